@@ -1,0 +1,1 @@
+from bcidash.datasets.reading import read

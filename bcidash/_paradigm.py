@@ -1,0 +1,42 @@
+"""What happened in a trial, and how its competition scored it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Interval = tuple[float, float]
+Criterion = Literal["mse", "mi_ratio", "steepness", "accuracy"]
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A stretch of a trial, in seconds from the cue; an instant if `start == stop`."""
+
+    name: str
+    start: float
+    stop: float
+
+
+@dataclass(frozen=True)
+class Paradigm:
+    """The facts about an experiment that analyses ask for. Times are seconds from the cue."""
+
+    title: str
+    #: The trial; `stop` is excluded.
+    window: Interval
+    #: When the classes should differ.
+    task: Interval
+    #: The rest interval for ERD/ERS, if there is one.
+    reference: Interval | None
+    criterion: Criterion
+    phases: tuple[Phase, ...] = ()
+    #: The times at which the criterion counts.
+    scored: Interval | None = None
+    #: What time zero is called.
+    zero: str = "cue"
+    #: The highest frequency, in Hz, that views show unasked.
+    fmax: float = 40.0
+    unit: str = "µV"
+    credit: str = ""
+    citation: str = ""
+    #: The winner's confirmed result, as a sentence.
+    winner: str = ""

@@ -1,0 +1,226 @@
+"""`Recording`: the one model that readers produce and everything else speaks."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bcidash._errors import DataError, unusable
+from bcidash._paradigm import Paradigm
+from bcidash._samples import Samples, bridge
+
+if TYPE_CHECKING:
+    import mne
+
+UNLABELLED = "unlabelled"
+PARTS = ("train", "test", "all")
+
+
+@dataclass(frozen=True)
+class Trials:
+    """A table with a row for each trial, in file order."""
+
+    #: The sample of time zero. It lies past the trial's end if the trial ends before it.
+    cue: np.ndarray
+    #: -1 for the first class, +1 for the second, 0 if unknown.
+    label: np.ndarray
+    is_test: np.ndarray
+    #: The 0-based number in the file, or in its test half.
+    index: np.ndarray
+    #: Seconds of task after the cue.
+    duration: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.cue)
+
+    def __getitem__(self, rows: np.ndarray) -> Trials:
+        return Trials(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recording:
+    """One subject's EEG with its trials. Made by `bcidash.read` and `bcidash.from_mne`.
+
+    The attributes listed in docs/reference.md are public; the rest serve the package.
+    """
+
+    dataset: str
+    subject: str
+    paradigm: Paradigm
+    sfreq: float
+    ch_names: list[str]
+    classes: tuple[str, str]
+    #: (n_channels, n_samples) as stored, NaN in gaps; times `scale` it is in `paradigm.unit`.
+    samples: Samples
+    trials: Trials
+    #: (n_channels, 2) where each channel sits, NaN if unknown. Bipolar channels have one too.
+    sites: np.ndarray
+    scale: float = 1.0
+    bipolar: bool = False
+    #: False if the file holds separate trials, which are laid end to end.
+    continuous: bool = True
+    #: (n, 2) start and stop samples at which a good channel has no value.
+    gaps: np.ndarray = field(default_factory=lambda: np.empty((0, 2), int))
+    bads: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    #: (n_samples,) the true continuous target of an uncued recording, NaN where not scored.
+    target: np.ndarray | None = None
+    #: Made by bcidash's simulator.
+    simulated: bool = False
+    #: Made by the organisers' simulator, and left out of their mean.
+    artificial: bool = False
+    #: The test labels are not the organisers'.
+    unofficial: bool = False
+    path: Path | None = None
+    #: Tells this object's cached results from any other's.
+    token: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Recording {self.name}: {len(self.ch_names)} channels, {self.sfreq:g} Hz, "
+            f"{len(self.rows('train'))} training and {len(self.rows('test'))} test trials>"
+        )
+
+    @cached_property
+    def raw(self) -> mne.io.BaseRaw:
+        """The signal in volts, with cues, gaps and trial boundaries as annotations."""
+        from bcidash import _mne
+
+        return _mne.make_raw(self)
+
+    def epochs(self, part: str = "train", *, drop_bad: bool = False) -> mne.BaseEpochs:
+        """The trials of `part` ("train", "test" or "all") in file order, cut from `raw`.
+
+        They are not baseline-corrected. Those that touch a gap stay unless `drop_bad`.
+        """
+        from bcidash import _mne
+
+        rows = self.rows(part)
+        if drop_bad:
+            rows = rows[~self.touches_gap[rows]]
+        if not rows.size:
+            raise self.lacks_trials(part)
+        return _mne.make_epochs(self, rows)
+
+    @property
+    def positions(self) -> np.ndarray | None:
+        """(n_channels, 2), nose towards +y; None if the channels cannot carry a scalp map."""
+        sites = self.sites[self.located]
+        flat = len(sites) < 6 or np.linalg.matrix_rank(sites - sites.mean(axis=0), tol=1e-3) < 2
+        return None if self.bipolar or flat else self.sites
+
+    @property
+    def name(self) -> str:
+        """What to call the recording in a title."""
+        parts = [self.dataset, self.subject, "(simulated)" if self.simulated else ""]
+        return " ".join(part for part in parts if part)
+
+    @property
+    def n_samples(self) -> int:
+        return self.samples.shape[1]
+
+    @property
+    def duration(self) -> float:
+        return self.n_samples / self.sfreq
+
+    @cached_property
+    def good(self) -> np.ndarray:
+        """Indices of the channels that are not marked bad."""
+        return np.flatnonzero([name not in self.bads for name in self.ch_names])
+
+    @cached_property
+    def located(self) -> np.ndarray:
+        """Indices of the good channels with a known site."""
+        return self.good[np.isfinite(self.sites[self.good]).all(axis=1)]
+
+    @cached_property
+    def offsets(self) -> np.ndarray:
+        """A trial's samples, counted from its cue."""
+        return np.arange(*(round(t * self.sfreq) for t in self.paradigm.window))
+
+    @property
+    def times(self) -> np.ndarray:
+        """A trial's samples, in seconds from its cue."""
+        return self.offsets / self.sfreq
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        """Each trial's first sample."""
+        return self.trials.cue + self.offsets[0]
+
+    @cached_property
+    def touches_gap(self) -> np.ndarray:
+        """For each trial, whether it meets a gap or runs over an end of the recording."""
+        stops = self.starts + len(self.offsets)
+        begun = np.searchsorted(self.gaps[:, 0], stops)
+        ended = np.searchsorted(self.gaps[:, 1], self.starts, side="right")
+        return (begun > ended) | (self.starts < 0) | (stops > self.n_samples)
+
+    def rows(self, part: str) -> np.ndarray:
+        """Row numbers in `trials` of "train", "test" or "all"."""
+        if part not in PARTS:
+            raise self.error(f"it has no part {part!r}", f"Use one of {', '.join(PARTS)}")
+        return np.flatnonzero((self.trials.is_test == (part == "test")) | (part == "all"))
+
+    def class_name(self, label: int) -> str:
+        return UNLABELLED if label == 0 else self.classes[int(label > 0)]
+
+    def pick(self, channels: Sequence[str]) -> np.ndarray:
+        """Indices of named channels."""
+        for name in channels:
+            if name not in self.ch_names:
+                raise self.error(
+                    f"it has no channel {name!r}", f"Use one of {', '.join(self.ch_names)}"
+                )
+        return np.array([self.ch_names.index(name) for name in channels], int)
+
+    def data(
+        self,
+        start: int,
+        stop: int,
+        picks: np.ndarray | None = None,
+        *,
+        fill: Callable[[np.ndarray], None] | None = bridge,
+        dtype: Any = np.float32,
+    ) -> np.ndarray:
+        """A copy of samples `start:stop` in `paradigm.unit`, (n_picks, stop - start).
+
+        Gaps and samples outside the recording are NaN until `fill` mends them in place.
+        """
+        picks = np.arange(len(self.ch_names)) if picks is None else picks
+        first, last = (min(max(int(i), 0), self.n_samples) for i in (start, stop))
+        out = np.empty((len(picks), stop - start), dtype)
+        whole = (first, last) == (start, stop)
+        if not whole:
+            out[:] = np.nan
+        if last > first:
+            inside = out[:, first - start : last - start]
+            inside[:] = self.samples[picks, first:last]
+            inside *= self.scale
+        if fill and (self.samples.dtype.kind == "f" or not whole):
+            fill(out)
+        return out
+
+    def blinded(self) -> Recording:
+        """This recording as a competitor had it: without test labels or target."""
+        trials = replace(self.trials, label=np.where(self.trials.is_test, 0, self.trials.label))
+        if self.target is not None:  # its trials were read off the target
+            trials = trials[~trials.is_test]
+        return replace(self, trials=trials, target=None)
+
+    def error(self, cause: str, mend: str) -> DataError:
+        return unusable(self.path.name if self.path else self.name, cause, mend)
+
+    def lacks_trials(self, part: str) -> DataError:
+        if len(self.trials):
+            return self.error(f"it has no usable trials in part {part!r}", "Use part 'all'")
+        return self.error(
+            "it has no cues, so there are no trials",
+            "Put its true labels beside it, or use the calibration recording",
+        )
