@@ -1,0 +1,1 @@
+"""The data sets: their paradigms, layouts and quirks; finding and downloading them."""

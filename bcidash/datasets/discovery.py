@@ -1,0 +1,143 @@
+"""Find every recording in a folder, its subfolders and its zip archives."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from bcidash._errors import DataError, unusable
+from bcidash._files import StrPath
+from bcidash.datasets.assemble import is_simulated
+from bcidash.datasets.base import Identity
+from bcidash.datasets.formats.source import Source, within
+from bcidash.datasets.reading import DATASETS, NotARecordingError, recognise
+from bcidash.recording import Recording
+
+_SUFFIXES = (".mat", ".gdf", ".zip", ".txt", ".csv", ".tsv", ".asc", ".dat")
+_OFFICIAL_SIGNAL = re.compile(r"(?i)(bciciv_|sp1s_|dataset_bci|o3vr|s4b|x11b)(?!.*true_y)")
+_LABELS = re.compile(r"(?i).*(label|true_y|result)")
+_MOST_FILES = 20_000
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A recording that was found but not yet read."""
+
+    dataset: str
+    identity: Identity
+    source: Source
+    labels: Source | None
+    #: The subject, with whatever else tells this entry from the set's others. Calibration and
+    #: evaluation files of one subject and form share it.
+    title: str
+
+    def read(self, correct: bool = True) -> Recording:
+        return recognise(self.source).read(self.labels, correct)
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    entries: list[Entry] = field(default_factory=list)
+    #: A `DataError` message for each file that could not be used.
+    problems: list[str] = field(default_factory=list)
+
+    def partner(self, entry: Entry, part: str) -> Entry | None:
+        """The same subject's file for another part, in the same form if there is one."""
+        wanted = (entry.dataset, entry.identity.subject, part)
+        found = [
+            e for e in self.entries if (e.dataset, e.identity.subject, e.identity.part) == wanted
+        ]
+        return min(found, key=lambda e: e.title != entry.title, default=None)
+
+
+def _has_magic(source: Source) -> bool:
+    try:
+        return source.head(6).startswith((b"MATLAB", b"GDF "))
+    except DataError:
+        return False
+
+
+def _sources(root: Path, problems: list[str]) -> Iterator[Source]:
+    def report(error: OSError) -> None:
+        cause = f"the folder cannot be listed ({error.strerror})"
+        problems.append(str(unusable(Path(error.filename).name, cause, "Check its permissions")))
+
+    count = 0
+    for folder, subfolders, names in os.walk(root, onerror=report):
+        subfolders[:] = sorted(name for name in subfolders if name[0] != "." and name != "__MACOSX")
+        for name in subfolders + sorted(name for name in names if name[0] != "."):
+            source, count = Source(Path(folder, name), None, root), count + 1
+            try:
+                if count > _MOST_FILES:
+                    cause = f"only its first {_MOST_FILES} files were looked at"
+                    problems.append(str(unusable(root.name, cause, "Choose a smaller folder")))
+                    return
+                if not within(source.path, root):
+                    raise source.error("it links to outside the data folder", "Copy it in instead")
+                if not source.path.is_file():
+                    continue
+                is_zip = name.lower().endswith(".zip") and source.format() == "zip"
+                yield from source.members() if is_zip else [source]
+            except DataError as error:
+                problems.append(str(error))
+            except (OSError, RuntimeError):
+                problems.append(str(source.error("it cannot be reached", "Check its permissions")))
+
+
+def discover(*folders: StrPath) -> Catalogue:
+    """List the recordings in these folders with their labels, and the files that are unusable."""
+    problems, entries = list[str](), dict[Source, Entry]()
+    for folder in folders:
+        root = Path(folder).expanduser().absolute()
+        if not root.is_dir():
+            raise unusable(root, "there is no such folder", "Check the path")
+        sources = list(_sources(root, problems))
+        for source in sources:
+            if not source.name.lower().endswith(_SUFFIXES) and not _has_magic(source):
+                continue
+            try:
+                found = recognise(source)
+            except NotARecordingError as error:
+                expected = _OFFICIAL_SIGNAL.match(source.name) or _has_magic(source)
+                if expected and not _LABELS.match(source.name):
+                    problems.append(str(error))
+                continue
+            except DataError as error:
+                problems.append(str(error))
+                continue
+            main, identity = found.probe.source, found.identity
+            labels = found.labels_beside() or _labels_elsewhere(main, identity, sources)
+            title = ", ".join(part for part in (identity.subject, identity.form) if part)
+            entries[main] = Entry(found.dataset.id, identity, main, labels, title or "one subject")
+    return Catalogue(_distinct(list(entries.values())), list(dict.fromkeys(problems)))
+
+
+def _labels_elsewhere(main: Source, identity: Identity, sources: list[Source]) -> Source | None:
+    """The label file that shares most of its path, unless only one of the two is simulated."""
+
+    def usable(source: Source) -> bool:
+        named = any(re.fullmatch(name, source.name, re.IGNORECASE) for name in identity.label_names)
+        try:
+            return named and is_simulated(source) == is_simulated(main)
+        except DataError:
+            return False
+
+    return max(
+        filter(usable, sources),
+        key=lambda source: len(Path(os.path.commonpath([source.path, main.path])).parts),
+        default=None,
+    )
+
+
+def _distinct(entries: list[Entry]) -> list[Entry]:
+    """Sort, and number the copies of a recording."""
+    order = list(DATASETS)
+    entries.sort(key=lambda e: (order.index(e.dataset), e.title, e.identity.part))
+    seen, out = Counter[tuple[str, str, str]](), []
+    for entry in entries:
+        key = entry.dataset, entry.title, entry.identity.part
+        seen[key] += 1
+        out.append(replace(entry, title=f"{entry.title} ({seen[key]})") if seen[key] > 1 else entry)
+    return out

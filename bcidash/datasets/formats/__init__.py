@@ -1,0 +1,1 @@
+"""File formats, with no knowledge of any data set."""

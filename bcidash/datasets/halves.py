@@ -1,0 +1,45 @@
+"""The layout that competition II's sets share: x_train, y_train and x_test."""
+
+import numpy as np
+
+from bcidash.datasets.formats import mat
+from bcidash.datasets.formats.source import Source
+from bcidash.datasets.labels import signs
+
+Halves = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+def trial_shape(file: mat.MatFile | None) -> tuple[int, ...]:
+    """(n_times, n_channels) of the file's trials; empty if it has another layout."""
+    shapes = file.shapes if file else {}
+    return shapes.get("x_train", shapes.get("x_test", ()))[:2]
+
+
+def join(
+    source: Source, train: np.ndarray, y: np.ndarray, test: np.ndarray, codes: tuple[int, int]
+) -> Halves:
+    """Both halves as (n_trials, n_channels, n_times), their labels, and which are test trials."""
+    if len(y) != len(train):
+        raise source.error(f"it has {len(train)} training trials but {len(y)} labels")
+    if train.shape[1:] != test.shape[1:]:
+        raise source.error(
+            f"training trials are {train.shape[1:]} but test trials {test.shape[1:]}",
+            "Use two halves of the same sampling rate",
+        )
+    label = np.concatenate([signs(source, y, codes), np.zeros(len(test), int)])
+    return np.concatenate([train, test]), label, np.arange(len(label)) >= len(train)
+
+
+def from_mat(file: mat.MatFile, codes: tuple[int, int], notes: list[str]) -> Halves:
+    source, halves = file.source, []
+    for name in ("x_train", "x_test"):
+        if name in file:
+            array = np.atleast_3d(mat.numbers(source, file[name], name))
+        else:
+            array = np.empty((*trial_shape(file), 0))
+            notes.append(f"The file has no {name}.")
+        if array.ndim != 3:
+            raise source.error(f"{name} has shape {array.shape}", "Use time × channels × trials")
+        halves.append(array.T)
+    y = mat.vector(source, file["y_train"], "y_train") if len(halves[0]) else np.empty(0)
+    return join(source, halves[0], y, halves[1], codes)
