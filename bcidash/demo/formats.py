@@ -1,0 +1,80 @@
+"""Writers for MAT, text and GDF files, each marked as simulated."""
+
+import struct
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+
+from bcidash._errors import unusable
+from bcidash._files import whole_or_nothing
+from bcidash.datasets.assemble import SIMULATED_LIST, SIMULATED_TAG, is_simulated
+from bcidash.datasets.formats.source import Source
+
+GDF_RANGE_MICROVOLTS = 100.0
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """Simulated files take official names, so they must never take an official file's place."""
+    if path.is_file() and not (path.stat().st_size and is_simulated(Source(path))):
+        cause = "a file that the simulator did not write is there, and was left alone"
+        raise unusable(path, cause, "Choose an empty folder")
+    with whole_or_nothing(path) as scratch:
+        yield scratch
+
+
+def write_mat(path: Path, variables: dict[str, Any], *, compress: bool = False) -> Path:
+    with _replacing(path) as scratch, scratch.open("wb") as file:
+        scipy.io.savemat(file, variables, do_compression=compress)
+        file.seek(0)
+        file.write(f"MATLAB 5.0 MAT-file, {SIMULATED_TAG}".ljust(116).encode())
+    return path
+
+
+def write_text(path: Path, content: str | np.ndarray, fmt: str = "%d", gap: str = "\t") -> Path:
+    """Write text or a table, and enter it in the folder's list of simulated files."""
+    with _replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
+        if isinstance(content, str):
+            file.write(content)
+        else:
+            np.savetxt(file, content, fmt, gap)
+    listing = path.with_name(SIMULATED_LIST)
+    lines = listing.read_text("utf-8").splitlines() if listing.exists() else []
+    lines = [line for line in lines if not line.startswith(("#", f"{path.name}\t"))]
+    header = f"# These text files were {SIMULATED_TAG}. Keep this list beside them."
+    with whole_or_nothing(listing) as scratch:
+        entry = f"{path.name}\t{path.stat().st_size}\n"
+        scratch.write_text("\n".join([header, *lines, entry]), "utf-8")
+    return path
+
+
+def write_gdf(
+    path: Path,
+    microvolts: np.ndarray,
+    sfreq: int,
+    labels: Sequence[str],
+    events: np.ndarray,
+    *,
+    patient: str = "",
+) -> Path:
+    """Write GDF 1.25, with NaN as full scale. `events` holds a 0-based sample and a code a row."""
+    n, n_samples = microvolts.shape
+    scaled = np.nan_to_num((microvolts / GDF_RANGE_MICROVOLTS + 1) * 32767.5 - 32768, nan=-32768)
+    fixed = b"GDF 1.25" + patient.encode().ljust(80) + SIMULATED_TAG.encode().ljust(80)
+    fixed += b"2004010112000000" + struct.pack("<q44xqIII", 256 * (n + 1), n_samples, 1, sfreq, n)
+    fields = [b" " * 80, b"uV".ljust(8)]
+    fields += [struct.pack("<d", sign * GDF_RANGE_MICROVOLTS) for sign in (-1, 1)]
+    fields += [struct.pack("<q", -32768), struct.pack("<q", 32767), b" " * 80]
+    fields += [struct.pack("<I", 1), struct.pack("<I", 3), bytes(32)]
+    with _replacing(path) as scratch, scratch.open("wb") as file:
+        file.write(fixed + b"".join(label.encode().ljust(16)[:16] for label in labels))
+        file.write(b"".join(field * n for field in fields))
+        file.write(np.clip(np.rint(scaled), -32768, 32767).astype("<i2").T.tobytes())
+        file.write(b"\1" + sfreq.to_bytes(3, "little") + struct.pack("<I", len(events)))
+        file.write((events[:, 0] + 1).astype("<u4").tobytes())
+        file.write(events[:, 1].astype("<u2").tobytes())
+    return path
