@@ -52,8 +52,8 @@ def on_sphere(sites: np.ndarray) -> np.ndarray:
     )
 
 
-def make_info(rec: Recording) -> mne.Info:
-    info = mne.create_info(rec.ch_names, rec.sfreq, "eeg", verbose=False)
+def make_info(rec: Recording, sfreq: float | None = None) -> mne.Info:
+    info = mne.create_info(rec.ch_names, sfreq or rec.sfreq, "eeg", verbose=False)
     info["description"] = rec.name
     info["bads"] = list(rec.bads)
     if rec.positions is not None:

@@ -1,0 +1,1 @@
+"""Band power, ERD/ERS, spectra and scalp interpolation. Needs only NumPy and SciPy's FFT."""

@@ -1,0 +1,75 @@
+"""One in-memory cache for what is computed from recordings, bounded in bytes."""
+
+import inspect
+import threading
+import weakref
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+
+from bcidash.recording import Recording
+
+LIMIT_BYTES = 112 * 2**20
+_P, _T = ParamSpec("_P"), TypeVar("_T")
+_entries: OrderedDict[tuple, tuple[Any, int]] = OrderedDict()
+_lock = threading.RLock()
+
+
+def _freeze(value: Any) -> int:
+    """Make the arrays in `value` read-only, since callers share them, and count their bytes."""
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+        return value.nbytes
+    if is_dataclass(value):
+        value = [getattr(value, field.name) for field in fields(value)]
+    if isinstance(value, dict):
+        value = list(value.values())
+    return 64 + (sum(map(_freeze, value)) if isinstance(value, list | tuple) else 0)
+
+
+def _hashable(value: Any) -> Any:
+    if isinstance(value, Recording):
+        return value.token
+    return tuple(map(_hashable, value)) if isinstance(value, list | tuple | np.ndarray) else value
+
+
+def _forget(key: tuple) -> None:
+    with _lock:
+        _entries.pop(key, None)
+
+
+def used_bytes() -> int:
+    with _lock:
+        return sum(size for _, size in list(_entries.values()))
+
+
+def cached(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    """Remember results until room is needed, or a recording among the arguments is dropped."""
+    signature = inspect.signature(function)
+
+    @wraps(function)
+    def lookup(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+        bound = signature.bind(*args, **kwargs)
+        bound.apply_defaults()
+        key = (function, _hashable(list(bound.arguments.values())))
+        with _lock:
+            if key in _entries:
+                _entries.move_to_end(key)
+                return _entries[key][0]
+        value = function(*args, **kwargs)
+        size = _freeze(value)
+        if size <= LIMIT_BYTES:
+            with _lock:
+                _entries[key] = value, size
+                while used_bytes() > LIMIT_BYTES:
+                    _entries.popitem(last=False)
+            for argument in bound.arguments.values():
+                if isinstance(argument, Recording):
+                    weakref.finalize(argument, _forget, key)
+        return value
+
+    return lookup

@@ -1,0 +1,134 @@
+"""Event-related desynchronisation and synchronisation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bcidash._paradigm import Interval
+from bcidash.analysis.power import band_power, check_freqs, wavelet_power
+from bcidash.analysis.trials import during, frame_rate, frame_times, groups
+from bcidash.recording import Recording
+
+if TYPE_CHECKING:
+    import mne
+
+
+@dataclass(frozen=True)
+class Erds:
+    """ERD/ERS curves. Negative is desynchronisation; bad channels are NaN."""
+
+    #: Seconds from the cue.
+    times: np.ndarray
+    ch_names: list[str]
+    #: By class, (n_channels, n_times).
+    percent: dict[str, np.ndarray]
+    n_trials: dict[str, int]
+    band: Interval
+    reference: Interval
+
+
+def check_reference(rec: Recording, reference: Interval | None) -> Interval:
+    reference = rec.paradigm.reference if reference is None else reference
+    if reference is None:
+        raise rec.error(
+            "its trials have no rest interval, so ERD/ERS in percent is undefined",
+            "Compare the classes' band power with bcidash.plots.band_power, or name a reference",
+        )
+    (start, stop), (first, last) = reference, rec.paradigm.window
+    if not first - 1e-9 <= start < stop <= last + 1e-9 or not during(frame_times(rec), reference).any():
+        cause = f"the reference {start:g} to {stop:g} s is not a stretch of its trial"
+        raise rec.error(cause, f"Choose one between {first:g} and {last:g} s")
+    return float(start), float(stop)
+
+
+def to_percent(rec: Recording, power: np.ndarray, reference: Interval) -> np.ndarray:
+    """100 (A − R) / R along the last axis, for power that is already averaged over trials."""
+    power = power.astype(float)
+    rest = power[..., during(frame_times(rec), reference)].mean(axis=-1, keepdims=True)
+    return 100 * (power / np.where(rest > 0, rest, np.nan) - 1)
+
+
+def _without_bads(rec: Recording, values: np.ndarray) -> np.ndarray:
+    values[rec.pick(rec.bads)] = np.nan
+    return values
+
+
+def erds(
+    rec: Recording,
+    band: Interval = (8, 13),
+    *,
+    reference: Interval | None = None,
+    method: str = "power",
+    part: str = "all",
+    spatial: str = "recorded",
+) -> Erds:
+    """ERD/ERS in a band: 100 (A(t) − R) / R, after Pfurtscheller and Lopes da Silva (1999).
+
+    A is band power averaged over a class's trials, and R its mean in the reference interval.
+    Trials that touch a gap are left out.
+
+    Parameters
+    ----------
+    band
+        Low and high edge in Hz.
+    reference
+        Start and stop in seconds from the cue. By default the paradigm's rest interval.
+    method
+        "power", or "variance" to subtract the evoked mean first.
+    part
+        "train", "test" or "all". Trials without a label count only if none has one.
+    spatial
+        "recorded", "average" or "laplacian".
+    """
+    reference = check_reference(rec, reference)
+    power = band_power(rec, band, part, method, spatial)
+    return Erds(
+        times=frame_times(rec),
+        ch_names=list(rec.ch_names),
+        percent={
+            name: _without_bads(rec, to_percent(rec, trials.mean(axis=0), reference))
+            for name, trials in power.items()
+        },
+        n_trials={name: len(trials) for name, trials in power.items()},
+        band=(band[0], band[1]),
+        reference=reference,
+    )
+
+
+def erds_map(
+    rec: Recording,
+    freqs: Sequence[float] | np.ndarray | None = None,
+    *,
+    reference: Interval | None = None,
+    method: str = "power",
+    part: str = "all",
+    spatial: str = "recorded",
+) -> dict[str, mne.time_frequency.AverageTFR]:
+    """ERD/ERS in percent over time and frequency, by class, from Morlet wavelets.
+
+    `freqs` is in Hz, by default 4 to 40 (30 for the Graz sets) in steps of 1. Each wavelet has
+    `freq / 2` cycles. The other options are those of `erds`.
+    """
+    import mne
+
+    from bcidash._mne import make_info
+
+    reference, freqs = check_reference(rec, reference), check_freqs(rec, freqs)
+    channels = range(len(rec.ch_names))
+    power = wavelet_power(rec, freqs, channels, part, method, spatial, average=True)
+    return {
+        name: mne.time_frequency.AverageTFRArray(
+            make_info(rec, frame_rate(rec)),
+            _without_bads(rec, to_percent(rec, power[name][0], reference)),
+            frame_times(rec),
+            freqs,
+            nave=len(members),
+            comment=f"{rec.name}, {name}: ERD/ERS in %",
+            method="morlet",
+        )
+        for name, members in groups(rec, part).items()
+    }

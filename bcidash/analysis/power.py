@@ -1,0 +1,138 @@
+"""Power of single trials: in a band, by wavelet, and as a spectrum."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import fft
+
+from bcidash._paradigm import Interval
+from bcidash.analysis.cache import cached
+from bcidash.analysis.filters import butterworth, check_band, morlet
+from bcidash.analysis.trials import (
+    PAD_SECONDS,
+    Filter,
+    TrialSpectra,
+    frame_rate,
+    groups,
+    trial_spectra,
+)
+from bcidash.recording import Recording
+
+METHODS = ("power", "variance")
+#: Band power is a moving average over this many frames: 0.25 s, or 50 ms in short trials.
+SMOOTH_FRAMES = 5
+Groups = dict[str, np.ndarray]
+
+
+def _by_class(
+    rec: Recording, spectra: TrialSpectra, channel: int, found: Groups, method: str
+) -> Iterator[tuple[str, np.ndarray]]:
+    """A channel's coefficients for each class; without the evoked mean for "variance"."""
+    if method not in METHODS:
+        raise rec.error(f"there is no method {method!r}", f"Use one of {', '.join(METHODS)}")
+    for name, members in found.items():
+        coefs = spectra.coefs[channel, members]
+        if method == "variance":
+            if len(members) < 2:
+                raise rec.error(f"it has one {name} trial, so no variance", 'Use method="power"')
+            coefs -= coefs.mean(axis=0)
+            coefs *= (len(coefs) / (len(coefs) - 1)) ** 0.5
+        yield name, coefs
+
+
+def _squared(values: np.ndarray) -> np.ndarray:
+    return values.real**2 + values.imag**2
+
+
+@cached
+def band_power(
+    rec: Recording,
+    band: Interval,
+    part: str = "all",
+    method: str = "power",
+    spatial: str = "recorded",
+    picks: Sequence[int] | None = None,
+) -> Groups:
+    """By class, the band's mean square in µV², (n_trials, n_picks, n_frames)."""
+    band, found = check_band(rec, band), groups(rec, part)
+    spectra = trial_spectra(rec, spatial, band[1] if band[1] <= rec.paradigm.fmax else 1.3 * band[1])
+    apply = Filter(spectra, butterworth(spectra.freqs, band, rec.sfreq) * (spectra.freqs > 0))
+    every = np.arange(spectra.n_frames)
+    near = np.abs(every[:, None] - every[spectra.frames]) <= SMOOTH_FRAMES // 2
+    smooth = (2 * near / SMOOTH_FRAMES).astype(np.float32)
+    picks = range(len(rec.ch_names)) if picks is None else picks
+    out = {k: np.empty((len(v), len(picks), near.shape[1]), np.float32) for k, v in found.items()}
+    for i, channel in enumerate(picks):
+        for name, coefs in _by_class(rec, spectra, channel, found, method):
+            out[name][:, i] = _squared(apply(coefs)) @ smooth
+    return out
+
+
+def check_freqs(rec: Recording, freqs: Sequence[float] | np.ndarray | None) -> np.ndarray:
+    if freqs is None:
+        return np.arange(4.0, rec.paradigm.fmax + 0.5)
+    values = np.atleast_1d(np.asarray(freqs, float))
+    if values.ndim != 1 or not values.size or not ((values > 0) & (values < rec.sfreq / 2)).all():
+        cause = "the frequencies asked for are not all in its range"
+        raise rec.error(cause, f"List frequencies above 0 and below {rec.sfreq / 2:g} Hz")
+    return values
+
+
+def wavelet_power(
+    rec: Recording,
+    freqs: np.ndarray,
+    picks: Sequence[int],
+    part: str,
+    method: str,
+    spatial: str,
+    *,
+    average: bool,
+) -> Groups:
+    """By class, Morlet power, (n_trials, n_picks, n_freqs, n_frames); one trial if `average`."""
+    spectra, found = trial_spectra(rec, spatial, freqs.max()), groups(rec, part)
+    filters = [Filter(spectra, morlet(freq, rec.sfreq, spectra.n_fft)) for freq in freqs]
+    shape = len(picks), len(freqs), spectra.frames.stop - spectra.frames.start
+    out = {k: np.empty((1 if average else len(v), *shape), np.float32) for k, v in found.items()}
+    for i, channel in enumerate(picks):
+        for name, coefs in _by_class(rec, spectra, channel, found, method):
+            for j, apply in enumerate(filters):
+                values = apply(coefs)[:, spectra.frames]
+                if average:
+                    parts = values.view(np.float32)
+                    sums = np.einsum("nt,nt->t", parts, parts)
+                    out[name][0, i, j] = (sums[::2] + sums[1::2]) * (2 / len(coefs))
+                else:
+                    out[name][:, i, j] = 2 * _squared(values)
+    return out
+
+
+def welch(data: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies in steps of 1 Hz, and density along the last axis, from half-overlapping
+    Hann windows of 1 s (or all of a shorter signal)."""
+    n_fft = round(sfreq)
+    length = min(n_fft, data.shape[-1])
+    windows = np.lib.stride_tricks.sliding_window_view(data, length, axis=-1)
+    windows = windows[..., :: length - length // 2, :]
+    hann = np.hanning(length + 1)[:-1].astype(data.dtype)
+    density = _squared(fft.rfft((windows - windows.mean(-1, keepdims=True)) * hann, n_fft))
+    density = density.mean(axis=-2) * float(2 / (sfreq * np.sum(hann**2)))
+    density[..., [0] + [-1] * (n_fft % 2 == 0)] /= 2
+    return fft.rfftfreq(n_fft, 1 / sfreq), density
+
+
+@cached
+def trial_density(
+    rec: Recording, interval: Interval, spatial: str = "recorded"
+) -> tuple[np.ndarray, np.ndarray]:
+    """Frequencies, and µV²/Hz in `interval`: (n_usable_trials, n_channels, n_freqs)."""
+    spectra = trial_spectra(rec, spatial)
+    first, last = (round((t - rec.times[0] + PAD_SECONDS) * spectra.rate) for t in interval)
+    parts = [welch(spectra.signal(row)[:, first:last], spectra.rate) for row in spectra.coefs]
+    freqs = parts[0][0]
+    keep = (freqs > 0.5) & (freqs <= rec.paradigm.fmax + 0.01)
+    return freqs[keep], np.stack([density[:, keep] for _, density in parts], axis=1)
+
+
+def spectrum_interval(rec: Recording) -> Interval:
+    """The task, or the whole of a trial too short to resolve rhythms in a part of it."""
+    return rec.paradigm.task if frame_rate(rec) == 20 else rec.paradigm.window

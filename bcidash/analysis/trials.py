@@ -1,0 +1,151 @@
+"""The Fourier transform of every trial, from which each band costs one short inverse FFT."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from bcidash._paradigm import Interval
+from bcidash.analysis.cache import cached
+from bcidash.analysis.filters import spatial_filter
+from bcidash.recording import UNLABELLED, Recording
+
+#: Signal taken on each side of a trial, so that filters settle outside it.
+PAD_SECONDS = 1
+#: A filter's gain below this share of its peak is neglected.
+_NEGLIGIBLE = 2e-4
+_MARGIN_HZ = 10
+
+
+def usable_rows(rec: Recording) -> np.ndarray:
+    """The trials that are whole, labelled or not."""
+    rows = np.flatnonzero(~rec.touches_gap)
+    if not rows.size:
+        if len(rec.trials):
+            raise rec.error("every trial touches a gap or an end", "Look at it under Signals")
+        raise rec.lacks_trials("all")
+    return rows
+
+
+def groups(rec: Recording, part: str = "all") -> dict[str, np.ndarray]:
+    """By class, the positions in `usable_rows` of its trials; one group if none is labelled."""
+    rows = usable_rows(rec)
+    chosen, label = np.isin(rows, rec.rows(part)), rec.trials.label[rows]
+    found = {rec.class_name(sign): np.flatnonzero(chosen & (label == sign)) for sign in (-1, 1)}
+    if not chosen.any():
+        raise rec.lacks_trials(part)
+    return {k: v for k, v in found.items() if v.size} or {UNLABELLED: np.flatnonzero(chosen)}
+
+
+def both_classes(rec: Recording, part: str = "all") -> tuple[np.ndarray, np.ndarray]:
+    found = list(groups(rec, part).values())
+    if len(found) < 2 or min(map(len, found)) < 2:
+        cause = "a contrast needs two labelled trials of each class, and this part lacks them"
+        raise rec.error(cause, "Choose the training trials, or put the true labels beside the file")
+    return found[0], found[1]
+
+
+def frame_rate(rec: Recording) -> int:
+    """Values a second in every time course of power."""
+    return 20 if np.ptp(rec.paradigm.window) > 1.5 else 100
+
+
+def frame_times(rec: Recording) -> np.ndarray:
+    count = int((rec.times[-1] - rec.times[0]) * frame_rate(rec) + 1e-6) + 1
+    return np.round(rec.times[0] + np.arange(count) / frame_rate(rec), 9)
+
+
+def during(times: np.ndarray, interval: Interval) -> np.ndarray:
+    return (times >= interval[0] - 1e-9) & (times <= interval[1] + 1e-9)
+
+
+@dataclass(frozen=True)
+class TrialSpectra:
+    #: (n_channels, n_usable_trials, n_bins), divided by `n_fft`.
+    coefs: np.ndarray
+    n_fft: int
+    sfreq: float
+    #: Frames in a padded trial, and those of them that are the trial.
+    n_frames: int
+    frames: slice
+
+    @property
+    def freqs(self) -> np.ndarray:
+        """The frequencies, negative ones too, at which `Filter` wants its gain."""
+        return fft.fftfreq(self.n_fft, 1 / self.sfreq)
+
+    @property
+    def rate(self) -> float:
+        """The sampling rate of `signal`."""
+        return 2 * (self.coefs.shape[-1] - 1) * self.sfreq / self.n_fft
+
+    def signal(self, coefs: np.ndarray) -> np.ndarray:
+        """Some of the coefficients back in time, from `PAD_SECONDS` before the trial."""
+        return fft.irfft(coefs, norm="forward")
+
+
+class Filter:
+    """Applies a gain to trial spectra, and samples the complex result at the frames.
+
+    Sampling in time is folding in frequency, so this is exact. The result's phase is shifted,
+    which power does not see.
+    """
+
+    def __init__(self, spectra: TrialSpectra, gain: np.ndarray) -> None:
+        self.n_frames, n_fft, n_bins = spectra.n_frames, spectra.n_fft, spectra.coefs.shape[-1]
+        bins = np.arange(1 - n_bins, n_bins)
+        if 2 * (n_bins - 1) == n_fft:  # then the first and the last are both the Nyquist bin
+            bins = bins[1:]
+        first, last = bins[np.abs(gain[bins]) > _NEGLIGIBLE * np.abs(gain).max()][[0, -1]]
+        # Near Nyquist a wavelet wraps round to the most negative bins; they come along.
+        self.first, self.stop = int(first), int(last) + 1
+        self.gain = gain[np.arange(self.first, self.stop)].astype(np.complex64)
+
+    def __call__(self, coefs: np.ndarray) -> np.ndarray:
+        """(n_trials, n_bins) to (n_trials, n_frames)."""
+        folds, below = -(-len(self.gain) // self.n_frames), max(-self.first, 0)
+        out = np.zeros((len(coefs), folds * self.n_frames), np.complex64)
+        positive = coefs[:, self.first + below : self.stop]
+        np.multiply(positive, self.gain[below:], out=out[:, below : len(self.gain)])
+        if below:
+            np.multiply(coefs[:, below:0:-1].conj(), self.gain[:below], out=out[:, :below])
+        if folds > 1:
+            out = out.reshape(len(coefs), folds, -1).sum(axis=1)
+        return fft.ifft(out, norm="forward", overwrite_x=True)
+
+
+def trial_spectra(rec: Recording, spatial: str = "recorded", fmax: float = 0) -> TrialSpectra:
+    """The spectra of the usable trials, kept to a little above `fmax` or the paradigm's."""
+    top = _MARGIN_HZ * np.ceil(max(fmax, rec.paradigm.fmax) / _MARGIN_HZ + 1)
+    return _trial_spectra(rec, spatial, min(float(top), rec.sfreq / 2))
+
+
+@cached
+def _trial_spectra(rec: Recording, spatial: str, top: float) -> TrialSpectra:
+    rows, matrix, length = usable_rows(rec), spatial_filter(rec, spatial), len(rec.offsets)
+    seconds = int(np.ceil(length / rec.sfreq - 1e-9)) + 2 * PAD_SECONDS
+    seconds += round(seconds * rec.sfreq) % 2
+    n_fft, pad = round(seconds * rec.sfreq), round(PAD_SECONDS * rec.sfreq)
+    n_bins = min(round(top * seconds), n_fft // 2) + 1
+    taper = np.ones(n_fft, np.float32)
+    taper[: pad // 2] = np.sin(np.linspace(0, np.pi / 2, pad // 2)) ** 2
+    taper *= taper[::-1].copy()
+    coefs = np.empty((len(rec.ch_names), len(rows), n_bins), np.complex64)
+    for i, start in enumerate(rec.starts[rows]):
+        if rec.continuous:
+            first, last = max(start - pad, 0), min(start - pad + n_fft, rec.n_samples)
+        else:
+            first, last = start, start + length
+        data = rec.data(first, last)
+        if last - first < n_fft:
+            before = first - start + pad
+            data = np.pad(data, ((0, 0), (before, n_fft - before - last + first)), "reflect")
+        data -= data.mean(axis=1, keepdims=True)
+        data *= taper
+        spectrum = fft.rfft(data, norm="forward")[:, :n_bins]
+        if matrix is not None:
+            spectrum = (matrix @ spectrum.view(np.float32)).view(np.complex64)
+        coefs[:, i] = spectrum
+    first = PAD_SECONDS * frame_rate(rec)
+    frames = slice(first, first + len(frame_times(rec)))
+    return TrialSpectra(coefs, n_fft, rec.sfreq, seconds * frame_rate(rec), frames)
