@@ -121,7 +121,8 @@ def simulate(
     mixing = np.column_stack([patterns[name] for name in sources]).astype("f4")
     eeg = mixing @ np.array(list(sources.values()), "f4")
     pink = (make.freqs > 0) * (make.freqs + 0.15) ** -0.75
-    for block in np.array_split(brain.head.background.astype("f4"), 7, axis=1):
+    for first in range(0, brain.head.background.shape[1], 12):
+        block = brain.head.background[:, first : first + 12].astype("f4")
         eeg += brain.noise * block @ make.noise(pink, block.shape[1])
     for channel in eeg:
         channel += 0.12 * brain.noise * make.noise(pink**0.3)[0]

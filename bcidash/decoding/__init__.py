@@ -1,0 +1,1 @@
+"""Decoders, the competitions' scores, and their submission files."""

@@ -1,0 +1,73 @@
+"""Causal signal processing that the decoders share."""
+
+import numpy as np
+from scipy import linalg, signal
+
+from bcidash._paradigm import Interval
+from bcidash._samples import hold
+from bcidash.recording import Recording
+
+_STREAM_RATE = 100
+
+
+def band_name(band: Interval) -> str:
+    return f"{band[0]:g}–{band[1]:g} Hz"
+
+
+def below_nyquist(bands: tuple[Interval, ...], sfreq: float) -> list[Interval]:
+    return [(low, min(high, 0.47 * sfreq)) for low, high in bands if low < 0.4 * sfreq]
+
+
+def bandpass(data: np.ndarray, band: Interval, sfreq: float, order: int = 2) -> np.ndarray:
+    """A causal Butterworth filter along the last axis, at rest on the first value."""
+    sections = signal.butter(order, band, "bandpass", fs=sfreq, output="sos")
+    return signal.sosfilt(sections.astype(data.dtype), data - data[..., :1])
+
+
+def fading_mean(data: np.ndarray, steps: float, axis: int = -1) -> np.ndarray:
+    """The mean of the values so far, each weighing 1/e of the one `steps` later."""
+    keep = np.exp(-1 / steps)
+    sums = signal.lfilter([1 - keep], [1, -keep], np.moveaxis(data, axis, -1))
+    return np.moveaxis(sums / (1 - keep ** np.arange(1, sums.shape[-1] + 1)), -1, axis)
+
+
+def held(values: np.ndarray, at: np.ndarray, n_samples: int) -> np.ndarray:
+    """Each value from its sample in `at` until the next; 0 before the first."""
+    padded = np.concatenate([np.zeros((*values.shape[:-1], 1)), values], axis=-1)
+    return padded[..., np.searchsorted(at, np.arange(n_samples), side="right")]
+
+
+def contrast_filters(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Common spatial patterns' filters as rows, from least to most power in `first`."""
+    total = first + second
+    ridge = (1e-4 * np.trace(total) / len(total) + 1e-30) * np.eye(len(total))
+    return linalg.eigh(first + ridge, total + 2 * ridge)[1].T
+
+
+def as_pattern(rec: Recording, picks: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """`values` over all channels with a peak of ±1; NaN at those not picked."""
+    pattern = np.full(len(rec.ch_names), np.nan)
+    pattern[picks] = values / (np.abs(values).max() or 1)
+    return pattern
+
+
+def trial_data(rec: Recording, rows: np.ndarray) -> np.ndarray:
+    """(n_trials, n_good_channels, n_times). Each trial knows nothing outside its own window."""
+    n = len(rec.offsets)
+    return np.array([rec.data(s, s + n, rec.good, fill=hold, dtype=float) for s in rec.starts[rows]])
+
+
+def decimation(rec: Recording) -> int:
+    return max(int(rec.sfreq // _STREAM_RATE), 1)
+
+
+def stream_data(rec: Recording, picks: np.ndarray) -> np.ndarray:
+    """The whole signal at every `decimation`-th sample, read a channel at a time."""
+    factor = decimation(rec)
+    out = np.empty((len(picks), -(-rec.n_samples // factor)), np.float32)
+    taps = signal.firwin(8 * factor + 1, 0.9 / factor).astype(np.float32)
+    for row, channel in zip(out, picks, strict=True):
+        values = rec.data(0, rec.n_samples, np.array([channel]), fill=hold)[0]
+        values -= values[0]
+        row[:] = values if factor == 1 else signal.upfirdn(taps, values, 1, factor)[: len(row)]
+    return out

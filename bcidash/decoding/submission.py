@@ -1,0 +1,108 @@
+"""The competitions' result files: writing a decoder's, and reading anyone's."""
+
+from pathlib import Path
+
+import numpy as np
+
+from bcidash._errors import unusable
+from bcidash._files import StrPath, whole_or_nothing
+from bcidash.datasets.formats import mat
+from bcidash.datasets.formats.source import Source
+from bcidash.datasets.labels import read_array
+from bcidash.decoding.choices import is_uncued
+from bcidash.decoding.result import Decoding
+from bcidash.recording import Recording
+
+
+def description_path(result: StrPath) -> Path:
+    return Path(result).with_name(f"{Path(result).stem}_description.txt")
+
+
+def write_result(out: Decoding, path: StrPath) -> Path:
+    """Write the submission as text, and `NAME_description.txt` beside it, whose path is returned.
+
+    iv-1 has a value a line, one for each sample; ii-4 has 0 or 1 a line; ii-3 and iii-3b have
+    a line for each test trial with a value for each of its samples.
+    """
+    if out.cross_validated:
+        cause = "the output is cross-validated on training data, so it is no submission"
+        raise unusable(path, cause, "Decode test data: for iv-1, give the evaluation file")
+    decisions = not out.is_stream and not out.paradigm.scored
+    lines = [
+        f"{out.paradigm.title}",
+        f"Recording: {out.recording}",
+        f"Decoder: {out.name}, from bcidash ({'causal' if out.causal else 'offline, NOT causal'})",
+        out.description,
+    ]
+    with whole_or_nothing(description_path(path)) as words, whole_or_nothing(path) as numbers:
+        words.write_text("\n".join(lines) + "\n", "utf-8")
+        if decisions:
+            np.savetxt(numbers, out.output[:, -1] > 0, "%d")
+        else:
+            np.savetxt(numbers, out.output, "%.9g")
+    return description_path(path)
+
+
+def _check_range(source: Source, values: np.ndarray, wrong: np.ndarray, allowed: str) -> None:
+    if wrong.any():
+        i = int(wrong.argmax())
+        cause = f"value {i + 1} is {values.flat[i]:g}, but results must be {allowed}"
+        raise source.error(cause, "Scale or recode the output")
+
+
+def _stream(source: Source, rec: Recording, values: np.ndarray) -> np.ndarray:
+    values = mat.vector(source, values, "its list of values")
+    _check_range(source, values, ~(np.abs(values) <= 1), "between −1 and 1")
+    if len(values) != rec.n_samples:
+        raise source.error(
+            f"it has {len(values)} values, but {rec.name} has {rec.n_samples} samples at "
+            f"{rec.sfreq:g} Hz",
+            "Give one value for each sample, and the evaluation file of that subject and rate",
+        )
+    return values
+
+
+def _decisions(source: Source, rec: Recording, values: np.ndarray) -> np.ndarray:
+    values, n = mat.vector(source, values, "its list of values"), len(rec.rows("test"))
+    if len(values) != n:
+        cause = f"it has {len(values)} values, but {rec.name} has {n} test trials"
+        raise source.error(cause, "Give one line for each test trial")
+    _check_range(source, values, ~np.isin(values, (0, 1)), "0 or 1")
+    return 2 * values[:, None] - 1
+
+
+def _courses(source: Source, rec: Recording, values: np.ndarray) -> np.ndarray:
+    """A row for each test trial, that transposed or in one column, or a value for each sample."""
+    rows, n_times = rec.rows("test"), len(rec.offsets)
+    _check_range(source, values, np.isinf(values), "finite or NaN")
+    if values.shape == (n_times, len(rows)) != (len(rows), n_times):
+        return values.T
+    if values.shape == (len(rows), n_times) or values.size == len(values) == len(rows) * n_times:
+        return values.reshape(len(rows), n_times)
+    if rec.continuous and values.size == rec.n_samples == max(values.shape):
+        at = rec.starts[rows, None] + np.arange(n_times)
+        return np.append(values, np.nan)[np.where((at < 0) | (at >= values.size), -1, at)]
+    raise source.error(
+        f"it has {' × '.join(map(str, values.shape))} values, but {rec.name} has {len(rows)} test "
+        f"trials of {n_times} samples",
+        "Give a line for each test trial, with a value for each of its samples",
+    )
+
+
+def read_result(path: StrPath, rec: Recording) -> Decoding:
+    """Read a result file (text or MAT) for the test data of `rec`, scored if that has labels."""
+    source, rows = Source.at(path), rec.rows("test")
+    values = read_array(source, [], one_column=is_uncued(rec) or not rec.paradigm.scored)
+    values = values.astype(float)
+    if is_uncued(rec):
+        output, trials = _stream(source, rec, values), np.empty(0, int)
+        times = np.arange(rec.n_samples) / rec.sfreq
+        truth = np.full(rec.n_samples, np.nan) if rec.target is None else rec.target
+    else:
+        output = (_courses if rec.paradigm.scored else _decisions)(source, rec, values)
+        times, trials = rec.times[-output.shape[1] :], rec.trials.index[rows]
+        truth = rec.trials.label[rows]
+    description = "Read from a result file; whether it is causal is not known."
+    return Decoding(
+        output, times, trials, truth, rec.paradigm, rec.name, source.name, description, False
+    )

@@ -1,0 +1,182 @@
+"""The decoder for uncued imagery: filter-bank CSP, a rest class, and a hidden Markov model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.covariance import shrunk_covariance
+
+from bcidash._samples import stretches
+from bcidash.decoding import signals
+from bcidash.decoding.models import Calibration
+from bcidash.decoding.result import Learned
+
+BANDS = ((7.5, 11.5), (10.0, 14.5), (15.0, 22.0), (20.0, 30.0))
+STATES = np.array([-1, 0, 1])
+_FRAMES_A_SECOND = 10
+_WINDOW_FRAMES = (4, 12)
+_LEVEL_SECONDS = 150
+#: The mean length of imagery and of rest in the evaluation paradigm.
+_DWELL_SECONDS = 4.75
+#: Frames overlap, so their evidence counts only in part. Cross-validation picks how much.
+_TRUST = np.array([0.02, 0.04, 0.07, 0.12, 0.2, 0.35, 0.6])
+_INNER_FOLDS = 3
+
+
+def _transitions() -> np.ndarray:
+    """From row to column. Imagery always ends in rest."""
+    p = 1 / (_DWELL_SECONDS * _FRAMES_A_SECOND)
+    return np.array([[1 - p, p, 0], [p / 2, 1 - p, p / 2], [0, p, 1 - p]])
+
+
+def _sweep(likelihood: np.ndarray, transitions: np.ndarray, belief: np.ndarray) -> np.ndarray:
+    """The belief in each state before each frame is seen, (n_frames, n_trusts, 3)."""
+    before, ones = np.empty_like(likelihood), np.ones((3, 1))
+    for i, frame in enumerate(likelihood):
+        before[i] = belief
+        belief = (belief * frame) @ transitions
+        belief /= belief @ ones
+    return before
+
+
+def expected_state(evidence: np.ndarray, trust: np.ndarray, offline: bool) -> np.ndarray:
+    """The mean of the posterior over −1, 0, +1, which minimises squared error.
+
+    `evidence` is (n_frames, 3) log-likelihoods; the result is (n_frames, n_trusts).
+    """
+    relative = np.maximum(evidence - evidence.max(axis=1, keepdims=True), -30)
+    likelihood = np.exp(relative[:, None] * trust[:, None])
+    belief = likelihood * _sweep(likelihood, _transitions(), np.array([0.25, 0.5, 0.25]))
+    if offline:
+        belief *= _sweep(likelihood[::-1], _transitions().T, np.ones(3))[::-1]
+    return belief @ STATES / belief.sum(axis=-1)
+
+
+@dataclass(frozen=True)
+class _Fit:
+    #: (n_bands, n_components, n_channels), and the pattern of each.
+    filters: np.ndarray
+    patterns: np.ndarray
+    level: np.ndarray
+    means: np.ndarray
+    weights: np.ndarray
+
+
+class Uncued:
+    description = (
+        "Filter-bank CSP in four bands among the two classes and rest. Causal log power, less its "
+        "slowly running level, feeds a three-class shrinkage LDA, and a hidden Markov model "
+        "filters that evidence. The output is the expected class. The weight of the evidence and "
+        "the output's gain are chosen for squared error by cross-validation on the calibration."
+    )
+    causal = True
+
+    def __init__(self, calibration: Calibration) -> None:
+        self.cal, sfreq, target = calibration, calibration.sfreq, calibration.target
+        self.bands = signals.below_nyquist(BANDS, sfreq)
+        self.hop = round(sfreq / _FRAMES_A_SECOND)
+        self.segments = np.vstack([stretches(target == state) for state in STATES])
+        n_channels, settle = len(calibration.picks), round(sfreq)
+        self.scatter = np.empty((len(self.segments), len(self.bands), n_channels, n_channels), "f4")
+        for chunk in np.array_split(np.argsort(self.segments[:, 0]), -(-len(self.segments) // 40)):
+            first = max(self.segments[chunk[0], 0] - settle, 0)
+            data = calibration.data[:, first : self.segments[chunk[-1], 1]]
+            for j, band in enumerate(self.bands):
+                passed = signals.bandpass(data, band, sfreq)
+                for i, (start, stop) in zip(chunk, self.segments[chunk] - first, strict=True):
+                    self.scatter[i, j] = passed[:, start:stop] @ passed[:, start:stop].T
+
+    def _covariances(self, keep: np.ndarray) -> np.ndarray:
+        """(n_bands, 3, n_channels, n_channels). Unusually loud segments weigh less."""
+        start, stop = self.segments.T
+        power = np.einsum("sbcc->s", self.scatter) / (stop - start) + 1e-30
+        inside = keep[start] & keep[stop - 1]
+        weights = inside / np.maximum(power / (2 * np.median(power[inside])), 1)
+        weights = weights * (self.cal.target[start] == STATES[:, None])
+        weights /= (weights @ (stop - start))[:, None] + 1e-30
+        return np.tensordot(weights.astype("f4"), self.scatter, 1).swapaxes(0, 1).astype(float)
+
+    def _log_power(self, filters: np.ndarray, data: np.ndarray) -> np.ndarray:
+        """(n_frames, n_features); frame i ends with sample (i + 1) · hop − 1."""
+        n, found = data.shape[1] // self.hop, []
+        for band, rows in zip(self.bands, filters.astype("f4"), strict=True):
+            passed = signals.bandpass(rows @ data, band, self.cal.sfreq)[:, : n * self.hop]
+            frames = passed.reshape(len(rows), n, self.hop)
+            sums = np.einsum("cnh,cnh->cn", frames, frames).cumsum(axis=1, dtype=float)
+            for length in _WINDOW_FRAMES:
+                recent = sums - np.pad(sums, ((0, 0), (length, 0)))[:, :n]
+                found.append(np.log(recent / np.minimum(np.arange(1, n + 1), length) + 1e-3))
+        return np.concatenate(found).T
+
+    def _levelled(self, features: np.ndarray, level: np.ndarray) -> np.ndarray:
+        """Less a running mean that starts at the calibration's `level`."""
+        steps = _LEVEL_SECONDS * _FRAMES_A_SECOND
+        known = 1 - np.exp(-np.arange(1, len(features) + 1) / steps)[:, None]
+        return features - level - known * signals.fading_mean(features - level, steps, axis=0)
+
+    def _evidence(self, fit: _Fit, data: np.ndarray) -> np.ndarray:
+        features = self._levelled(self._log_power(fit.filters, data), fit.level)
+        return features @ fit.weights - np.sum(fit.means.T * fit.weights, axis=0) / 2
+
+    def _fit(self, keep: np.ndarray) -> _Fit:
+        covariances, contrast = self._covariances(keep), signals.contrast_filters
+        filters = np.array(
+            [
+                np.vstack([contrast(a, b)[[0, -1]], contrast(a, rest)[:2], contrast(b, rest)[:2]])
+                for a, rest, b in covariances
+            ]
+        )
+        kept = self._frames(keep)
+        features = self._log_power(filters, self.cal.data)[kept]
+        level, target = features.mean(axis=0), self._frames(self.cal.target)[kept]
+        features = self._levelled(features, level)
+        means = np.array([features[target == state].mean(axis=0) for state in STATES])
+        noise = np.vstack([features[target == s] - m for s, m in zip(STATES, means, strict=True)])
+        covariance = shrunk_covariance(noise.T @ noise / len(noise), 0.05 + 30 / (30 + len(noise) / 40) / 2)
+        weights = np.linalg.solve(covariance + 1e-12 * np.eye(len(level)), means.T)
+        return _Fit(filters, filters @ covariances.mean(axis=1), level, means, weights)
+
+    def _frames(self, samples: np.ndarray) -> np.ndarray:
+        return samples[self.hop - 1 :: self.hop]
+
+    def fit(self, keep: np.ndarray) -> None:
+        self.final, evidence = self._fit(keep), np.zeros((len(keep) // self.hop, 3))
+        for rest, block in self.cal.folds(keep, _INNER_FOLDS):
+            first, last = block.start // self.hop, block.stop // self.hop
+            if self.cal.has_classes(rest):
+                data = self.cal.data[:, first * self.hop : last * self.hop]
+                evidence[first:last] = self._evidence(self._fit(rest), data)
+        kept = self._frames(keep)
+        outputs = expected_state(evidence[kept], _TRUST, not self.causal)
+        target = self._frames(self.cal.target)[kept]
+        outputs, target = outputs[~np.isnan(target)], target[~np.isnan(target)]
+        gains = np.clip(target @ outputs / (np.sum(outputs**2, axis=0) + 1e-9), 0.05, 1.1)
+        best = np.mean((outputs * gains - target[:, None]) ** 2, axis=0).argmin()
+        self.trust, self.gain = _TRUST[[best]], gains[best]
+
+    def output(self, data: np.ndarray) -> np.ndarray:
+        state = expected_state(self._evidence(self.final, data), self.trust, not self.causal)[:, 0]
+        at = self._frames(np.arange(data.shape[1]))
+        return signals.held(np.clip(self.gain * state, -1, 1), at, data.shape[1])
+
+    def learned(self) -> Learned:
+        fit, (first, second) = self.final, self.cal.rec.classes
+        means, weights = fit.means - fit.means.mean(axis=0), fit.weights.T
+        shares = (means * (weights - weights.mean(axis=0))).sum(axis=0)
+        shares = np.maximum(shares.reshape(len(self.bands), -1).sum(axis=1), 0)
+        band, patterns = shares.argmax(), {}
+        contrasts = {0: (first, second), 1: (second, first), 2: (first, "rest")}
+        for row, (weak, strong) in (contrasts | {len(fit.filters[0]) // 2 + 1: (second, "rest")}).items():
+            values = fit.patterns[band, row]
+            values = values * np.sign(values[np.abs(values).argmax()])
+            name = f"{weak} < {strong}, {signals.band_name(self.bands[band])}"
+            patterns[name] = signals.as_pattern(self.cal.rec, self.cal.picks, values)
+        names = map(signals.band_name, self.bands)
+        return Learned(patterns, dict(zip(names, (shares / shares.sum()).tolist(), strict=True)))
+
+
+class Smoothed(Uncued):
+    description = (
+        "Offline, not causal: the default decoder, with its hidden Markov model also run "
+        "backwards, so that each output uses later samples too."
+    )
+    causal = False
