@@ -77,6 +77,8 @@ class Recording:
     artificial: bool = False
     #: The test labels are not the organisers'.
     unofficial: bool = False
+    #: The file has known faults, which `read` mends unless told not to.
+    faulty: bool = False
     path: Path | None = None
     #: Tells this object's cached results from any other's.
     token: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)

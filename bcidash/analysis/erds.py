@@ -36,10 +36,13 @@ def check_reference(rec: Recording, reference: Interval | None) -> Interval:
     if reference is None:
         raise rec.error(
             "its trials have no rest interval, so ERD/ERS in percent is undefined",
-            "Compare the classes' band power with bcidash.plots.band_power, or name a reference",
+            "Compare the classes' band power or r² instead, or name a reference",
         )
     (start, stop), (first, last) = reference, rec.paradigm.window
-    if not first - 1e-9 <= start < stop <= last + 1e-9 or not during(frame_times(rec), reference).any():
+    if (
+        not first - 1e-9 <= start < stop <= last + 1e-9
+        or not during(frame_times(rec), reference).any()
+    ):
         cause = f"the reference {start:g} to {stop:g} s is not a stretch of its trial"
         raise rec.error(cause, f"Choose one between {first:g} and {last:g} s")
     return float(start), float(stop)

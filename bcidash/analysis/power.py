@@ -55,7 +55,9 @@ def band_power(
 ) -> Groups:
     """By class, the band's mean square in µV², (n_trials, n_picks, n_frames)."""
     band, found = check_band(rec, band), groups(rec, part)
-    spectra = trial_spectra(rec, spatial, band[1] if band[1] <= rec.paradigm.fmax else 1.3 * band[1])
+    spectra = trial_spectra(
+        rec, spatial, band[1] if band[1] <= rec.paradigm.fmax else 1.3 * band[1]
+    )
     apply = Filter(spectra, butterworth(spectra.freqs, band, rec.sfreq) * (spectra.freqs > 0))
     every = np.arange(spectra.n_frames)
     near = np.abs(every[:, None] - every[spectra.frames]) <= SMOOTH_FRAMES // 2

@@ -30,10 +30,10 @@ def _basis(points: np.ndarray, sites: np.ndarray) -> np.ndarray:
 
 
 @cached
-def scalp(rec: Recording, n_grid: int = 48) -> Scalp:
+def scalp(rec: Recording, n_grid: int = 44) -> Scalp:
     """A thin-plate spline through the good electrodes: the smoothest surface that fits them."""
     sites, n = rec.sites[rec.located], len(rec.located)
-    radius = max(np.hypot(*sites.T).max() + _REACH, 1.0)
+    radius = 1.15 * max(np.hypot(*sites.T).max() + _REACH, 1.0)  # with room for the nose
     axis = np.linspace(-radius, radius, n_grid)
     system = np.zeros((n + 3, n + 3))
     system[:n] = _basis(sites, sites)

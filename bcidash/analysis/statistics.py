@@ -61,7 +61,9 @@ def changed(power: np.ndarray, rest: np.ndarray, alpha: float = ALPHA) -> np.nda
     """
     values, rng = np.cbrt(power), np.random.default_rng(0)
     values -= values[..., rest].mean(axis=-1, keepdims=True)
-    return _beyond_max(values, np.ones(len(values)), lambda: rng.choice([-1, 1], len(values)), alpha)
+    return _beyond_max(
+        values, np.ones(len(values)), lambda: rng.choice([-1, 1], len(values)), alpha
+    )
 
 
 def differs(first: np.ndarray, second: np.ndarray, alpha: float = ALPHA) -> np.ndarray:

@@ -20,6 +20,15 @@ def motor_channels(rec: Recording) -> list[str]:
     return list(dict.fromkeys(rec.ch_names[i] for i in nearest))
 
 
+def central_channels(rec: Recording, also: str | None = None) -> list[str]:
+    """All channels of a small cap; of a large one, a dozen along the motor strip, and `also`."""
+    if len(rec.ch_names) <= 16:
+        return list(rec.ch_names)
+    x, y = np.nan_to_num(rec.sites, nan=9).T
+    nearest = np.argsort(np.hypot(x / 5, y), kind="stable")[:13]
+    return [name for i, name in enumerate(rec.ch_names) if i in nearest or name == also]
+
+
 def best_band(rec: Recording, part: str = "all", spatial: str = "recorded") -> tuple[Interval, str]:
     """The band above 6 Hz whose power best tells the classes apart, and the channel where.
 

@@ -12,7 +12,7 @@ from bcidash._files import StrPath
 from bcidash.datasets.assemble import is_simulated
 from bcidash.datasets.base import Identity
 from bcidash.datasets.formats.source import Source, within
-from bcidash.datasets.reading import DATASETS, NotARecordingError, recognise
+from bcidash.datasets.reading import DATASETS, NotARecordingError, Recognised, recognise
 from bcidash.recording import Recording
 
 _SUFFIXES = (".mat", ".gdf", ".zip", ".txt", ".csv", ".tsv", ".asc", ".dat")
@@ -32,6 +32,7 @@ class Entry:
     #: The subject, with whatever else tells this entry from the set's others. Calibration and
     #: evaluation files of one subject and form share it.
     title: str
+    simulated: bool
 
     def read(self, correct: bool = True) -> Recording:
         return recognise(self.source).read(self.labels, correct)
@@ -45,11 +46,21 @@ class Catalogue:
 
     def partner(self, entry: Entry, part: str) -> Entry | None:
         """The same subject's file for another part, in the same form if there is one."""
-        wanted = (entry.dataset, entry.identity.subject, part)
+        wanted = (entry.dataset, entry.identity.subject, entry.simulated, part)
         found = [
-            e for e in self.entries if (e.dataset, e.identity.subject, e.identity.part) == wanted
+            e
+            for e in self.entries
+            if (e.dataset, e.identity.subject, e.simulated, e.identity.part) == wanted
         ]
         return min(found, key=lambda e: e.title != entry.title, default=None)
+
+
+def entry_of(found: Recognised, labels: Source | None) -> Entry:
+    source, identity = found.probe.source, found.identity
+    title = ", ".join(filter(None, (identity.subject or "one subject", identity.form)))
+    simulated = is_simulated(source)
+    title += " (simulated)" * simulated
+    return Entry(found.dataset.id, identity, source, labels, title, simulated)
 
 
 def _has_magic(source: Source) -> bool:
@@ -107,10 +118,9 @@ def discover(*folders: StrPath) -> Catalogue:
             except DataError as error:
                 problems.append(str(error))
                 continue
-            main, identity = found.probe.source, found.identity
-            labels = found.labels_beside() or _labels_elsewhere(main, identity, sources)
-            title = ", ".join(part for part in (identity.subject, identity.form) if part)
-            entries[main] = Entry(found.dataset.id, identity, main, labels, title or "one subject")
+            main = found.probe.source
+            labels = found.labels_beside() or _labels_elsewhere(main, found.identity, sources)
+            entries[main] = entry_of(found, labels)
     return Catalogue(_distinct(list(entries.values())), list(dict.fromkeys(problems)))
 
 

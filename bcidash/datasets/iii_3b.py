@@ -200,6 +200,7 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -
     paradigm = replace(PARADIGM, fmax=min(PARADIGM.fmax, 0.4 * sfreq))
     if subject in _WINNING_ERROR:
         winner = f"{_WINNING_ERROR[subject]} % error on the test trials (Lemm and others)"
+        winner += ", not on exactly these trials or this timing" * is_o3
         paradigm = replace(paradigm, winner=winner)
     else:
         paradigm = replace(
@@ -217,6 +218,7 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -
         samples=values,
         trials=trials,
         bipolar=len(names) <= 3,
+        faulty=is_o3,
         notes=notes,
     )
 

@@ -38,12 +38,16 @@ class Decoding:
     paradigm: Paradigm
     #: The recording's name.
     recording: str
+    classes: tuple[str, str]
     name: str
     description: str
     causal: bool = True
     #: The output is for training data, each part from a fit that did not see it.
     cross_validated: bool = False
     learned: Learned = field(default_factory=Learned)
+    #: As for the `Recording` that was decoded.
+    simulated: bool = False
+    unofficial: bool = False
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{key} {value:.3g}" for key, value in (self.figures or {}).items())

@@ -70,10 +70,13 @@ def _result(
         truth=truth,
         paradigm=rec.paradigm,
         recording=rec.name,
+        classes=rec.classes,
         name=decoder_name(rec, decoder),
         description=model.description,
         causal=model.causal,
         learned=model.learned(),
+        simulated=rec.simulated,
+        unofficial=rec.unofficial,
     )
 
 
@@ -94,7 +97,11 @@ def _shared_channels(train: Recording, test: Recording) -> list[str]:
 
 
 def decode(
-    train: Recording, test: Recording | None = None, decoder: Any = "default", *, band: Band = "auto"
+    train: Recording,
+    test: Recording | None = None,
+    decoder: Any = "default",
+    *,
+    band: Band = "auto",
 ) -> Decoding:
     """Fit a decoder on the training trials, and apply it to the test data.
 
@@ -187,7 +194,9 @@ def cross_validate(
             output[block] = stream.output(cal.data[:, block])
         stream.fit(everything)
         output = np.repeat(output, decimation(rec))[: rec.n_samples]
-        return replace(_result(rec, decoder, stream, output, cued_target(rec)), cross_validated=True)
+        return replace(
+            _result(rec, decoder, stream, output, cued_target(rec)), cross_validated=True
+        )
     data, labels, cues = trial_data(rec, rows), rec.trials.label[rows], rec.trials.cue[rows]
     model, output = trial_model(rec, decoder, band), np.empty((len(rows), len(rec.offsets)))
     for rest, held in trial_folds(labels, cues, data, folds or 10, seed):

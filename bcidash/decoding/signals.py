@@ -54,7 +54,9 @@ def as_pattern(rec: Recording, picks: np.ndarray, values: np.ndarray) -> np.ndar
 def trial_data(rec: Recording, rows: np.ndarray) -> np.ndarray:
     """(n_trials, n_good_channels, n_times). Each trial knows nothing outside its own window."""
     n = len(rec.offsets)
-    return np.array([rec.data(s, s + n, rec.good, fill=hold, dtype=float) for s in rec.starts[rows]])
+    return np.array(
+        [rec.data(s, s + n, rec.good, fill=hold, dtype=float) for s in rec.starts[rows]]
+    )
 
 
 def decimation(rec: Recording) -> int:

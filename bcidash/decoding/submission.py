@@ -102,7 +102,17 @@ def read_result(path: StrPath, rec: Recording) -> Decoding:
         output = (_courses if rec.paradigm.scored else _decisions)(source, rec, values)
         times, trials = rec.times[-output.shape[1] :], rec.trials.index[rows]
         truth = rec.trials.label[rows]
-    description = "Read from a result file; whether it is causal is not known."
     return Decoding(
-        output, times, trials, truth, rec.paradigm, rec.name, source.name, description, False
+        output=output,
+        times=times,
+        trials=trials,
+        truth=truth,
+        paradigm=rec.paradigm,
+        recording=rec.name,
+        classes=rec.classes,
+        name=source.name,
+        description="Read from a result file; whether it is causal is not known.",
+        causal=False,
+        simulated=rec.simulated,
+        unofficial=rec.unofficial,
     )

@@ -51,5 +51,7 @@ def trial_chance(
 
 def error_interval(output: np.ndarray, target: np.ndarray, sfreq: float) -> Interval:
     errors = ((output - target) ** 2)[~np.isnan(target)]
-    blocks = np.array_split(errors, min(max(int(len(errors) / sfreq / _BLOCK_SECONDS), 5), len(errors)))
+    blocks = np.array_split(
+        errors, min(max(int(len(errors) / sfreq / _BLOCK_SECONDS), 5), len(errors))
+    )
     return _bounds(resampled_means(np.array([block.mean() for block in blocks])))

@@ -131,7 +131,9 @@ class Uncued:
         features = self._levelled(features, level)
         means = np.array([features[target == state].mean(axis=0) for state in STATES])
         noise = np.vstack([features[target == s] - m for s, m in zip(STATES, means, strict=True)])
-        covariance = shrunk_covariance(noise.T @ noise / len(noise), 0.05 + 30 / (30 + len(noise) / 40) / 2)
+        covariance = shrunk_covariance(
+            noise.T @ noise / len(noise), 0.05 + 30 / (30 + len(noise) / 40) / 2
+        )
         weights = np.linalg.solve(covariance + 1e-12 * np.eye(len(level)), means.T)
         return _Fit(filters, filters @ covariances.mean(axis=1), level, means, weights)
 
@@ -165,7 +167,9 @@ class Uncued:
         shares = np.maximum(shares.reshape(len(self.bands), -1).sum(axis=1), 0)
         band, patterns = shares.argmax(), {}
         contrasts = {0: (first, second), 1: (second, first), 2: (first, "rest")}
-        for row, (weak, strong) in (contrasts | {len(fit.filters[0]) // 2 + 1: (second, "rest")}).items():
+        for row, (weak, strong) in (
+            contrasts | {len(fit.filters[0]) // 2 + 1: (second, "rest")}
+        ).items():
             values = fit.patterns[band, row]
             values = values * np.sign(values[np.abs(values).argmax()])
             name = f"{weak} < {strong}, {signals.band_name(self.bands[band])}"

@@ -29,9 +29,18 @@ def figure_name(key: str) -> str:
     return _FIGURES[key][0]
 
 
+def factor(key: str) -> int:
+    return _FIGURES[key][1]
+
+
+def axis_title(key: str) -> str:
+    name, _, _, unit = _FIGURES[key]
+    return f"{name} ({unit.strip()})" if unit else name
+
+
 def number(key: str, value: float, *, unit: bool = True) -> str:
-    _, factor, spec, suffix = _FIGURES[key]
-    return f"{factor * value:{spec}}{suffix * unit}"
+    _, times, spec, suffix = _FIGURES[key]
+    return f"{times * value:{spec}}{suffix * unit}"
 
 
 def figure(out: Decoding, key: str) -> str:
@@ -48,6 +57,21 @@ def basis(out: Decoding) -> str:
     amount = f"{out.n_scored * out.times[1]:.0f} s of {kind} data" if out.is_stream else ""
     amount = amount or f"{out.n_scored} {kind} trials"
     return f"cross-validated on {amount}" if out.cross_validated else f"scored on {amount}"
+
+
+def origin(out: Decoding) -> str:
+    return "cross-validated on the training data" if out.cross_validated else "on the test data"
+
+
+def caveats(out: Decoding) -> list[str]:
+    """What to know before comparing the figures with the competition's."""
+    if out.simulated:
+        return ["Simulated data: these are not competition results."]
+    notes = ["The test labels are unofficial."] * (out.unofficial and not out.cross_validated)
+    if out.paradigm.winner:
+        unlike = " Cross-validation is not comparable with it." * out.cross_validated
+        notes.append(f"The competition's winner had {out.paradigm.winner}.{unlike}")
+    return notes
 
 
 def chance_name(out: Decoding) -> str:

@@ -1,0 +1,5 @@
+"""`python -m bcidash`."""
+
+from bcidash.cli import main
+
+raise SystemExit(main())

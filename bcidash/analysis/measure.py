@@ -1,0 +1,115 @@
+"""`Measure`: a quantity over channels and time, as the plots show it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypedDict
+
+import numpy as np
+
+from bcidash._paradigm import Interval
+from bcidash.analysis.erds import check_reference, to_percent
+from bcidash.analysis.evoked import potentials
+from bcidash.analysis.power import band_power
+from bcidash.analysis.statistics import interval, log_power, resampled_means, signed_r2
+from bcidash.analysis.trials import both_classes, during, frame_times
+from bcidash.recording import Recording
+
+QUANTITIES = {"erd": "ERD/ERS", "power": "Band power", "r2": "Signed r²", "potential": "Potential"}
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `bcidash.erds`."""
+
+    band: Interval
+    part: str
+    spatial: str
+    reference: Interval | None
+    method: str
+
+
+def has_rest(rec: Recording, options: Options) -> bool:
+    return bool(options.get("reference") or rec.paradigm.reference)
+
+
+@dataclass(frozen=True)
+class Measure:
+    rec: Recording
+    quantity: str
+    band: Interval = (8.0, 13.0)
+    part: str = "all"
+    spatial: str = "recorded"
+    reference: Interval | None = None
+    method: str = "power"
+
+    def __post_init__(self) -> None:
+        if self.quantity not in QUANTITIES:
+            cause = f"there is no quantity {self.quantity!r}"
+            raise self.rec.error(cause, f"Use one of {', '.join(QUANTITIES)}")
+
+    @property
+    def name(self) -> str:
+        if self.quantity == "potential":
+            return "Slow potential"
+        return f"{QUANTITIES[self.quantity]}, {self.band[0]:g}–{self.band[1]:g} Hz"
+
+    @property
+    def rest(self) -> Interval:
+        return check_reference(self.rec, self.reference)
+
+    @property
+    def label(self) -> str:
+        """The quantity and unit of `courses`."""
+        unit = self.rec.paradigm.unit
+        units = {"erd": " (%)", "power": f" ({unit}²)", "r2": "", "potential": f" ({unit})"}
+        return QUANTITIES[self.quantity] + units[self.quantity]
+
+    @property
+    def map_label(self) -> str:
+        """The quantity and unit of `maps`."""
+        return "Band power (dB re mean)" if self.quantity == "power" else self.label
+
+    def trials(self, picks: Sequence[int] | None = None) -> dict[str, np.ndarray]:
+        """By class, (n_trials, n_picks, n_frames) of potential or power."""
+        if self.quantity == "potential":
+            return potentials(self.rec, self.part, self.spatial, picks)
+        return band_power(self.rec, self.band, self.part, self.method, self.spatial, picks)
+
+    def scaled(self, means: np.ndarray) -> np.ndarray:
+        return to_percent(self.rec, means, self.rest) if self.quantity == "erd" else means
+
+    def courses(self, picks: Sequence[int] | None = None) -> dict[str, np.ndarray]:
+        """By class, or for r² by contrast, (n_picks, n_frames)."""
+        trials = self.trials(picks)
+        if self.quantity != "r2":
+            return {name: self.scaled(values.mean(axis=0)) for name, values in trials.items()}
+        both_classes(self.rec, self.part)
+        return {" − ".join(reversed(trials)): signed_r2(*map(log_power, trials.values()))}
+
+    def bounds(self, picks: Sequence[int]) -> dict[str, np.ndarray]:
+        """By class, the 95 % bootstrap interval of `courses`, (2, n_picks, n_frames)."""
+        trials = {} if self.quantity == "r2" else self.trials(picks)
+        return {k: interval(self.scaled(resampled_means(v))) for k, v in trials.items()}
+
+    def maps(self) -> dict[str, np.ndarray]:
+        """`courses` at `rec.located` and the classes' difference, on one scale centred on 0."""
+        found = {name: values[self.rec.located] for name, values in self.courses().items()}
+        if self.quantity == "power":
+            mean = np.mean(list(found.values())) + 1e-20
+            found = {name: 10 * np.log10(values / mean + 1e-20) for name, values in found.items()}
+        if len(found) == 2:
+            first, second = found.values()
+            found[" − ".join(reversed(found))] = second - first
+        return found
+
+    def maps_during(self, span: Interval) -> dict[str, np.ndarray]:
+        frames = frames_in(self.rec, span)
+        return {name: values[:, frames].mean(axis=1) for name, values in self.maps().items()}
+
+
+def frames_in(rec: Recording, span: Interval) -> np.ndarray:
+    frames = during(frame_times(rec), span)
+    if not frames.any():
+        first, last = rec.paradigm.window
+        cause = f"{span[0]:g} to {span[1]:g} s is not a stretch of its trial"
+        raise rec.error(cause, f"Choose one between {first:g} and {last:g} s")
+    return frames

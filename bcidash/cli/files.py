@@ -1,0 +1,37 @@
+"""From a command's arguments to recordings, and the check that its output harms none."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from bcidash._errors import DataError, unusable
+from bcidash.datasets.discovery import Entry, entry_of
+from bcidash.datasets.formats.source import Source
+from bcidash.datasets.reading import recognise
+
+
+def entries(args: Namespace) -> list[Entry]:
+    """FILE, and --test if given. --labels belongs to the last of them."""
+    found = [
+        recognise(Source.at(path)) for path in (args.file, getattr(args, "test", None)) if path
+    ]
+    labels = [one.labels_beside() for one in found]
+    if args.labels:
+        labels[-1] = Source.at(args.labels)
+    if found[1:] and [one.identity.part for one in found] != ["calibration", "evaluation"]:
+        cause = "--test goes with iv-1 only: FILE is the calibration, and --test the evaluation"
+        raise unusable(found[1].probe.source, cause, "Swap them, or leave out --test")
+    return list(map(entry_of, found, labels))
+
+
+def check_output(path: str, inputs: list[Entry]) -> None:
+    """Refuse to write over a recording or over the labels in use."""
+    out = Path(path)
+    if not out.is_file():
+        return
+    sources = [source for entry in inputs for source in (entry.source, entry.labels) if source]
+    try:
+        holds_data = any(out.samefile(s.path) for s in sources) or bool(recognise(Source.at(out)))
+    except DataError:
+        holds_data = False
+    if holds_data:
+        raise unusable(out, "it holds data, and was left alone", "Choose another name for --out")

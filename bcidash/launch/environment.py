@@ -1,0 +1,81 @@
+"""What both servers need: the notebooks, this Python as the kernel, a port, and a data folder."""
+
+import errno
+import json
+import os
+import shutil
+import socket
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bcidash._errors import unusable
+from bcidash._files import StrPath, data_folder
+from bcidash.datasets.discovery import discover
+from bcidash.demo.cache import demo_folder
+
+_PORTS_TRIED = 50
+
+
+def notebooks() -> list[Path]:
+    """Inside the installed package, or else beside it in a checkout."""
+    package = Path(__file__).parents[1]
+    found = (sorted((root / "notebooks").glob("*.ipynb")) for root in (package, package.parent))
+    return next(filter(None, found))
+
+
+def choose_data(folder: StrPath | None) -> None:
+    """Tell the kernels where the data is, and have the demo ready if there is none."""
+    root = Path(folder).expanduser().absolute() if folder else data_folder().absolute()
+    os.environ["BCIDASH_DATA"] = str(root)
+    found = discover(root) if folder or root.is_dir() else discover()
+    for problem in found.problems:
+        print(problem, file=sys.stderr)
+    if not found.entries:
+        print(
+            f"No recordings in {root}: using simulated ones. `bcidash fetch` gets the real.",
+            flush=True,
+        )
+        demo_folder()
+
+
+def free_port(host: str, port: int | None, default: int) -> int:
+    """`port` if it is free; without one, the first free port from `default`."""
+    for candidate in [port] if port is not None else range(default, default + _PORTS_TRIED):
+        try:
+            family, *_, address = socket.getaddrinfo(host, candidate, type=socket.SOCK_STREAM)[0]
+            with socket.create_server(address, family=family) as probe:  # type: ignore[arg-type]
+                return int(probe.getsockname()[1])
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                cause = f"nothing can listen there ({error.strerror})"
+                raise unusable(f"{host}:{candidate}", cause, "Check --host and --port") from error
+    raise unusable(f"Port {port or default}", "it is in use", "Choose another with --port")
+
+
+@contextmanager
+def jupyter_home() -> Iterator[Path]:
+    """A scratch folder that Jupyter searches first, with our kernel and our Voila template.
+
+    A user's own "python3" kernel may belong to an environment without bcidash.
+    """
+    with tempfile.TemporaryDirectory(prefix="bcidash-", ignore_cleanup_errors=True) as name:
+        home = Path(name)
+        kernel, template = home / "kernels" / "python3", home / "voila" / "templates" / "bcidash"
+        for folder in (kernel, template, home / "tmp"):
+            folder.mkdir(parents=True)
+        spec = {
+            "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+            "display_name": "Python 3",
+            "language": "python",
+            # What a killed kernel leaves behind, such as uploads, goes with this folder.
+            "env": {"TMPDIR": str(home / "tmp")},
+        }
+        (kernel / "kernel.json").write_text(json.dumps(spec), "utf-8")
+        for file in Path(__file__).with_name("template").iterdir():
+            shutil.copyfile(file, template / file.name)
+        paths = [name, *filter(None, [os.environ.get("JUPYTER_PATH")])]
+        os.environ["JUPYTER_PATH"] = os.pathsep.join(paths)
+        yield home

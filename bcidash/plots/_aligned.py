@@ -1,0 +1,121 @@
+"""Classifier output aligned on the cue, and how good it is at each moment."""
+
+import numpy as np
+
+from bcidash._errors import unusable
+from bcidash.analysis.statistics import interval, resampled_means
+from bcidash.decoding import scores
+from bcidash.decoding.result import Decoding
+from bcidash.decoding.timeline import Aligned, as_trials
+from bcidash.decoding.wording import CRITERIA, origin
+from bcidash.plots._canvas import Canvas
+from bcidash.plots._output import Decodings, class_names, listed, output_label, reach
+from bcidash.plots._plot import Plot, PlotFunction, Table, stacked
+from bcidash.plots._style import class_colour, decoder_colours, line, ribbon, time_title
+from bcidash.plots._trials import class_images
+
+_MOST_TIMES = 300
+
+
+def _trials(out: Decoding) -> Aligned:
+    found = as_trials(out)
+    if not len(found.labels):
+        cause = "it has no cues to align the output on"
+        raise unusable(out.recording, cause, "Put its true labels beside it")
+    return found
+
+
+def _by_class(out: Decoding) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    found = _trials(out)
+    keep = slice((len(found.times) - 1) % (step := -(-len(found.times) // _MOST_TIMES)), None, step)
+    labels = [label for label in (-1, 1) if label in found.labels] or [0]
+    images = {class_names(out)[y]: found.output[found.labels == y][:, keep] for y in labels}
+    return found.times[keep], images
+
+
+def _mode(times: np.ndarray) -> str:
+    return "lines" if len(times) > 1 else "markers"
+
+
+@PlotFunction
+def aligned_output(out: Decoding) -> Plot:
+    """The mean output of each class through the trial, with bootstrap bands."""
+    (times, images), parts = _by_class(out), list[Table]()
+    canvas = Canvas(time_title(out.paradigm), output_label(out), height=330)
+    for name, values in images.items():
+        known, filled = np.isfinite(values).astype(float), np.nan_to_num(values)
+        with np.errstate(invalid="ignore"):
+            mean = filled.sum(axis=0) / known.sum(axis=0)
+            bounds = interval(resampled_means(filled) / resampled_means(known))
+        colour, legend = class_colour(name, out.classes), f"{name} ({len(values)} trials)"
+        canvas.add(ribbon(times, bounds, legend, colour))
+        canvas.add(line(times, mean, legend, colour, mode=_mode(times)))
+        columns = {"class": name, "time_s": times, "mean_output": mean}
+        parts.append(columns | {"low_95": bounds[0], "high_95": bounds[1]})
+    canvas.rule(y=0)
+    if times[0] < 0 < times[-1]:
+        canvas.rule(x=0)
+    return canvas.plot(
+        f"Mean output by class: {out.name}",
+        out.recording,
+        "The sooner and wider the classes part, the better. Bands are 95 % bootstrap intervals.",
+        table=lambda: stacked(parts),
+    )
+
+
+@PlotFunction
+def output_images(out: Decoding) -> Plot:
+    """The output of every trial, as an image for each class."""
+    times, images = _by_class(out)
+    canvas = class_images(images, times, time_title(out.paradigm), output_label(out), reach(out))
+    parts = [
+        {"class": name, "row": np.arange(1, len(v) + 1)[:, None], "time_s": times, "output": v}
+        for name, v in images.items()
+    ]
+    return canvas.plot(
+        f"Output of every trial: {out.name}",
+        out.recording,
+        f"Blue speaks for {out.classes[0]} and red for {out.classes[1]}: a row of the wrong colour "
+        "is a mistake.",
+        table=lambda: stacked(parts),
+    )
+
+
+@PlotFunction
+def information(outs: Decodings) -> Plot:
+    """Error and mutual information through the trial, with the competition's criterion marked."""
+    outs, parts = listed(outs), list[Table]()
+    first, facts = outs[0], outs[0].paradigm
+    canvas = Canvas(time_title(facts), titles=("", ""), columns=1, height=400)
+    canvas.axis("y")["title"]["text"], canvas.axis("y")["rangemode"] = "Error (%)", "tozero"
+    canvas.axis("y", 1)["title"]["text"] = "Mutual information (bit)"
+    for out, colour in zip(outs, decoder_colours([o.name for o in outs]), strict=True):
+        found = _trials(out)
+        if not (-1 in found.labels and 1 in found.labels):
+            cause = "error and information need labelled trials of both classes"
+            raise unusable(out.recording, cause, "Put the true labels beside it, or cross-validate")
+        curves = scores.curves(found.output[found.labels != 0], found.labels[found.labels != 0])
+        times, error, mi = found.times, 100 * curves.error, np.nan_to_num(curves.mi, posinf=np.nan)
+        canvas.add(line(times, error, out.name, colour, 1.6, mode=_mode(times)))
+        canvas.add(line(times, mi, out.name, colour, 1.6, mode=_mode(times)), 1)
+        parts.append({"decoder": out.name, "time_s": times, "error_percent": error, "mi_bit": mi})
+        figures, dot = out.figures or {}, {"marker": {"size": 9}, "showlegend": False}
+        if "steepness" in figures:
+            at = figures["steepness_time"]
+            slope = line([0, at], [0, at * figures["steepness"]], out.name, colour, 1, **dot)
+            slope |= {"mode": "lines+markers", "marker": {"size": [0, 9]}}
+            canvas.add(slope | {"line": slope["line"] | {"dash": "dot"}}, 1)
+        elif "accuracy" in figures:
+            canvas.add(line(times[-1:], error[-1:], out.name, colour, mode="markers", **dot))
+    canvas.rule(y=50)
+    for cell in canvas.cells:
+        if facts.scored:
+            canvas.shade(facts.scored, cell, "scored" * (not cell))
+    marked = {"mse": "These curves use only the sign and spread.", "accuracy": "The dot marks it."}
+    slope_hint = "It is the slope of the dotted line."
+    return canvas.plot(
+        f"Error and information over time, {origin(first)}",
+        first.recording,
+        f"{CRITERIA[facts.criterion]} {marked.get(facts.criterion, slope_hint)}",
+        table=lambda: stacked(parts),
+    )

@@ -1,0 +1,131 @@
+"""What a recording is: its paradigm, electrodes and session, and a check of its timing."""
+
+import numpy as np
+
+from bcidash.analysis.evoked import TIMING_BAND, timing
+from bcidash.plots._browsing import cue_marks, gap_marks
+from bcidash.plots._canvas import Canvas
+from bcidash.plots._heads import blank_heads, check_sites
+from bcidash.plots._plot import Plot, PlotFunction, text
+from bcidash.plots._style import BLUE, GRID, INK, MUTED, ORANGE, line, ribbon, time_title
+from bcidash.recording import Recording
+
+
+@PlotFunction
+def paradigm(rec: Recording) -> Plot:
+    """One trial as a timeline, with the intervals that the analyses use."""
+    facts = rec.paradigm
+    spans = [(phase.name, phase.start, phase.stop, INK) for phase in facts.phases]
+    for name, span in (
+        ("reference", facts.reference),
+        ("task", facts.task),
+        ("scored", facts.scored),
+    ):
+        if span:
+            spans.append((f"{name} interval", *span, MUTED))
+    first, last = min(facts.window[0], 0), max(facts.window[1], 0)
+    room = (last - first) / 30
+    canvas = Canvas(time_title(facts), x_range=(first - room, last + room))
+    for row, (name, start, stop, colour) in enumerate(spans):
+        mark = line([start, stop], [row, row], name, colour, 16, hovertemplate="%{x} s")
+        if start == stop:
+            mark |= {
+                "mode": "markers",
+                "marker": {"symbol": "diamond", "size": 13, "color": colour},
+            }
+        canvas.add(mark | {"opacity": 0.85 if colour == INK else 0.45})
+    names = [text(span[0]) for span in spans]
+    canvas.axis("y").update(tickvals=list(range(len(spans))), ticktext=names, automargin=True)
+    canvas.axis("y").update(range=[len(spans) - 0.4, -0.6], showgrid=False, fixedrange=True)
+    canvas.layout["showlegend"], canvas.layout["margin"]["t"] = False, 8
+    canvas.rule(x=0)
+    table = {key: [span[i] for span in spans] for i, key in enumerate(("phase", "from_s", "to_s"))}
+    hint = "Solid bars are what happened; pale bars are the intervals that analyses use."
+    return canvas.plot("One trial", rec.name, hint, table=lambda: table)
+
+
+@PlotFunction
+def electrodes(rec: Recording) -> Plot:
+    """Where the channels sit, seen from above. Bad ones are crossed out."""
+    check_sites(rec)
+    placed = np.flatnonzero(np.isfinite(rec.sites).all(axis=1))
+    (x, y), names = rec.sites[placed].T, [rec.ch_names[i] for i in placed]
+    pitch = 2.3 * max(np.hypot(x, y).max(), 1)
+    canvas = blank_heads(np.zeros((1, 2)), pitch, 400)
+    canvas.layout["margin"]["t"] = 4
+    bad = [name in rec.bads for name in names]
+    marker = {"size": 5 if len(names) > 8 else 14, "color": [ORANGE if b else BLUE for b in bad]}
+    canvas.add(
+        {"type": "scatter", "mode": "markers+text", "x": x, "y": y, "hoverinfo": "text"}
+        | {"text": list(map(text, names)), "textposition": "bottom center"}
+        | {"textfont": {"size": 9 if len(names) > 32 else 11}}
+        | {"marker": marker | {"symbol": ["x" if b else "circle" for b in bad]}}
+    )
+    hint = "Seen from above, nose up."
+    hint += " Each channel is bipolar: the difference of two electrodes at its site." * rec.bipolar
+    hint += " Crosses are bad channels." * any(bad)
+    table = {"channel": names, "x": x, "y": y, "bad": np.array(bad, int)}
+    return canvas.plot("Electrodes", rec.name, hint, table=lambda: table)
+
+
+@PlotFunction
+def session(rec: Recording) -> Plot:
+    """Every cue by class and every gap, over the whole recording."""
+    if not len(rec.trials):
+        raise rec.lacks_trials("all")
+    x = "Time (s)" if rec.continuous else "Trials laid end to end (s)"
+    canvas, marks = (
+        Canvas(x, height=180, x_range=(0, rec.duration)),
+        cue_marks(rec) + gap_marks(rec),
+    )
+    for row, mark in enumerate(marks):
+        canvas.add(mark | {"y": np.full(len(mark["x"]), float(row)), "hovertemplate": "%{x:.2f} s"})
+    names = [f"{mark['name']} ({len(mark['x'])})" for mark in marks]
+    canvas.axis("y").update(tickvals=list(range(len(marks))), ticktext=names, automargin=True)
+    canvas.axis("y").update(range=[len(marks) - 0.4, -0.6], gridcolor=GRID, fixedrange=True)
+    canvas.layout["showlegend"], canvas.layout["margin"]["t"] = False, 8
+    trials = rec.trials
+    table = {
+        "trial_index": trials.index,
+        "cue_s": trials.cue / rec.sfreq,
+        "class": [rec.class_name(label) for label in trials.label],
+        "part": np.where(trials.is_test, "test", "train"),
+        "touches_gap": rec.touches_gap.astype(int),
+    }
+    return canvas.plot("The session", rec.name, "A tick for each trial.", table=lambda: table)
+
+
+@PlotFunction
+def timing_check(rec: Recording) -> Plot:
+    """The clearest evoked response against the marked cue. It warns if they disagree."""
+    if not rec.paradigm.window[0] < 0 < rec.paradigm.window[1]:
+        cause = f"its trials do not span the {rec.paradigm.zero}, so there is no response to time"
+        raise rec.error(cause, "See the slow potential under Topography instead")
+    found = timing(rec)
+    label = f"Potential ({rec.paradigm.unit})"
+    canvas = Canvas(time_title(rec.paradigm), label, x_range=rec.paradigm.window)
+    bounds = found.mean + 1.96 * np.outer([-1, 1], found.error)
+    name = f"{found.channel}, mean of all trials, {TIMING_BAND[0]:g}–{TIMING_BAND[1]:g} Hz"
+    canvas.add(ribbon(found.times, bounds, name, INK))
+    canvas.add(line(found.times, found.mean, name, INK, 1.4))
+    canvas.rule(x=0)
+    if found.verdict != "unclear":
+        peak = {"mode": "markers", "marker": {"size": 9, "color": ORANGE}}
+        height = float(np.interp(found.peak, found.times, found.mean))
+        canvas.add(line([found.peak], [height], "clearest response", ORANGE) | peak)
+    title, verdict = {
+        "agrees": ("the markers agree with the EEG", f"It is clearest at {found.peak:.2f} s."),
+        "unclear": ("no clear response", "None stands out here, so nothing can be said."),
+        "disagrees": ("the markers DISAGREE with the EEG", ""),
+    }[found.verdict]
+    warning = (
+        f"The clearest response is at {found.peak:.2f} s, when no stimulus was due. The markers "
+        "are probably shifted, and so is every time and score drawn from them."
+    )
+    return canvas.plot(
+        f"Timing check: {title}",
+        rec.name,
+        f"An evoked response should follow the cue or another stimulus within 0.7 s. {verdict}",
+        table=lambda: {"time_s": found.times, label: found.mean, "standard_error": found.error},
+        warning=warning * (found.verdict == "disagrees"),
+    )

@@ -1,0 +1,89 @@
+"""The one visual system: colours, scales and the marks that plots share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bcidash._paradigm import Paradigm
+from bcidash.plots._plot import Spec, text
+from bcidash.recording import UNLABELLED
+
+INK, MUTED, GRID, PAPER = "#1f2933", "#616e7c", "#e4e7eb", "#ffffff"
+# Okabe and Ito's palette for colour-blind readers.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"
+#: What a page in a dark theme puts in their place.
+DARK = {INK: "#e8ebee", MUTED: "#a3adb8", GRID: "#363b41", PAPER: "#111111", BLUE: "#56b4e9"}
+_CLASSES = {"left": BLUE, "right": VERMILION, "foot": GREEN, UNLABELLED: MUTED}
+_DECODERS = {"default": INK, "baseline": PURPLE, "adaptive": ORANGE, "smoothed (offline)": ORANGE}
+_OTHER_DECODERS = ("#8c6bd8", "#2aa9b8", "#a6761d")
+# ColorBrewer's RdBu, by Cynthia Brewer.
+_DIVERGING = ("#2166ac", "#4393c3", "#a7cfe4", "#f7f7f7", "#f7b799", "#d6604d", "#b2182b")
+
+
+def class_colour(name: str, classes: Sequence[str]) -> str:
+    """The same for a class wherever it shows. A contrast of classes is drawn in ink."""
+    if name in classes and not set(classes) <= set(_CLASSES):
+        return (BLUE, VERMILION)[classes.index(name)]
+    return _CLASSES.get(name, INK)
+
+
+def decoder_colours(names: Sequence[str]) -> list[str]:
+    spare = iter(_OTHER_DECODERS * len(names))
+    return [_DECODERS.get(name) or next(spare) for name in names]
+
+
+def time_title(paradigm: Paradigm) -> str:
+    return f"Time from {paradigm.zero} (s)"
+
+
+def limit(values: Any, share: float = 0.995) -> float:
+    """A round end for a scale centred on zero that holds `share` of the values."""
+    sizes = np.abs(np.ravel(values))
+    sizes = sizes[np.isfinite(sizes)]
+    return float(f"{np.quantile(sizes, share):.2g}") or 1.0 if sizes.size else 1.0
+
+
+def colour_axis(title: str, low: float, high: float) -> Spec:
+    """The diverging scale if the range is centred on zero, else a sequential one."""
+    diverging = [[i / (len(_DIVERGING) - 1), colour] for i, colour in enumerate(_DIVERGING)]
+    bar = {"title": {"text": text(title), "side": "right"}, "thickness": 12, "outlinewidth": 0}
+    return {
+        "colorscale": diverging if low == -high else "Viridis",
+        "cmin": low,
+        "cmax": high,
+        "colorbar": bar | {"x": 1.0, "xpad": 12},
+    }
+
+
+def line(x: Any, y: Any, name: str, colour: str, width: float = 2, **more: Any) -> Spec:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": y,
+        "name": text(name),
+        "legendgroup": text(name),
+        "line": {"color": colour, "width": width} | more.pop("line", {}),
+        "hovertemplate": "%{x:.6~g}, %{y:.3~g}",
+        **more,
+    }
+
+
+def area(x: Any, y: Any, name: str, colour: str, opacity: float = 0.18) -> Spec:
+    """Filled outlines, parted by NaN."""
+    filled = {"fill": "toself", "fillcolor": colour, "opacity": opacity, "hoverinfo": "skip"}
+    return line(x, y, name, colour, 0, hovertemplate="") | filled
+
+
+def ribbon(x: np.ndarray, bounds: np.ndarray, name: str, colour: str) -> Spec:
+    """The band between `bounds`, (2, n), behind the line of the same name."""
+    known = np.isfinite(bounds).all(axis=0)
+    x, (low, high) = x[known], bounds[:, known]
+    return area(np.r_[x, x[::-1]], np.r_[low, high[::-1]], name, colour) | {"showlegend": False}
+
+
+def image(x: Any, y: Any, z: np.ndarray, **more: Any) -> Spec:
+    hover = "%{x:.4~g}, %{y}: %{z:.3~g}<extra></extra>"
+    cells = {"type": "heatmap", "x": x, "y": y, "z": np.asarray(z, np.float32)}
+    return cells | {"coloraxis": "coloraxis", "hovertemplate": hover, "hoverongaps": False} | more

@@ -1,0 +1,69 @@
+"""`Host`: the widget that shows one panel.
+
+The page asks for its content when it is ready, so nothing is lost to a message that arrives
+early, and a reloaded page gets it again. plotly.js travels once a page.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+
+from bcidash.plots._plot import Plot
+from bcidash.widgets._wire import encode, packed_plotly, static
+
+
+class Host(anywidget.AnyWidget):
+    _esm = static("motion.js", "panel.js", "host.js")
+
+    def __init__(self, key: str, on_event: Callable[[str, str, Any], None]) -> None:
+        super().__init__()
+        self.key, self.on_event = key, on_event
+        self.plot: Plot | None = None
+        self.code, self.signature = "", tuple[Any, ...]()
+        #: What the page shows while it waits; empty when the plot is current.
+        self.waiting = "Working…"
+        #: The page numbers its zooms, and skips a plot that answers an earlier one.
+        self.seen = 0
+        self.add_class("bcidash-cell")
+        self.on_msg(self._receive)
+
+    def wait(self, words: str = "Working…") -> None:
+        if words != self.waiting:
+            self.waiting = words
+            self.send({"type": "wait", "words": words})
+
+    def resume(self) -> None:
+        """The plot on show is still the right one."""
+        self.waiting = ""
+        self.send({"type": "resume"})
+
+    def show(self, plot: Plot, code: str, signature: tuple) -> None:
+        self.plot, self.code, self.signature, self.waiting = plot, code, signature, ""
+        self._send_plot(plot)
+
+    def forget(self) -> None:
+        """Let go of the plot, and of the recording that it holds on to."""
+        self.plot, self.signature = None, ()
+
+    def _send_plot(self, plot: Plot) -> None:
+        spec, buffers = encode(plot, self.code)
+        self.send({"type": "plot", "key": self.key, "spec": spec, "seen": self.seen}, buffers)
+
+    def _receive(self, widget: Any, content: dict[str, Any], buffers: Any) -> None:
+        kind = content.get("type")
+        if kind == "plotly":
+            self.send({"type": "plotly"}, [packed_plotly()])
+        elif kind == "ready":
+            self.seen = 0
+            if self.plot and not self.waiting:
+                self._send_plot(self.plot)
+            else:
+                self.signature = ()
+        elif kind == "csv":
+            if self.plot:
+                self.send({"type": "csv"}, [self.plot.csv().encode()])
+        else:
+            if kind == "zoom":  # the page has moved its axis, so it needs an answer in any case
+                self.seen, self.signature = content.get("number", 0), ()
+            self.on_event(self.key, str(kind), content.get("value"))

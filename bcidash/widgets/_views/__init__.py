@@ -1,0 +1,7 @@
+"""The five views. Each says which controls it has, and which plots a selection calls for."""
+
+from bcidash.widgets._views import classifier, erds, overview, signals, topography
+
+VIEWS = {
+    module.VIEW.name: module.VIEW for module in (overview, signals, topography, erds, classifier)
+}

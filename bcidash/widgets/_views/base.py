@@ -1,0 +1,129 @@
+"""What a view is made of, and the settings that views share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from bcidash import plots
+from bcidash._paradigm import Interval
+from bcidash.analysis.suggest import motor_channels
+from bcidash.analysis.trials import frame_rate
+from bcidash.plots._plot import Plot
+from bcidash.widgets._calls import Call, sentence
+from bcidash.widgets._options import Action, Choice, Option, Range
+from bcidash.widgets._selection import Selection
+
+Handler = Callable[[Selection, Any], None]
+
+
+@dataclass(frozen=True)
+class Panel:
+    key: str
+    call: Call
+    #: Takes the whole width, not half of it.
+    wide: bool = False
+    #: By event ("zoom", "jump", "electrode", "box"), what to do with its value.
+    on: dict[str, Handler] = field(default_factory=dict)
+
+
+def _message(words: str) -> Plot:
+    return Plot("", notes=[words])
+
+
+def message(words: str) -> Panel:
+    return Panel("message", Call(_message, words), wide=True)
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    controls: tuple[Option | Action, ...]
+    lay_out: Callable[[Selection], list[Panel]]
+    #: Whether it offers to upload a result file.
+    takes_results: bool = False
+
+    def panels(self, selection: Selection) -> list[Panel]:
+        try:
+            return self.lay_out(selection)
+        except Exception as error:
+            return [message(sentence(error))]
+
+
+def trial_limits(s: Selection) -> tuple[float, float, float]:
+    start, stop = s.rec.paradigm.window
+    return round(start, 3), round(stop, 3), 1 / frame_rate(s.rec)
+
+
+def has_trials(s: Selection) -> bool:
+    return bool(len(s.rec.trials))
+
+
+def references(s: Selection) -> dict[str, str]:
+    names = {"average": "common average", "laplacian": "Laplacian", "recorded": "as recorded"}
+    return names if s.rec.positions is not None else {"recorded": names["recorded"]}
+
+
+def _first_channel(s: Selection) -> str:
+    return motor_channels(s.rec)[0]
+
+
+BAND = Range("band", "Band (Hz)", lambda s: (1, int(s.rec.paradigm.fmax), 1), lambda s: (8.0, 13.0))
+CHANNEL = Choice("channel", "Channel", lambda s: {n: n for n in s.rec.ch_names}, _first_channel)
+SPATIAL = Choice("spatial", "Re-reference", references, shown=lambda s: len(references(s)) > 1)
+REFERENCE = Range(
+    "reference",
+    "Reference interval (s)",
+    trial_limits,
+    lambda s: s.rec.paradigm.reference,
+    lambda s: has_trials(s) and s.rec.paradigm.reference is not None,
+)
+
+
+def trial_options(s: Selection) -> dict[str, Any]:
+    return {"part": s.part, "spatial": s[SPATIAL]}
+
+
+def power_options(s: Selection) -> dict[str, Any]:
+    return {"band": s[BAND], "reference": s[REFERENCE], **trial_options(s)}
+
+
+def channels(s: Selection) -> list[str]:
+    """The motor channels, and the chosen one."""
+    return list(dict.fromkeys([*motor_channels(s.rec), s[CHANNEL]]))
+
+
+def without_cues(s: Selection) -> list[Panel]:
+    """Why averages over trials are missing, and what can be shown instead."""
+    call = Call(plots.spectrogram, s.named, channels(s), spatial=s[SPATIAL])
+    return [message(str(s.rec.lacks_trials("all"))), Panel("spectrogram", call, wide=True)]
+
+
+@dataclass(frozen=True)
+class Browser:
+    """Moves a window along a recording, by buttons and by the plot's own events."""
+
+    window: Range
+
+    def show(self, s: Selection, span: Interval | None) -> None:
+        """None shows everything. A span that runs over an end is pushed back inside."""
+        least, most, step = self.window.limits(s)
+        start, stop = sorted(map(float, span or (least, most)))
+        length = min(max(stop - start, 4 * step), most - least)
+        start = min(max(start, least), most - length)
+        s.set(**{self.window.name: (round(start, 4), round(start + length, 4))})
+
+    def centre(self, s: Selection, at: float, factor: float = 1) -> None:
+        start, stop = s[self.window]
+        self.show(s, (at - factor * (stop - start) / 2, at + factor * (stop - start) / 2))
+
+    def zoom(self, label: str, factor: float) -> Action:
+        return Action(label, lambda s: self.centre(s, sum(s[self.window]) / 2, factor))
+
+    @property
+    def events(self) -> dict[str, Handler]:
+        return {"zoom": self.show, "jump": self.centre}
+
+    @property
+    def zooms(self) -> tuple[Action, ...]:
+        everything = Action("Whole recording", lambda s: self.show(s, None))
+        return self.zoom("Zoom in", 1 / 3), self.zoom("Zoom out", 3), everything

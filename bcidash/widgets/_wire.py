@@ -1,0 +1,48 @@
+"""A plot as the front end gets it: JSON, with its arrays as binary buffers."""
+
+import gzip
+import json
+import math
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from bcidash.plots._plot import Plot
+from bcidash.plots._style import DARK
+
+
+def static(*names: str) -> str:
+    """Front-end files, joined. They share one scope, in this order."""
+    folder = files(__package__) / "static"
+    return "\n".join((folder / name).read_text("utf-8") for name in names)
+
+
+@cache
+def packed_plotly() -> bytes:
+    """The installed plotly.js, gzipped."""
+    return gzip.compress((files("plotly") / "package_data" / "plotly.min.js").read_bytes(), 4)
+
+
+def encode(plot: Plot, code: str) -> tuple[str, list[bytes]]:
+    buffers: list[bytes] = []
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        if isinstance(value, np.ndarray):
+            single = value.dtype == np.float32
+            buffers.append(value.astype("<f4" if single else "<f8").tobytes())
+            return {"buffer": len(buffers) - 1, "single": single, "shape": value.shape}
+        value = value.item() if isinstance(value, np.generic) else value
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    words = {
+        key: getattr(plot, key) for key in ("title", "source", "hint", "warning", "rows", "notes")
+    }
+    figure = {"data": plot.data, "layout": plot.layout, "motion": plot.motion, "dark": DARK}
+    figure["titled"] = plot.titled() if plot.data else None
+    return json.dumps(words | {"code": code} | plain(figure)), buffers

@@ -1,0 +1,19 @@
+// Keeps the wishes in the URL under Voila. JupyterLab has its own use for the URL.
+
+const NOT_OURS = ["token", "theme", "template"];
+
+function render({ model, el }) {
+  el.hidden = true;
+  if (!document.body.dataset.voila) return;
+  model.on("msg:custom", (wishes) => {
+    const url = new URL(location);
+    // The token has done its work by now, and must not travel with a copied link.
+    const kept = [...url.searchParams].filter(([key]) => NOT_OURS.slice(1).includes(key));
+    url.search = new URLSearchParams([...Object.entries(wishes), ...kept]);
+    history.replaceState(null, "", url.href.replaceAll("%2C", ","));
+  });
+  const asked = [...new URL(location).searchParams].filter(([key]) => !NOT_OURS.includes(key));
+  model.send(Object.fromEntries(asked));
+}
+
+export default { render };

@@ -1,0 +1,216 @@
+// One panel: its words, its plot, and the tools to take it away. Used by the widget and the report.
+// Words from the kernel only ever become text nodes.
+
+const CONFIG = {
+  displaylogo: false,
+  typesetMath: false,
+  showTips: false,
+  displayModeBar: false,
+  doubleClick: "reset",
+};
+
+function gunzip(bytes) {
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
+}
+
+/** Evaluate plotly.js as a module, out of sight of any loader on the page. */
+async function evaluatePlotly(packed) {
+  const module = { exports: {} };
+  const source = await gunzip(packed).text();
+  new Function("module", "exports", "define", source).call(window, module, module.exports);
+  return module.exports.react ? module.exports : window.Plotly;
+}
+
+/** Parse a spec from widgets/_wire.py. Plotly keeps what it is given, so parse for each use. */
+function decode(json, buffers, dark) {
+  const colours = dark ? JSON.parse(json).dark : {};
+  return JSON.parse(json, (key, value) => {
+    if (typeof value === "string") return Object.hasOwn(colours, value) ? colours[value] : value;
+    if (typeof value?.buffer !== "number") return value;
+    const { buffer, byteOffset, byteLength } = buffers[value.buffer];
+    const Type = value.single ? Float32Array : Float64Array;
+    const flat = new Type(buffer.slice(byteOffset, byteOffset + byteLength));
+    if (value.shape.length < 2) return flat;
+    const [rows, width] = value.shape;
+    return Array.from({ length: rows }, (_, i) => flat.subarray(i * width, (i + 1) * width));
+  });
+}
+
+function node(tag, text = "", className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+const isDark = () => document.body.dataset.jpThemeLight === "false";
+
+class Panel {
+  /** `link` has plotly(), csv() and event(kind, value). */
+  constructor(root, link) {
+    Object.assign(this, { root, link, drawn: 0, width: 0 });
+    root.classList.add("bcidash-panel");
+    root.innerHTML = `<div class="bcidash-busy" role="status"></div>
+      <header><h2></h2><span class="bcidash-tools"></span></header>
+      <p class="bcidash-hint"></p><p class="bcidash-warning" role="alert"></p><table></table>
+      <div class="bcidash-plot" role="img"></div><ul></ul><pre hidden tabindex="0"></pre>`;
+    this.part = (selector) => root.querySelector(selector);
+    this.plot = this.part(".bcidash-plot");
+    this.player = new Player(() => this.draw());
+    this.player.load(null);
+    this.plot.after(this.player.element);
+    this.tool("SVG", "Download as SVG", () => this.saveImage("svg"));
+    this.tool("PNG", "Download as PNG", () => this.saveImage("png"));
+    this.tool("CSV", "Download the numbers", async () => this.save(await link.csv(), "csv"));
+    this.tool("Show the code", "Code that draws this in a notebook", (button) => {
+      const code = this.part("pre");
+      code.hidden = !code.hidden;
+      button.textContent = code.hidden ? "Show the code" : "Hide the code";
+    });
+    this.sizes = new ResizeObserver(() => {
+      if (this.plot.clientWidth !== this.width) this.draw();
+    });
+    this.sizes.observe(this.plot);
+    this.themes = new MutationObserver(() => this.wire && this.show(...this.wire));
+    this.themes.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
+    this.wait("Working…");
+  }
+
+  tool(label, title, run) {
+    const button = Object.assign(node("button", label), { type: "button", title });
+    button.onclick = () => run(button);
+    this.part(".bcidash-tools").append(button);
+  }
+
+  wait(words) {
+    this.waiting = words;
+    this.part(".bcidash-busy").textContent = words;
+    this.report();
+  }
+
+  report() {
+    const busy = this.waiting || this.stale || this.drawing;
+    this.root.dataset.state = this.waiting ? "waiting" : busy ? "drawing" : "ready";
+    this.root.dataset.drawn = this.drawn;
+    this.root.setAttribute("aria-busy", Boolean(busy));
+  }
+
+  show(json, buffers) {
+    this.wire = [json, buffers];
+    const spec = (this.spec = decode(json, buffers, isDark()));
+    this.root.classList.toggle("bcidash-message", !spec.title);
+    this.part("h2").replaceChildren(spec.title, node("small", spec.source));
+    this.part(".bcidash-hint").textContent = spec.hint;
+    this.part(".bcidash-warning").textContent = spec.warning;
+    this.part("ul").replaceChildren(...spec.notes.map((note) => node("li", note)));
+    const rows = spec.rows.map((cells, row) => {
+      const line = node("tr");
+      line.append(...cells.map((cell, column) => node(row && column ? "td" : "th", cell)));
+      return line;
+    });
+    this.part("table").replaceChildren(...rows);
+    this.plot.hidden = this.part(".bcidash-tools").hidden = !spec.data.length;
+    this.plot.style.height = `${spec.layout.height ?? 0}px`;
+    this.plot.setAttribute("aria-label", `${spec.title}. ${spec.hint}`);
+    this.player.load(spec.motion, spec.source);
+    this.draw();
+  }
+
+  figure(spec) {
+    return spec.motion ? atFrame(spec, this.player.frame) : spec;
+  }
+
+  code() {
+    const { code, motion } = this.spec;
+    if (!motion) return code;
+    const time = motion.times[this.player.frame].toFixed(2);
+    return `${code.slice(0, -1)}, ${motion.argument}=${time})`;
+  }
+
+  /** Draw the newest state. Calls that come meanwhile merge into one more round. */
+  async draw() {
+    this.stale = Boolean(this.spec);
+    if (this.drawing) return;
+    this.drawing = true;
+    this.report();
+    try {
+      while (this.stale && (this.plot.clientWidth || this.plot.hidden)) await this.round();
+    } finally {
+      this.drawing = false;
+      this.report();
+    }
+  }
+
+  async round() {
+    if (this.spec.data.length) this.Plotly ??= await this.link.plotly();
+    if (this.dragging) await this.dragging;
+    this.stale = false;
+    this.part("pre").textContent = this.code();
+    this.width = this.plot.clientWidth;
+    if (!this.spec.data.length || !this.Plotly) {
+      this.Plotly?.purge(this.plot);
+      this.stale = this.spec.data.length > 0;
+    } else {
+      const { data, layout } = this.figure(this.spec);
+      const browse = layout.meta?.browse && this.link.event;
+      const config = browse ? { ...CONFIG, doubleClick: false } : CONFIG;
+      const fresh = !this.plot.on;
+      const size = { width: this.width || 700, selections: [] };
+      await this.Plotly.react(this.plot, data, { ...layout, ...size }, config);
+      if (fresh && this.link.event) this.listen();
+    }
+    this.drawn++;
+  }
+
+  listen() {
+    const { plot, link } = this;
+    const browses = () => this.spec.layout.meta?.browse;
+    plot.onpointerdown = () => {
+      // Redrawing in the middle of a drag would end it.
+      this.dragging = new Promise((resolve) => {
+        const done = () => setTimeout(() => resolve((this.dragging = null)));
+        for (const name of ["pointerup", "pointercancel"]) addEventListener(name, done, { once: true });
+      });
+    };
+    plot.on("plotly_relayout", (change) => {
+      if (browses() && Object.keys(change).some((key) => key.startsWith("xaxis.range"))) {
+        link.event("zoom", [...plot.layout.xaxis.range]);
+      }
+    });
+    plot.on("plotly_doubleclick", () => browses() && link.event("zoom", null));
+    plot.on("plotly_click", ({ points: [point] }) => {
+      if (point.data.meta === "electrodes") link.event("electrode", point.pointNumber);
+      if (point.data.meta === "strip") link.event("jump", point.x);
+    });
+    plot.on("plotly_selected", (selected) => {
+      const ranges = Object.entries(selected?.range ?? {});
+      if (ranges.length) link.event("box", Object.fromEntries(ranges.map(([k, v]) => [k[0], v])));
+    });
+  }
+
+  save(blob, extension) {
+    const name = `${this.spec.source} ${this.spec.title}`.replace(/[^\p{L}\p{N}]+/gu, "-");
+    const href = URL.createObjectURL(blob);
+    Object.assign(node("a"), { href, download: `${name.toLowerCase()}.${extension}` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  }
+
+  /** Always on white, with the title and the recording's name. */
+  async saveImage(format) {
+    const spec = decode(...this.wire, false);
+    const { data, layout } = this.figure(spec);
+    for (const axis of Object.keys(layout).filter((key) => /^[xy]axis/.test(key))) {
+      if (this.plot.layout[axis]?.autorange === false) layout[axis].range = this.plot.layout[axis].range;
+    }
+    const size = { width: Math.max(this.width, 700), height: spec.titled.height };
+    const figure = { data, layout: { ...layout, ...spec.titled }, config: CONFIG };
+    const options = { format, ...size, scale: format === "png" ? 3 : 1, imageDataOnly: true };
+    const image = await this.Plotly.toImage(figure, options);
+    const bytes = format === "svg" ? image : Uint8Array.from(atob(image), (c) => c.charCodeAt(0));
+    this.save(new Blob([bytes]), format);
+  }
+
+  close() {
+    this.player.play(false);
+    this.sizes.disconnect();
+    this.themes.disconnect();
+    this.Plotly?.purge(this.plot);
+  }
+}

@@ -1,0 +1,47 @@
+// Sends files in chunks, each after the kernel has stored the last; see widgets/_upload.py.
+
+const CHUNK_BYTES = 2 ** 21;
+
+function render({ model, el }) {
+  el.classList.add("bcidash-upload");
+  el.innerHTML = `<button type="button" class="jupyter-button"></button><input type="file" hidden>
+    <progress hidden aria-label="Upload"></progress><span role="status"></span>`;
+  const [button, input, progress, status] = el.children;
+  button.textContent = model.get("label");
+  input.multiple = model.get("multiple");
+  button.onclick = () => input.click();
+
+  let take = null;
+  model.on("msg:custom", (reply) => take?.(reply));
+  const ask = (message, buffers) =>
+    new Promise((resolve) => {
+      take = resolve;
+      model.send(message, undefined, buffers);
+    });
+
+  async function send(files) {
+    let reply = await ask({ type: "offer", files: files.map(({ name, size }) => ({ name, size })) });
+    for (const file of files) {
+      for (let at = 0; reply.type === "more" && at < (file.size || 1); at += CHUNK_BYTES) {
+        const chunk = await file.slice(at, at + CHUNK_BYTES).arrayBuffer();
+        reply = await ask({ type: "chunk" }, [chunk]);
+        progress.value += chunk.byteLength;
+      }
+    }
+    return reply;
+  }
+
+  input.onchange = async () => {
+    const files = [...input.files];
+    if (!files.length) return;
+    progress.max = files.reduce((sum, file) => sum + file.size, 1);
+    [progress.value, progress.hidden, button.disabled, status.textContent] = [0, false, true, ""];
+    const failed = { type: "refused", words: "The browser could not read the file. Choose it again." };
+    const reply = await send(files).catch(() => failed);
+    [progress.hidden, button.disabled, input.value] = [true, false, ""];
+    status.textContent = reply.words;
+    status.className = reply.type;
+  };
+}
+
+export default { render };
