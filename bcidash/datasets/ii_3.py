@@ -35,7 +35,7 @@ def _identify(probe: Probe) -> Identity | None:
         return None
     if shape[0] != 9 * SFREQ:
         raise probe.source.error(
-            f"its trials have {shape[0]} samples, not the 1152 of ii-3, so the cue's time is unknown",
+            f"its trials have {shape[0]} samples, not the 1152 of ii-3, so the cue is unknown",
             "Use the official file, or build Epochs and call bcidash.from_mne",
         )
     return Identity(label_names=(r"labels_data_set_iii\.mat", r"labels_data_set_iii\.txt"))

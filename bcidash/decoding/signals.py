@@ -8,6 +8,8 @@ from bcidash._samples import hold
 from bcidash.recording import Recording
 
 _STREAM_RATE = 100
+#: The share of the mean power that keeps spatial filters off directions with hardly any.
+_RIDGE = 0.02
 
 
 def band_name(band: Interval) -> str:
@@ -40,7 +42,7 @@ def held(values: np.ndarray, at: np.ndarray, n_samples: int) -> np.ndarray:
 def contrast_filters(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Common spatial patterns' filters as rows, from least to most power in `first`."""
     total = first + second
-    ridge = (1e-4 * np.trace(total) / len(total) + 1e-30) * np.eye(len(total))
+    ridge = (_RIDGE * np.trace(total) / len(total) + 1e-30) * np.eye(len(total))
     return linalg.eigh(first + ridge, total + 2 * ridge)[1].T
 
 

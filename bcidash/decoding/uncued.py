@@ -13,13 +13,19 @@ from bcidash.decoding.result import Learned
 BANDS = ((7.5, 11.5), (10.0, 14.5), (15.0, 22.0), (20.0, 30.0))
 STATES = np.array([-1, 0, 1])
 _FRAMES_A_SECOND = 10
-_WINDOW_FRAMES = (4, 12)
+#: Short, since the hidden Markov model does the averaging, and a longer window only adds delay.
+_WINDOW_FRAMES = 3
 _LEVEL_SECONDS = 150
 #: The mean length of imagery and of rest in the evaluation paradigm.
 _DWELL_SECONDS = 4.75
 #: Frames overlap, so their evidence counts only in part. Cross-validation picks how much.
 _TRUST = np.array([0.02, 0.04, 0.07, 0.12, 0.2, 0.35, 0.6])
 _INNER_FOLDS = 3
+
+
+def _shrinkage(n_frames: int) -> float:
+    """From 0.55 with no data towards 0.05, halfway at two minutes."""
+    return 0.05 + 0.5 / (1 + n_frames / (120 * _FRAMES_A_SECOND))
 
 
 def _transitions() -> np.ndarray:
@@ -102,9 +108,8 @@ class Uncued:
             passed = signals.bandpass(rows @ data, band, self.cal.sfreq)[:, : n * self.hop]
             frames = passed.reshape(len(rows), n, self.hop)
             sums = np.einsum("cnh,cnh->cn", frames, frames).cumsum(axis=1, dtype=float)
-            for length in _WINDOW_FRAMES:
-                recent = sums - np.pad(sums, ((0, 0), (length, 0)))[:, :n]
-                found.append(np.log(recent / np.minimum(np.arange(1, n + 1), length) + 1e-3))
+            recent = sums - np.pad(sums, ((0, 0), (_WINDOW_FRAMES, 0)))[:, :n]
+            found.append(np.log(recent / np.minimum(np.arange(1, n + 1), _WINDOW_FRAMES) + 1e-3))
         return np.concatenate(found).T
 
     def _levelled(self, features: np.ndarray, level: np.ndarray) -> np.ndarray:
@@ -131,9 +136,7 @@ class Uncued:
         features = self._levelled(features, level)
         means = np.array([features[target == state].mean(axis=0) for state in STATES])
         noise = np.vstack([features[target == s] - m for s, m in zip(STATES, means, strict=True)])
-        covariance = shrunk_covariance(
-            noise.T @ noise / len(noise), 0.05 + 30 / (30 + len(noise) / 40) / 2
-        )
+        covariance = shrunk_covariance(noise.T @ noise / len(noise), _shrinkage(len(noise)))
         weights = np.linalg.solve(covariance + 1e-12 * np.eye(len(level)), means.T)
         return _Fit(filters, filters @ covariances.mean(axis=1), level, means, weights)
 
@@ -166,10 +169,9 @@ class Uncued:
         shares = (means * (weights - weights.mean(axis=0))).sum(axis=0)
         shares = np.maximum(shares.reshape(len(self.bands), -1).sum(axis=1), 0)
         band, patterns = shares.argmax(), {}
-        contrasts = {0: (first, second), 1: (second, first), 2: (first, "rest")}
-        for row, (weak, strong) in (
-            contrasts | {len(fit.filters[0]) // 2 + 1: (second, "rest")}
-        ).items():
+        rows = 0, 1, 2, len(fit.filters[0]) // 2 + 1  # the best of each contrast in `_fit`
+        contrasts = (first, second), (second, first), (first, "rest"), (second, "rest")
+        for row, (weak, strong) in zip(rows, contrasts, strict=True):
             values = fit.patterns[band, row]
             values = values * np.sign(values[np.abs(values).argmax()])
             name = f"{weak} < {strong}, {signals.band_name(self.bands[band])}"

@@ -106,7 +106,7 @@ def simulate(
         beta *= np.exp(level - 0.6 * depth * suppression[i] + 0.5 * rebound[i])
         sources[area] = size * (mu + 0.5 * beta)
         if not brain.cued:
-            sources[area] -= (24 - 16 * brain.difficulty) * readiness[i]
+            sources[area] -= (44 - 24 * brain.difficulty) * readiness[i]
     for area in ("left visual", "right visual"):
         alpha = make.peak(brain.mu - 1, 0.8) * np.exp(2 * arousal + 0.3 * make.wander(4))
         sources[area] = brain.rhythm * alpha

@@ -66,8 +66,9 @@ def jupyter_home() -> Iterator[Path]:
         kernel, template = home / "kernels" / "python3", home / "voila" / "templates" / "bcidash"
         for folder in (kernel, template, home / "tmp"):
             folder.mkdir(parents=True)
+        quiet = "--IPKernelApp.log_level=ERROR"
         spec = {
-            "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+            "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", quiet],
             "display_name": "Python 3",
             "language": "python",
             # What a killed kernel leaves behind, such as uploads, goes with this folder.

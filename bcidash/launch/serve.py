@@ -2,6 +2,7 @@
 
 import contextlib
 import ipaddress
+import logging
 import os
 import secrets
 import shutil
@@ -65,6 +66,7 @@ def serve(
                 if browser:
                     threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
+        logging.getLogger("tornado").setLevel(logging.ERROR)
         config = Config()
         config.Voila.update(ip=host, port=port, port_retries=0, token=secret, open_browser=True)
         config.Voila.update(root_dir=str(root), log_level="ERROR", connection_dir_root=str(home))

@@ -10,8 +10,8 @@ from bcidash.plots._style import INK, MUTED, ORANGE, area, class_colour, line
 from bcidash.recording import Recording
 
 _STRIP_PIXELS = 44
-#: The cells of the overview strip, and of the axis from 0 to 1 that spans are drawn on.
-STRIP, _SPANS = 1, 2
+#: The cell of the overview strip.
+STRIP = 1
 
 
 def samples_in(name: str, window: Interval, sfreq: float, n_samples: int) -> tuple[int, int]:
@@ -32,8 +32,6 @@ def browser(x: str, y: str, window: Interval, duration: float, height: int) -> C
     canvas.axis("x", STRIP).update(range=[0, duration], fixedrange=True, showgrid=False)
     canvas.axis("x", STRIP).update(tickfont={"size": 10, "color": MUTED}, ticksuffix=" s")
     canvas.axis("y", STRIP).update(visible=False, fixedrange=True, range=[-1.5, 1.1])
-    hidden = {"visible": False, "fixedrange": True, "range": [0, 1]}
-    canvas.layout[canvas.ref("yaxis", _SPANS)] = hidden | {"overlaying": "y", "anchor": "x"}
     look = {"line": {"color": INK, "width": 1.5}, "fillcolor": "rgba(128,128,128,0.25)"}
     canvas.shape("rect", window, None, STRIP, **look)
     canvas.layout["meta"] = {"browse": True}
@@ -59,12 +57,14 @@ def add_spans(
     colour: str,
     opacity: float = 0.16,
 ) -> None:
-    """Shade those of `spans`, (n, 2) seconds, that meet the window."""
+    """Shade those of `spans`, (n, 2) seconds, that meet the window, over the y axis's range."""
     spans = spans[(spans[:, 1] >= window[0]) & (spans[:, 0] <= window[1])]
     if len(spans):
         x = np.column_stack([spans[:, [0, 0, 1, 1]], np.full(len(spans), np.nan)]).ravel()
-        y = np.tile([0, 1, 1, 0, np.nan], len(spans))
-        canvas.add(area(x, y, name, colour, opacity) | {"yaxis": canvas.ref("y", _SPANS)})
+        low, high = canvas.axis("y")["range"]
+        canvas.add(
+            area(x, np.tile([low, high, high, low, np.nan], len(spans)), name, colour, opacity)
+        )
 
 
 def ticks(times: np.ndarray, name: str, colour: str) -> Spec:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from bcidash._paradigm import Interval
 from bcidash.plots._plot import Plot, Spec, text
 from bcidash.plots._style import GRID, INK, MUTED, PAPER
@@ -120,6 +122,14 @@ class Canvas:
         note = {"text": text(words), "x": float(x), "y": float(y), "showarrow": False}
         font = {"font": {"size": size, "color": colour}, "xanchor": "center"}
         self.layout["annotations"].append(note | refs | font | more)
+
+    def fit_y(self, room: float = 0.06) -> None:
+        """Give all cells the range of their traces. Plotly finds none for matched axes once x is set."""
+        values = np.concatenate([[0], *(trace["y"] for trace in self.data)])
+        low, high = np.nanmin(values), np.nanmax(values)
+        span = [low - room * (high - low), high + room * (high - low)]
+        for cell in self.cells:
+            self.axis("y", cell)["range"] = span
 
     def plot(self, title: str, source: str, hint: str, **more: Any) -> Plot:
         return Plot(title, source, hint, self.data, self.layout, **more)

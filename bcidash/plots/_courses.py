@@ -9,7 +9,7 @@ from bcidash.analysis.evoked import LOW_PASS_HZ, baseline
 from bcidash.analysis.measure import Measure, Options, has_rest
 from bcidash.analysis.statistics import interval, resampled_means
 from bcidash.analysis.suggest import motor_channels
-from bcidash.analysis.trials import frame_times
+from bcidash.analysis.trials import frame_times, groups
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._plot import Plot, PlotFunction, Table, tidy
 from bcidash.plots._style import class_colour, line, ribbon, time_title
@@ -29,6 +29,13 @@ _BANDS = " Bands are 95 % bootstrap intervals over trials."
 def chosen(rec: Recording, channels: Sequence[str] | str | None) -> list[str]:
     """The channels asked for, or else those over the motor areas."""
     return [channels] if isinstance(channels, str) else list(channels or motor_channels(rec))
+
+
+def too_few(rec: Recording, part: str) -> str:
+    """A warning, if averages over this part are mostly noise."""
+    counts = {name: len(members) for name, members in groups(rec, part).items()}
+    listed = " and ".join(f"{count} {name}" for name, count in counts.items())
+    return f"Only {listed} trials: much of this is noise." * (min(counts.values()) < 10)
 
 
 def _draw(
@@ -51,6 +58,7 @@ def _draw(
         canvas.rule(y=0, cell=cell)
         if times[0] < 0 < times[-1]:
             canvas.rule(x=0, cell=cell)
+    canvas.fit_y(0.1)
     columns = {label: means}
     for i, side in enumerate(("low_95", "high_95") if bounds else ()):
         columns[side] = {name: values[i] for name, values in bounds.items()}
@@ -82,7 +90,10 @@ def time_course(
     hint = _HINTS[measure.quantity] + _BANDS * bool(bounds)
     if not quantity and measure.quantity == "power":
         hint = f"These trials have no rest interval, so ERD in percent is undefined. {hint}"
-    return canvas.plot(f"{measure.name}, through the trial", rec.name, hint, table=lambda: table)
+    if measure.quantity != "potential" and np.ptp(rec.paradigm.window) < 1.5:
+        hint += " In so short an epoch, trust the first and last 0.1 s least."
+    title, warning = f"{measure.name}, through the trial", too_few(rec, measure.part)
+    return canvas.plot(title, rec.name, hint, table=lambda: table, warning=warning)
 
 
 @PlotFunction

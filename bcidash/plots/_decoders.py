@@ -33,6 +33,9 @@ def scores(outs: Decodings) -> Plot:
     chance = factor * first.chance[key]
     canvas.shape("line", (chance, chance), None, line={"color": MUTED, "width": 1.5, "dash": "dot"})
     canvas.label(wording.chance_name(first), chance, 1, yref="y domain", yanchor="bottom")
+    ends = [chance, *(factor * bound for out in outs for bound in out.intervals[key])]
+    room = np.ptp(ends) / 7 + 1e-3
+    canvas.axis("x")["range"] = [min(ends) - room, max(ends) + room]
     names = [text(out.name) for out in outs]
     canvas.axis("y").update(tickvals=list(range(len(outs))), ticktext=names, automargin=True)
     canvas.axis("y").update(range=[len(outs) - 0.5, -0.5], fixedrange=True)
@@ -48,7 +51,7 @@ def scores(outs: Decodings) -> Plot:
     rows += [[out.name, *(wording.figure(out, name) for name in keys)] for out in outs]
     rows += [[wording.chance_name(first), *(wording.number(k, first.chance[k]) for k in keys)]]
     return canvas.plot(
-        f"Scores, {wording.basis(first)}",
+        wording.basis(first).capitalize(),
         first.recording,
         f"{wording.CRITERIA[first.paradigm.criterion]} In brackets, 95 % intervals.",
         table=lambda: stacked(parts),

@@ -106,6 +106,7 @@ def band_contrast(rec: Recording, *, part: str = "all", spatial: str = "recorded
     every = np.tile(np.append(freqs, np.nan), len(others))
     canvas.add(line(every, others.ravel(), "other channels", MUTED, 1, opacity=0.45))
     canvas.add(line(freqs, curves[best], best, INK, 2.5))
+    canvas.fit_y(0.16)
     canvas.shade(band, words="suggested")
     canvas.rule(y=0)
     return canvas.plot(
@@ -144,7 +145,7 @@ def time_frequency(
     )
     cells = (pair for values, real in maps.values() for pair in zip(values, real, strict=True))
     for cell, (values, real) in enumerate(cells):
-        canvas.add(image(times, freqs, values, opacity=0.3 if mask else 1), cell)
+        canvas.add(image(times, freqs, values, opacity=0.4 if mask else 1), cell)
         if mask and real.any():
             canvas.add(image(times, freqs, np.where(real, values, np.nan), hoverinfo="skip"), cell)
         # Only a cell with points in it reports a box selection.

@@ -40,11 +40,11 @@ def blank_heads(centres: np.ndarray, pitch: float, height: int) -> Canvas:
     canvas.layout |= {"showlegend": False, "dragmode": False}
     canvas.layout["margin"] = {"l": 8, "r": 8, "t": 24, "b": 6}
     for name, places in zip("xy", centres.T, strict=True):
-        span = [float(places.min() - pitch / 2), float(places.max() + pitch / 2)]
+        span = [float(places.min() - 0.52 * pitch), float(places.max() + 0.52 * pitch)]
         canvas.axis(name).update(visible=False, range=span, constrain="domain", fixedrange=True)
     canvas.axis("y")["scaleanchor"] = "x"
     outline = "".join(_path(part + centre) for centre in centres for part in _HEAD)
-    look = {"line": {"color": MUTED, "width": 1.4}, "layer": "between"}
+    look = {"line": {"color": MUTED, "width": 1.4}}
     canvas.layout["shapes"].append(
         {"type": "path", "path": outline, "xref": "x", "yref": "y"} | look
     )
@@ -59,7 +59,7 @@ def heads(
     end: float,
     *,
     rows: Sequence[str] = ("",),
-    height: int = 340,
+    height: int = 380,
     channel: str | None = None,
 ) -> Canvas:
     """Draw `values`, (n_rows, n_columns, n_located), on a scale of ±`end`. Mark `channel`."""
@@ -110,7 +110,7 @@ def _electrodes(
     dots["hovertemplate"] += "<extra></extra>"
     if rec.positions is None:
         edge = {"color": INK, "width": np.where(chosen, 2.5, 0.8)}
-        marker = {"color": values, "coloraxis": "coloraxis", "size": 18 if small else 38}
+        marker = {"color": values, "coloraxis": "coloraxis", "size": 18 if small else 28}
         words = {"textposition": "bottom center", "textfont": {"size": 9 if small else 12}}
         return dots | words | {"mode": "markers+text", "marker": marker | {"line": edge}}
     if small:  # a thousand dots would hide the maps, and slow them

@@ -12,7 +12,7 @@ from bcidash.decoding.wording import origin
 from bcidash.plots import _browsing as browsing
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked, text
-from bcidash.plots._style import INK, MUTED, class_colour, decoder_colours, line
+from bcidash.plots._style import INK, MUTED, class_colour, decoder_colours, line, pale
 from bcidash.recording import UNLABELLED
 
 Decodings = Decoding | Sequence[Decoding]
@@ -44,8 +44,12 @@ def _whole(out: Decoding) -> tuple[np.ndarray, np.ndarray]:
 
 
 def first_window(out: Decoding) -> Interval:
-    length = 120 if out.is_stream else 12 * float(np.ptp(out.paradigm.window))
-    return 0.0, round(min(length, as_stream(out).duration), 3)
+    """From the first trial with a label, for about a dozen trials."""
+    stream, trial = as_stream(out), float(np.ptp(out.paradigm.window))
+    start = 0 if out.is_stream else trial * int((out.truth != 0).argmax())
+    return round(start, 3), round(
+        min(start + (120 if out.is_stream else 12 * trial), stream.duration), 3
+    )
 
 
 def _x_title(out: Decoding) -> str:
@@ -67,6 +71,8 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
     out, stream = outs[0], as_stream(outs[0])
     window, marks = window or first_window(out), list[Spec]()
     canvas = browsing.browser(_x_title(out), output_label(out), window, stream.duration, 400)
+    end = 1.08 * max(map(reach, outs))
+    canvas.axis("y")["range"] = [-end, end]
     for label, name in class_names(out).items():
         cues, colour = stream.cues[stream.labels == label], class_colour(name, out.classes)
         browsing.add_spans(canvas, cues, window, name, colour)
@@ -84,8 +90,6 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
         x, y = _part(one.recording, as_stream(one), as_stream(one).output, window)
         canvas.add(line(x, y, one.name, colour, 1.7 if one is out else 1.2))
         parts.append({"series": one.name, "time_s": x, "value": y})
-    end = 1.08 * max(map(reach, outs))
-    canvas.axis("y")["range"] = [-end, end]
     canvas.rule(y=0)
     browsing.add_overview(canvas, *_whole(out), marks)
     goal = "It should follow the target" if out.n_scored else "No labels are known for these data"
@@ -110,7 +114,8 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
         cue[start:stop] = label
     values = stream.output[::step].astype("f4")
     if time is None:
-        time = stream.cues[min(1, len(stream.cues) - 1)] @ [0.2, 0.8] if len(stream.cues) else 20
+        cues = stream.cues[stream.labels != 0][:4]
+        time = cues[-1] @ [0.05, 0.95] if len(cues) else 20
     frame, end = int(np.abs(times - time).argmin()), reach(out)
     past = (np.arange(_REPLAY_SHOWN) + 1 - _REPLAY_SHOWN) * step / stream.sfreq
 
@@ -136,7 +141,7 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
     for label, name in zip((-1, 1), out.classes, strict=True):
         colour, cued = class_colour(name, out.classes), cue == label
         if cued.any():
-            fill = {"fill": "tozeroy", "fillcolor": colour, "opacity": 0.2}
+            fill = {"fill": "tozeroy", "fillcolor": pale(colour)}
             follow(line(past, [], f"cue: {name}", colour, 0) | fill, cued * cue * end, 0)
             arrow = {"symbol": "triangle-left" if label < 0 else "triangle-right", "size": 26}
             goal = {"mode": "markers", "marker": arrow | {"color": colour}, "showlegend": False}
@@ -152,8 +157,8 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
     return canvas.plot(
         "Replay",
         out.recording,
-        "The bar is the feedback that this decoder would have given; the arrow is the cue. It plays "
-        f"at {'a fifth of' if slow else 'twice'} real speed.",
+        "The bar is the feedback that this decoder would have given; the arrow is the cue. "
+        f"It plays at {'a fifth of' if slow else 'twice'} real speed.",
         table=lambda: {"time_s": times, "output": values, "cue": cue},
         motion=motion | {"tracks": tracks, "argument": "time"},
     )

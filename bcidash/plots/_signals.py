@@ -53,6 +53,12 @@ def signals(
     x_title = "Time (s)" if rec.continuous else "Trials laid end to end (s)"
     height = 150 + int(np.clip(34 * len(names), 300, max(520, 15 * len(names))))
     canvas = browsing.browser(x_title, "", window, rec.duration, height)
+    top = max(np.nan_to_num(rows).max() + 0.05, 0.7)
+    bottom = min(np.nan_to_num(rows).min() - 0.05, 0.3 - len(names))
+    room = len(names) / 4 + 1  # beyond this, one artefact would flatten all traces
+    canvas.axis("y").update(
+        range=[max(float(bottom), 1 - len(names) - room), min(float(top), room)]
+    )
     for name, spans in browsing.cue_spans(rec).items():
         browsing.add_spans(canvas, spans, window, name, class_colour(name, rec.classes))
     browsing.add_spans(canvas, rec.gaps / rec.sfreq, window, "gap", ORANGE, 0.5)
@@ -67,12 +73,6 @@ def signals(
         hover = {"customdata": true, "hovertemplate": f"%{{x:.3f}} s, %{{customdata:.4~g}} {unit}"}
         trace = line(None, row, name, colour, 1, showlegend=False) | steps | dots | hover
         canvas.add({key: value for key, value in trace.items() if key != "x"})
-    top = max(np.nan_to_num(rows).max() + 0.05, 0.7)
-    bottom = min(np.nan_to_num(rows).min() - 0.05, 0.3 - len(names))
-    room = len(names) / 4 + 1  # beyond this, one artefact would flatten all traces
-    canvas.axis("y").update(
-        range=[max(float(bottom), 1 - len(names) - room), min(float(top), room)]
-    )
     canvas.axis("y").update(tickvals=[-i for i in range(len(names))], ticktext=[*map(text, names)])
     canvas.axis("y").update(automargin=True, tickfont={"size": 11 if len(names) < 40 else 10})
     bar = {"xref": "paper", "x0": 1.006, "x1": 1.006, "line": {"color": INK, "width": 2}}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bcidash._paradigm import Paradigm
+from bcidash._paradigm import Interval, Paradigm
 from bcidash.plots._plot import Spec, text
 from bcidash.recording import UNLABELLED
 
@@ -33,6 +33,14 @@ def decoder_colours(names: Sequence[str]) -> list[str]:
     return [_DECODERS.get(name) or next(spare) for name in names]
 
 
+def pale(colour: str) -> str:
+    return f"rgba({','.join(map(str, bytes.fromhex(colour[1:])))},0.2)"
+
+
+def seconds(span: Interval) -> str:
+    return f"{span[0]:g} to {span[1]:g} s".replace("-", "−")
+
+
 def time_title(paradigm: Paradigm) -> str:
     return f"Time from {paradigm.zero} (s)"
 
@@ -47,7 +55,11 @@ def limit(values: Any, share: float = 0.995) -> float:
 def colour_axis(title: str, low: float, high: float) -> Spec:
     """The diverging scale if the range is centred on zero, else a sequential one."""
     diverging = [[i / (len(_DIVERGING) - 1), colour] for i, colour in enumerate(_DIVERGING)]
-    bar = {"title": {"text": text(title), "side": "right"}, "thickness": 12, "outlinewidth": 0}
+    bar = {
+        "title": {"text": text(title), "side": "right", "font": {"size": 12}},
+        "thickness": 12,
+        "outlinewidth": 0,
+    }
     return {
         "colorscale": diverging if low == -high else "Viridis",
         "cmin": low,

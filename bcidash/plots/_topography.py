@@ -8,9 +8,10 @@ import numpy as np
 from bcidash._paradigm import Interval
 from bcidash.analysis.measure import Measure, Options, frames_in, has_rest
 from bcidash.analysis.trials import frame_rate, frame_times
+from bcidash.plots._courses import too_few
 from bcidash.plots._heads import check_sites, heads, moving
 from bcidash.plots._plot import Plot, PlotFunction, tidy
-from bcidash.plots._style import limit
+from bcidash.plots._style import limit, seconds
 from bcidash.recording import Recording
 
 _HINTS = {
@@ -31,6 +32,11 @@ def _hint(measure: Measure) -> str:
     reason = "Bipolar channels" if measure.rec.bipolar else "So few channels"
     sites = f" {reason} cannot carry a map, so each value stands at its site."
     return _HINTS[measure.quantity] + sites * (measure.rec.positions is None)
+
+
+def _end(measure: Measure, values: np.ndarray, share: float = 1) -> float:
+    """ERD ends at −100 %, so a longer scale would only pale it."""
+    return min(limit(values, share), 100 if measure.quantity == "erd" else np.inf)
 
 
 def _names(rec: Recording) -> list[str]:
@@ -66,7 +72,7 @@ def topography(
         frame = _clearest(rec, values[-1])
     else:
         frame = int(frames_in(rec, (time - 0.5 / frame_rate(rec), time + 1)).argmax())
-    end = limit(values, 0.998)
+    end = _end(measure, values, 0.998)
     canvas = heads(
         rec, values[None, ..., frame], list(maps), measure.map_label, end, channel=channel
     )
@@ -82,6 +88,7 @@ def topography(
         f"{_hint(measure)} Click an electrode for its time course.",
         table=lambda: tidy("class", axes, {measure.map_label: maps}),
         motion=motion,
+        warning=too_few(rec, measure.part),
     )
 
 
@@ -96,9 +103,9 @@ def topography_mean(
     measure, interval = _measure(rec, quantity, options), interval or rec.paradigm.task
     maps = measure.maps_during(interval)
     values = np.array([list(maps.values())])
-    canvas = heads(rec, values, list(maps), measure.map_label, limit(values, 1), height=280)
+    canvas = heads(rec, values, list(maps), measure.map_label, _end(measure, values), height=280)
     return canvas.plot(
-        f"{measure.name}, {interval[0]:g} to {interval[1]:g} s",
+        f"{measure.name}, {seconds(interval)}",
         rec.name,
         _hint(measure),
         table=lambda: tidy("class", {"channel": _names(rec)}, {measure.map_label: maps}),
@@ -117,9 +124,9 @@ def topography_strip(
         name: np.array([values[:, frames_in(rec, span)].mean(axis=1) for span in spans])
         for name, values in measure.maps().items()
     }
-    titles, values = [f"{a:g} to {b:g} s" for a, b in spans], np.array(list(maps.values()))
-    size = {"rows": list(maps), "height": max(40 + 128 * len(maps), 210)}
-    canvas = heads(rec, values, titles, measure.map_label, limit(values, 1), **size)  # type: ignore[arg-type]
+    titles, values = [seconds(span) for span in spans], np.array(list(maps.values()))
+    end, height = _end(measure, values), max(40 + 128 * len(maps), 210)
+    canvas = heads(rec, values, titles, measure.map_label, end, rows=list(maps), height=height)
     axes = {"from_s": [a for a, _ in spans], "channel": _names(rec)}
     return canvas.plot(
         f"{measure.name}, step by step",

@@ -56,6 +56,8 @@ class App(w.Box):
         self.children = [self.frame, box("header", header), self.banner, self.slot, *body]
         selection.listeners.append(self._changed)
         self._changed()
+        # A page that is still loading can miss changes to widgets, so lay them out before it does.
+        self.worker.step_now()
 
     def _act(self, change: Any) -> None:
         with self.worker.lock:

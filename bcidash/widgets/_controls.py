@@ -25,7 +25,7 @@ class Controls:
         if isinstance(option, Choice):
             widget = w.Dropdown(description=option.label)
         elif isinstance(option, Range):
-            widget = w.FloatRangeSlider(description=option.label, readout_format=".4~g")
+            widget = w.FloatRangeSlider(description=option.label)
             widget.continuous_update = False
         else:
             widget = w.Checkbox(description=option.label, indent=False)
@@ -64,4 +64,5 @@ class Controls:
             least, most, step = option.limits(self.selection)
             widget.max = max(most, widget.max)  # never let the limits cross on the way
             widget.min, widget.max, widget.step = least, most, step
+            widget.readout_format = ".0f" if step == 1 else ".2f"
         widget.value = self.selection[option]

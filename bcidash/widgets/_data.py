@@ -23,7 +23,7 @@ class Drawer:
         self.upload = Upload("Upload recordings…", self._uploaded, multiple=True)
         self.about, self.outcome, self.problems = Notice("note"), Notice("note"), Notice("problem")
         self.about.say(
-            f"Recordings are looked for in {self.library.folder}, its subfolders and its zip files.",
+            f"Recordings are looked for in {self.library.folder}, its subfolders and its zips.",
             f"Uploads, up to {size_text(LIMIT_BYTES)} in all, are yours alone and last until you "
             "close the page. Select a recording together with its labels and companion files.",
         )

@@ -25,8 +25,14 @@ class Host(anywidget.AnyWidget):
         self.waiting = "Working…"
         #: The page numbers its zooms, and skips a plot that answers an earlier one.
         self.seen = 0
-        self.add_class("bcidash-cell")
+        self.place = "half"
         self.on_msg(self._receive)
+
+    def put(self, place: str) -> None:
+        """Take "half" the width, be "wide", or be "hidden"."""
+        if place != self.place:
+            self.place = place
+            self.send({"type": "place", "place": place})
 
     def wait(self, words: str = "Working…") -> None:
         if words != self.waiting:
@@ -56,9 +62,10 @@ class Host(anywidget.AnyWidget):
             self.send({"type": "plotly"}, [packed_plotly()])
         elif kind == "ready":
             self.seen = 0
+            self.send({"type": "place", "place": self.place})
             if self.plot and not self.waiting:
                 self._send_plot(self.plot)
-            else:
+            else:  # this page lacks the plot, so it cannot just resume it
                 self.signature = ()
         elif kind == "csv":
             if self.plot:

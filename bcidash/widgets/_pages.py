@@ -3,7 +3,9 @@
 import asyncio
 import html
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -46,14 +48,17 @@ class Worker:
         self.lock = threading.RLock()  # JupyterLab may deliver widget messages on another thread
 
     def start(self, job: Iterator[None]) -> None:
-        self._job = job
-        try:
+        """Outside a kernel, run all of it now."""
+        self._job, loop = job, None
+        with suppress(RuntimeError):
             loop = asyncio.get_running_loop()
-        except RuntimeError:  # not in a kernel
-            for _ in job:
-                pass
-        else:
+        if loop:
             loop.call_later(_PAUSE_SECONDS, self._step, loop, job)
+        else:
+            deque(job, 0)
+
+    def step_now(self) -> None:
+        next(self._job, None)
 
     def _step(self, loop: asyncio.AbstractEventLoop, job: Iterator[None]) -> None:
         with self.lock:
@@ -119,24 +124,28 @@ class Page:
         for panel in panels:
             if panel.key not in self.hosts:
                 self.hosts[panel.key] = Host(panel.key, self._event)
-            self.hosts[panel.key].layout.grid_column = "1 / -1" if panel.wide else None
-        for key, host in self.hosts.items():
-            if key not in self.panels:
-                host.layout.display = "none"
-        others = [host for key, host in self.hosts.items() if key not in self.panels]
-        self.grid.children = [*(self.hosts[key] for key in self.panels), *others]
+        spare = [host for key, host in self.hosts.items() if key not in self.panels]
+        for host in spare:
+            host.put("hidden")
+        for panel in panels:
+            if self.hosts[panel.key].signature != panel.call.signature:
+                self.hosts[panel.key].put("wide" if panel.wide else "half")
+        self.grid.children = [*(self.hosts[key] for key in self.panels), *spare]
+        yield
+        yield from self._draw(panels)
+
+    def _draw(self, panels: list[Panel]) -> Iterator[None]:
         said: list[list[str]] = []
         for number, panel in enumerate(panels, 1):
             host, signature = self.hosts[panel.key], panel.call.signature
             if host.plot and host.signature == signature:
+                plot = host.plot
                 host.resume()
             else:
                 host.wait(f"Working on {number} of {len(panels)}…")
-                host.layout.display = None
                 plot = panel.call.build()
                 host.show(plot, panel.call.code() if plot.data else "", signature)
-            assert host.plot is not None
-            reason = [] if host.plot.title else host.plot.notes
-            host.layout.display = "none" if reason and reason in said else None  # say it once
-            said.append(reason)
+            repeats = not plot.title and plot.notes in said  # give each reason once
+            host.put("hidden" if repeats else "wide" if panel.wide else "half")
+            said.append(plot.notes)
             yield

@@ -63,16 +63,23 @@ def references(s: Selection) -> dict[str, str]:
     return names if s.rec.positions is not None else {"recorded": names["recorded"]}
 
 
+def _first_band(s: Selection) -> Interval:
+    """Mu; or beta in epochs too short to hold more than a few cycles of mu."""
+    start, stop = s.rec.paradigm.window
+    return (8.0, 13.0) if stop - start > 1.5 or s.rec.paradigm.fmax < 30 else (13.0, 30.0)
+
+
 def _first_channel(s: Selection) -> str:
-    return motor_channels(s.rec)[0]
+    """The side opposite a hand that the classes use."""
+    return motor_channels(s.rec)[0 if "right" in s.rec.classes else -1]
 
 
-BAND = Range("band", "Band (Hz)", lambda s: (1, int(s.rec.paradigm.fmax), 1), lambda s: (8.0, 13.0))
+BAND = Range("band", "Band (Hz)", lambda s: (1, int(s.rec.paradigm.fmax), 1), _first_band)
 CHANNEL = Choice("channel", "Channel", lambda s: {n: n for n in s.rec.ch_names}, _first_channel)
 SPATIAL = Choice("spatial", "Re-reference", references, shown=lambda s: len(references(s)) > 1)
 REFERENCE = Range(
     "reference",
-    "Reference interval (s)",
+    "Reference (s)",
     trial_limits,
     lambda s: s.rec.paradigm.reference,
     lambda s: has_trials(s) and s.rec.paradigm.reference is not None,

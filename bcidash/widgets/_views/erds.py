@@ -15,7 +15,7 @@ METHOD = Choice("method", "Method", lambda s: _METHODS, shown=has_trials)
 MASK = Flag("mask", "Significance mask", True, has_trials)
 INTERVAL = Range(
     "interval",
-    "Interval of interest (s)",
+    "Interval (s)",
     base.trial_limits,
     lambda s: s.rec.paradigm.task,
     has_trials,

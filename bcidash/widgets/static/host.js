@@ -17,6 +17,7 @@ function sharedPlotly(ask) {
 }
 
 function render({ model, el }) {
+  el.dataset.place = "hidden";
   let zooms = 0;
   let takeCsv = null;
   const plotly = () => sharedPlotly(() => model.send({ type: "plotly" }));
@@ -38,6 +39,8 @@ function render({ model, el }) {
       panel.root.dataset.key = message.key;
       panel.show(message.spec, buffers);
       panel.wait("");
+    } else if (message.type === "place") {
+      el.dataset.place = message.place;
     } else if (message.type === "wait") {
       panel.wait(message.words);
     } else if (message.type === "resume") {

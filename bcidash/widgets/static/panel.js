@@ -96,7 +96,7 @@ class Panel {
     this.wire = [json, buffers];
     const spec = (this.spec = decode(json, buffers, isDark()));
     this.root.classList.toggle("bcidash-message", !spec.title);
-    this.part("h2").replaceChildren(spec.title, node("small", spec.source));
+    this.part("h2").replaceChildren(spec.title, "\u2002", node("small", spec.source));
     this.part(".bcidash-hint").textContent = spec.hint;
     this.part(".bcidash-warning").textContent = spec.warning;
     this.part("ul").replaceChildren(...spec.notes.map((note) => node("li", note)));
@@ -153,7 +153,8 @@ class Panel {
       const config = browse ? { ...CONFIG, doubleClick: false } : CONFIG;
       const fresh = !this.plot.on;
       const size = { width: this.width || 700, selections: [] };
-      await this.Plotly.react(this.plot, data, { ...layout, ...size }, config);
+      // Plotly writes into the layout, and would take its own entries for ours next time.
+      await this.Plotly.react(this.plot, data, { ...structuredClone(layout), ...size }, config);
       if (fresh && this.link.event) this.listen();
     }
     this.drawn++;

@@ -1,0 +1,189 @@
+"""Servers on loopback, and a page of the dashboard as a user works it."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
+
+TABS = ("Overview", "Signals", "Topography", "ERD/ERS", "Classifier")
+PATIENCE_MS = 120_000
+_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_SETTLED = """() => {
+  const shown = [...document.querySelectorAll('.bcidash-panel')].filter((p) => p.offsetParent);
+  const ready = shown.length && shown.every((p) => p.dataset.state === 'ready');
+  const now = ready && shown.map((p) => p.dataset.key + p.dataset.drawn).join();
+  if (now !== window.lastSeen?.now) window.lastSeen = { now, since: performance.now() };
+  return now && performance.now() - window.lastSeen.since > 500;
+}"""
+
+
+def chromium_path():
+    names = (
+        os.environ.get("BCIDASH_CHROMIUM", ""),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
+    return next(filter(None, map(shutil.which, filter(None, names))), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=chromium_path(), args=_FLAGS)
+
+
+class Server:
+    def __init__(self, process, log):
+        self.process, self.log = process, log
+
+    @property
+    def output(self):
+        return self.log.read_text(errors="replace")
+
+    def kernels(self):
+        found = []
+        for child in psutil.Process(self.process.pid).children(recursive=True):
+            with suppress(psutil.Error):
+                found += [child] * ("ipykernel_launcher" in child.cmdline())
+        return found
+
+
+@contextmanager
+def running(command, env=None, cwd=None):
+    """Run a server until it prints its address. Leaving the block is Ctrl-C."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log")
+        private = {
+            "JUPYTER_CONFIG_DIR": folder,
+            "JUPYTER_RUNTIME_DIR": folder,
+            "IPYTHONDIR": folder,
+        }
+        with log.open("w") as file:
+            process = subprocess.Popen(
+                [str(word) for word in command],
+                stdin=subprocess.DEVNULL,
+                stdout=file,
+                stderr=file,
+                env=os.environ | private | {k: str(v) for k, v in (env or {}).items()},
+                cwd=cwd or folder,
+                # A background job inherits an ignored SIGINT.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+        server = Server(process, log)
+        try:
+            found = until(
+                lambda: process.poll() is not None or re.search(r"http://\S+", server.output)
+            )
+            assert process.poll() is None, server.output
+            server.url = found[0]
+            yield server
+        finally:
+            process.send_signal(signal.SIGINT)
+            try:
+                process.wait(60)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                raise
+            server.last_words = server.output
+
+
+def bcidash(*arguments, **options):
+    return running(
+        [sys.executable, "-m", "bcidash", *arguments, "--no-browser", "--port=0"], **options
+    )
+
+
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.1)
+    return result
+
+
+class Visitor:
+    """A browser page that notes console errors, and stops any request that would leave loopback."""
+
+    def __init__(self, browser, url, width=1400, height=900, wait=True):
+        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context.set_default_timeout(PATIENCE_MS)
+        self.page, self.errors, self.sent = self.context.new_page(), [], []
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
+        self.page.on("websocket", lambda s: s.on("framesent", lambda f: self.sent.append(len(f))))
+        self.page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/]|localhost[:/])"), self._outside)
+        self.page.goto(url)
+        if wait:
+            self.settle()
+
+    def _outside(self, route):
+        self.errors.append(f"outside request to {urlsplit(route.request.url).hostname}")
+        route.abort()
+
+    def settle(self):
+        self.page.evaluate("window.lastSeen = null")
+        self.page.wait_for_function(_SETTLED, polling=50)
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+        self.settle()
+
+    def control(self, label):
+        return self.page.get_by_label(label, exact=True).locator("visible=true")
+
+    def choose(self, label, option):
+        self.control(label).select_option(label=option)
+        self.settle()
+
+    def choices(self, label):
+        return [
+            text.replace("\xa0", " ")
+            for text in self.control(label).locator("option").all_text_contents()
+        ]
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).locator("visible=true").click()
+        self.settle()
+
+    def panel(self, key):
+        return self.page.locator(f".bcidash-panel[data-key={key}]:visible")
+
+    def plot(self, key, expression):
+        """Evaluate a JavaScript expression about `plot`, a panel's plotly element."""
+        return self.panel(key).locator(".bcidash-plot").evaluate(f"plot => {expression}")
+
+    def numbers(self, key):
+        """The sum of all that a panel draws."""
+        every = "plot.data.flatMap((t) => [t.y ?? [], ...(t.z ?? [])]).flatMap((row) => [...row])"
+        return self.plot(key, f"{every}.reduce((sum, v) => sum + (Math.abs(v) || 0), 0)")
+
+    def point(self, key, x, y, cell=""):
+        """Where on the page a point of a plot's data lies."""
+        self.panel(key).scroll_into_view_if_needed()
+        return self.plot(
+            key,
+            f"""{{
+              const [box, {{ xaxis{cell}: x, yaxis{cell}: y }}] = [plot.getBoundingClientRect(), plot._fullLayout];
+              return [box.x + x._offset + x.l2p({x}), box.y + y._offset + y.l2p({y})];
+            }}""",
+        )
+
+    def drag(self, start, stop):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*stop, steps=5)
+        self.page.mouse.up()
+        self.settle()
+
+    def close(self):
+        self.page.close(run_before_unload=True)
+        self.page.wait_for_event("close") if not self.page.is_closed() else None
+        self.context.close()
