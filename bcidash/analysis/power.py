@@ -9,6 +9,7 @@ from bcidash._paradigm import Interval
 from bcidash.analysis.cache import cached
 from bcidash.analysis.filters import butterworth, check_band, morlet
 from bcidash.analysis.trials import (
+    MARGIN_HZ,
     PAD_SECONDS,
     Filter,
     TrialSpectra,
@@ -55,9 +56,7 @@ def band_power(
 ) -> Groups:
     """By class, the band's mean square in µV², (n_trials, n_picks, n_frames)."""
     band, found = check_band(rec, band), groups(rec, part)
-    spectra = trial_spectra(
-        rec, spatial, band[1] if band[1] <= rec.paradigm.fmax else 1.3 * band[1]
-    )
+    spectra = trial_spectra(rec, spatial, 1.65 * band[1] - MARGIN_HZ)  # the filter's skirt too
     apply = Filter(spectra, butterworth(spectra.freqs, band, rec.sfreq) * (spectra.freqs > 0))
     every = np.arange(spectra.n_frames)
     near = np.abs(every[:, None] - every[spectra.frames]) <= SMOOTH_FRAMES // 2

@@ -14,7 +14,7 @@ from bcidash.recording import UNLABELLED, Recording
 PAD_SECONDS = 1
 #: A filter's gain below this share of its peak is neglected.
 _NEGLIGIBLE = 2e-4
-_MARGIN_HZ = 10
+MARGIN_HZ = 10
 
 
 def usable_rows(rec: Recording) -> np.ndarray:
@@ -116,7 +116,7 @@ class Filter:
 
 def trial_spectra(rec: Recording, spatial: str = "recorded", fmax: float = 0) -> TrialSpectra:
     """The spectra of the usable trials, kept to a little above `fmax` or the paradigm's."""
-    top = _MARGIN_HZ * np.ceil(max(fmax, rec.paradigm.fmax) / _MARGIN_HZ + 1)
+    top = MARGIN_HZ * np.ceil(max(fmax, rec.paradigm.fmax) / MARGIN_HZ + 1)
     return _trial_spectra(rec, spatial, min(float(top), rec.sfreq / 2))
 
 

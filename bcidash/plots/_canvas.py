@@ -124,7 +124,7 @@ class Canvas:
         self.layout["annotations"].append(note | refs | font | more)
 
     def fit_y(self, room: float = 0.06) -> None:
-        """Give all cells the range of their traces. Plotly finds none for matched axes once x is set."""
+        """Give all cells their traces' range, which plotly misses for some matched axes."""
         values = np.concatenate([[0], *(trace["y"] for trace in self.data)])
         low, high = np.nanmin(values), np.nanmax(values)
         span = [low - room * (high - low), high + room * (high - low)]

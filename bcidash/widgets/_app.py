@@ -23,7 +23,7 @@ _MOST_WISHES, _LONGEST_WISH = 40, 200
 class Frame(anywidget.AnyWidget):
     """Brings the style sheet and, under Voila, keeps the wishes in the URL."""
 
-    _esm = static("link.js")
+    _esm = static("frame.js")
     _css = static("panel.css", "page.css")
 
 

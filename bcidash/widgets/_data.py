@@ -52,7 +52,7 @@ class Drawer:
             names = ", ".join(path.name for path in got.files)
             credit = f"{dataset.credit} If you use the data, cite: {dataset.citation}"
             self.outcome.say(f"In place: {names}." * bool(names), *got.problems, credit)
-            self._rescan(data=dataset.id)
+            self._rescan(dataset=dataset.id)
         except Exception as error:
             self.outcome.say(sentence(error))
         finally:
@@ -65,6 +65,6 @@ class Drawer:
             entry = item.origin
             files = (entry.source, entry.labels) if isinstance(entry, Entry) else ()
             if any(source and source.path in paths for source in files):
-                self.selection.set(data=item.dataset, subject=item.title, part=item.part or None)
+                self.selection.set(dataset=item.dataset, subject=item.title, part=item.part or None)
                 return f"Showing {item.dataset} {item.title}."
         return "No recording that can be read is among these files."

@@ -37,7 +37,7 @@ def _parts(s: "Selection") -> dict[str, str]:
     return {item.part: item.part for item in _files(s) if item.part} or _PARTS
 
 
-DATASET = Choice("data", "Data set", _datasets)
+DATASET = Choice("dataset", "Data set", _datasets)
 SUBJECT = Choice("subject", "Subject", _subjects)
 PART = Choice("part", "Part", _parts)
 AS_IS = Flag(

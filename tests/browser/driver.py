@@ -171,7 +171,8 @@ class Visitor:
         return self.plot(
             key,
             f"""{{
-              const [box, {{ xaxis{cell}: x, yaxis{cell}: y }}] = [plot.getBoundingClientRect(), plot._fullLayout];
+              const box = plot.getBoundingClientRect();
+              const {{ xaxis{cell}: x, yaxis{cell}: y }} = plot._fullLayout;
               return [box.x + x._offset + x.l2p({x}), box.y + y._offset + y.l2p({y})];
             }}""",
         )
@@ -184,6 +185,8 @@ class Visitor:
         self.settle()
 
     def close(self):
-        self.page.close(run_before_unload=True)
-        self.page.wait_for_event("close") if not self.page.is_closed() else None
+        """Leave the page as a user does, so that Voila hears of it."""
+        self.page.unroute_all()
+        self.page.goto("about:blank")
+        self.page.wait_for_timeout(200)
         self.context.close()

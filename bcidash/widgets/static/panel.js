@@ -158,6 +158,7 @@ class Panel {
       if (fresh && this.link.event) this.listen();
     }
     this.drawn++;
+    dispatchEvent(new Event("bcidash-drawn"));
   }
 
   listen() {

@@ -1,9 +1,20 @@
-// Keeps the wishes in the URL under Voila. JupyterLab has its own use for the URL.
+// Keeps the wishes in the URL under Voila (JupyterLab has its own use for the URL), and names the
+// sliders' handles for screen readers, which ipywidgets does not.
 
 const NOT_OURS = ["token", "theme", "template"];
 
+function nameHandles() {
+  for (const slider of document.querySelectorAll(".bcidash .widget-hslider")) {
+    const name = slider.querySelector("label").textContent;
+    slider.querySelectorAll("[role=slider]").forEach((handle, i) => {
+      handle.setAttribute("aria-label", `${name}, ${i ? "to" : "from"}`);
+    });
+  }
+}
+
 function render({ model, el }) {
   el.hidden = true;
+  addEventListener("bcidash-drawn", nameHandles);
   if (!document.body.dataset.voila) return;
   model.on("msg:custom", (wishes) => {
     const url = new URL(location);

@@ -1,0 +1,31 @@
+import gc
+
+import numpy as np
+import pytest
+
+from bcidash.analysis import cache
+from tests import make
+
+
+@cache.cached
+def block(rec, megabytes):
+    return np.zeros(megabytes * 2**20, "u1")
+
+
+def test_bounded_and_drops_the_oldest(monkeypatch):
+    monkeypatch.setattr(cache, "LIMIT_BYTES", 10 * 2**20)
+    rec = make.noise(n_trials=2)
+    first, second, _ = block(rec, 3), block(rec, 4), block(rec, 5)
+    assert cache.used_bytes() <= cache.LIMIT_BYTES
+    assert block(rec, 4) is second and block(rec, 3) is not first
+
+
+def test_results_go_with_their_recording_and_cannot_be_changed():
+    gc.collect()
+    rec, before = make.noise(n_trials=2), cache.used_bytes()
+    with pytest.raises(ValueError, match="read-only"):
+        block(rec, 2)[0] = 1
+    assert block(rec, 2) is not block(make.noise(n_trials=2), 2)
+    del rec
+    gc.collect()
+    assert cache.used_bytes() <= before

@@ -1,0 +1,146 @@
+"""Each view's main interaction under Voila."""
+
+import csv
+
+import numpy as np
+import pytest
+
+import bcidash.cli
+import bcidash.plots
+
+RANGE = "plot.layout.xaxis.range"
+
+
+def test_overview_warns_about_o3_as_it_is(server, visit):
+    visitor = visit(server.url + "?dataset=iii-3b")
+    assert "markers agree" in visitor.panel("timing").inner_text()
+    visitor.control("Read the file as it is, with its faults").check()
+    visitor.settle()
+    assert "probably shifted" in visitor.panel("timing").get_by_role("alert").inner_text()
+
+
+def test_signals(server, visit, calibration):
+    visitor = visit(server.url + "?tab=Signals")
+    start = visitor.plot("signals", RANGE)[0]
+    visitor.press("Next trial ›")
+    assert visitor.plot("signals", RANGE)[0] == pytest.approx(start + 8)
+    visitor.drag(visitor.point("signals", 30, -3), visitor.point("signals", 30.8, -3))
+    trace = visitor.plot(
+        "signals",
+        "plot.data.filter((t) => t.name === 'C3').map((t) => [t.x0, [...t.customdata]])[0]",
+    )
+    first, count = round(trace[0] * 100), len(trace[1])
+    assert 75 < count < 90
+    np.testing.assert_allclose(
+        trace[1], calibration.data(first, first + count, calibration.pick(["C3"]))[0]
+    )
+    for label, option in (("Gain", "× 2"), ("Filter", "1–40 Hz"), ("Re-reference", "Laplacian")):
+        before = visitor.numbers("signals")
+        visitor.choose(label, option)
+        assert visitor.numbers("signals") != before
+    visitor.page.mouse.click(*visitor.point("signals", 600, 0, "2"), delay=100)
+    visitor.settle()
+    assert visitor.plot("signals", RANGE)[0] == pytest.approx(600, abs=10)
+    visitor.page.mouse.dblclick(
+        *visitor.point("signals", visitor.plot("signals", RANGE)[0] + 0.3, -3)
+    )
+    visitor.settle()
+    assert visitor.plot("signals", RANGE) == [0, calibration.duration]
+
+
+def test_topography_scrubs_without_the_kernel_and_takes_clicks(server, visit, calibration):
+    visitor = visit(server.url + "?tab=Topography")
+    sent, slider = len(visitor.sent), visitor.panel("maps").get_by_label("Time")
+    slider.fill("99")
+    slider.press("ArrowRight")
+    visitor.settle()
+    expected = bcidash.plots.topography(calibration, time=3, spatial="average").data[1].z
+    np.testing.assert_allclose(
+        visitor.plot("maps", "plot.data[1].z.map((r) => [...r])"), expected, atol=0.01
+    )
+    visitor.panel("maps").get_by_role("button", name="Show the code").click()
+    assert "time=3.00)" in visitor.panel("maps").locator("pre").inner_text()
+    visitor.press("Play")
+    assert slider.input_value() != "100" and len(visitor.sent) == sent
+    visitor.page.mouse.click(*visitor.point("maps", 0, 0), delay=100)
+    visitor.settle()
+    assert visitor.plot("course", "plot.layout.annotations[0].text") == "Cz"
+
+
+def test_erds_box_keyboard_and_link(server, visit):
+    visitor = visit(server.url + "?tab=ERD/ERS&subject=b+(simulated)&channel=CP3")
+    before = visitor.numbers("box")
+    visitor.drag(visitor.point("maps", 1, 26), visitor.point("maps", 3, 18))
+    assert "18–26 Hz, 1 to 3 s" in visitor.panel("box").inner_text()
+    assert visitor.numbers("box") != before
+    handle = visitor.page.get_by_role("slider", name="Band (Hz), to").locator("visible=true")
+    for _ in range(4):
+        handle.press("ArrowRight")
+    visitor.settle()
+    assert "18–30 Hz" in visitor.panel("curves").inner_text()
+    low, high = visitor.plot("curves", "plot._fullLayout.yaxis.range")
+    assert low < -20 and high > 20
+    again = visit(visitor.page.url)
+    assert again.numbers("trials") == visitor.numbers("trials")
+    again.tab("Topography")
+    assert (
+        "18–30 Hz" in again.panel("course").inner_text()
+        and "CP3" in again.panel("course").inner_text()
+    )
+
+
+def test_classifier_zoom_replay_and_own_result(server, visit, evaluation, tmp_path):
+    visitor = visit(server.url + "?tab=Classifier&part=evaluation")
+    before = visitor.numbers("aligned")
+    visitor.choose("Decoder", "baseline")
+    assert visitor.numbers("aligned") != before
+    visitor.drag(visitor.point("output", 40, 0.5), visitor.point("output", 50, 0.5))
+    assert visitor.plot(
+        "output", "plot.data.find((t) => t.name === 'baseline').x.length"
+    ) == pytest.approx(1000, abs=40)
+    before = visitor.numbers("replay")
+    visitor.panel("replay").get_by_role("button", name="Play").click()
+    visitor.page.wait_for_timeout(700)
+    visitor.press("Pause")
+    assert visitor.numbers("replay") != before
+    for name, count in (("short.txt", 5), ("zeros.txt", evaluation.n_samples)):
+        (tmp_path / name).write_text("0\n" * count)
+    visitor.page.set_input_files("input[type=file]", tmp_path / "short.txt")
+    visitor.page.get_by_text("short.txt: it has 5 values").wait_for()
+    visitor.page.set_input_files("input[type=file]", tmp_path / "zeros.txt")
+    row = visitor.panel("scores").get_by_role("row", name="zeros.txt")
+    assert f"{np.nanmean(evaluation.target**2):.3f}" in row.inner_text()
+
+
+def download(visitor, key, kind):
+    with visitor.page.expect_download() as caught:
+        visitor.panel(key).get_by_role("button", name=kind).click()
+    return caught.value.path().read_bytes()
+
+
+def assert_downloads(visitor):
+    assert download(visitor, "spectra", "PNG").startswith(b"\x89PNG")
+    assert b"(simulated)" in download(visitor, "spectra", "SVG")
+    rows = list(
+        csv.DictReader(download(visitor, "spectra", "CSV").decode("utf-8-sig").splitlines())
+    )
+    assert float(rows[0]["Power (dB re 1 µV²/Hz)"]) == pytest.approx(
+        visitor.plot("spectra", "plot.data[0].y[0]")
+    )
+
+
+def test_downloads(server, visit):
+    assert_downloads(visit(server.url))
+
+
+def test_the_report_works_offline(visit, demo, tmp_path):
+    files = [demo / "iv-1/BCICIV_calib_ds1a.mat", "--test", demo / "iv-1/BCICIV_eval_ds1a.mat"]
+    assert bcidash.cli.main([*map(str, ["report", *files, "--out", tmp_path / "r.html"])]) == 0
+    assert str(demo) not in (tmp_path / "r.html").read_text("utf-8")
+    visitor = visit((tmp_path / "r.html").as_uri())
+    assert visitor.page.locator(".js-plotly-plot").count() == 23
+    assert_downloads(visitor)
+    before = visitor.numbers("replay")
+    visitor.panel("replay").get_by_label("Time").fill("900")
+    visitor.settle()
+    assert visitor.numbers("replay") != before

@@ -1,0 +1,65 @@
+"""`bcidash lab`, and the lessons under plain Voila."""
+
+import sys
+
+import pytest
+
+from bcidash.launch.environment import free_port, notebooks
+from tests.browser import driver
+from tests.browser.test_sharing import status, upload_30_mb
+
+
+def lab_url(running, notebook):
+    base, _, token = running.url.partition("/lab")
+    return f"{base}/lab/tree/{notebook}?{token.partition('?')[2]}"
+
+
+def menu(page, *names):
+    for name in names:
+        page.get_by_role("menuitem", name=name).first.click()
+
+
+def run_all(visitor):
+    visitor.page.get_by_text("| Idle").wait_for()
+    menu(visitor.page, "Run", "Run All Cells")
+    visitor.settle()
+
+
+def test_dashboard_in_jupyterlab(visit, demo, tmp_path):
+    env = {"JUPYTERLAB_SETTINGS_DIR": tmp_path, "JUPYTERLAB_WORKSPACES_DIR": tmp_path}
+    with driver.bcidash("lab", env=env, cwd=tmp_path) as running:
+        visitor = visit(lab_url(running, "dashboard.ipynb"), wait=False)
+        run_all(visitor)
+        upload_30_mb(visitor, tmp_path)
+        visitor.tab("Topography")
+        before = visitor.numbers("maps")
+        visitor.choose("Quantity", "Band power")
+        drawn = visitor.numbers("maps")
+        assert drawn != before
+
+        menu(visitor.page, "File", "Save Notebook")
+        driver.until(
+            lambda: "model_id" in (tmp_path / "bcidash-notebooks/dashboard.ipynb").read_text()
+        )
+        visitor.page.reload()
+        visitor.settle()
+        assert visitor.numbers("maps") == drawn
+
+        menu(visitor.page, "Settings", "Theme")
+        visitor.page.get_by_text("JupyterLab Dark", exact=True).click()
+        driver.until(lambda: visitor.plot("maps", "plot.layout.paper_bgcolor") == "#111111")
+        visitor.close()
+    assert running.process.returncode == 0 and "Traceback" not in running.last_words
+
+
+@pytest.mark.parametrize("lesson", notebooks()[:-1], ids=lambda path: path.stem)
+def test_lessons_under_voila(visit, demo, lesson):
+    port = free_port("127.0.0.1", 0, 0)
+    with driver.running([sys.executable, "-m", "voila", lesson, "--no-browser", f"--port={port}"]):
+        assert (
+            driver.until(lambda: status(f"http://localhost:{port}/voila/static/voila.js"))[0] == 200
+        )
+        visitor = visit(f"http://localhost:{port}/")
+        assert visitor.page.locator(".bcidash .js-plotly-plot").count()
+        assert "error when executing" not in visitor.page.inner_text("body")
+        visitor.close()

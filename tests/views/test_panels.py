@@ -1,0 +1,179 @@
+"""Every view of every kind of recording, without a browser."""
+
+import ast
+import csv
+import io
+import shutil
+
+import mne
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import bcidash
+from bcidash import plots
+from bcidash.datasets.discovery import discover
+from bcidash.widgets._library import Library, items_of
+from bcidash.widgets._selection import Selection
+from bcidash.widgets._views import VIEWS
+from bcidash.widgets._wire import encode
+from tests import make
+
+ODD = "=<b>'x\"</b>$1$"
+
+
+def built(selection):
+    """Each panel's call and plot. None may fail in a way that was not foreseen."""
+    found = {}
+    for view in VIEWS.values():
+        for panel in view.panels(selection):
+            plot = panel.call.build()
+            assert "unexpectedly" not in " ".join(plot.notes), (view.name, panel.key, plot.notes)
+            assert plot.hint or not plot.data
+            encode(plot, "")
+            found[view.name, panel.key] = panel.call, plot
+    return found
+
+
+def run(code):
+    *lines, last = code.splitlines()
+    scope = {}
+    exec("\n".join(lines), scope)
+    return eval(last, scope)
+
+
+@pytest.mark.parametrize(
+    "wishes",
+    [
+        {"dataset": "iv-1", "part": "evaluation", "band": (18, 26), "spatial": "laplacian"},
+        {
+            "dataset": "ii-3",
+            "part": "train",
+            "quantity": "r2",
+            "filter": "band",
+            "method": "variance",
+        },
+        {"dataset": "iii-3b", "as_is": True, "quantity": "power", "window": (30, 31)},
+        {"dataset": "ii-4", "decoder": "baseline", "compare": "none", "show": "all"},
+    ],
+    ids=lambda wishes: wishes["dataset"],
+)
+def test_each_snippet_draws_its_panel(demo, wishes):
+    library = Library(folder=demo)
+    library.scan()
+    selection = Selection(library)
+    selection.set(**wishes)
+    drawn = [(call, plot) for call, plot in built(selection).values() if plot.data]
+    assert len(drawn) >= 21
+    for call, plot in drawn:
+        figure = run(call.code())
+        assert isinstance(figure, go.Figure) and figure.to_json() == plot.figure().to_json()
+        assert "(simulated)" in figure.layout.title.subtitle.text
+        rows = list(csv.reader(io.StringIO(plot.csv())))
+        assert len(rows) > 1 and all("(simulated)" in row[0] for row in rows[1:])
+
+
+def _file(path):
+    return discover(path.parent).entries[0]
+
+
+def _gdf(folder):
+    make.graz(folder / "x.gdf", codes=(771, 772))
+    return _file(folder / "x.gdf")
+
+
+def _other_channels(folder):
+    variables = make.berlin([f"E{i}" for i in range(8)], ("up", "down"))
+    variables["mrk"]["y"][[2, 3]], variables["cnt"][:, 3] = np.nan, 0
+    return _file(make.save(folder / "x.mat", variables))
+
+
+def _epochs(folder):
+    epochs = mne.Epochs(make.noise().raw, tmin=-1, tmax=3, baseline=None, verbose=False)
+    return bcidash.from_mne(epochs)
+
+
+@pytest.mark.parametrize(
+    "origin", [_gdf, _other_channels, _epochs, lambda _: make.noise(sfreq=256)]
+)
+def test_all_views_work_on_kindred_recordings(tmp_path, origin):
+    found = built(Selection(Library(items_of(origin(tmp_path)))))
+    missing = {key for (_, key), (_, plot) in found.items() if not plot.title}
+    assert missing <= {"runs", "patterns"} and len(found) >= 23
+
+
+def _no_cues(folder):
+    return _file(
+        make.save(folder / "x.mat", {k: v for k, v in make.berlin().items() if k != "mrk"})
+    )
+
+
+def _no_labels(folder):
+    variables = make.berlin()
+    variables["mrk"]["y"][:] = np.nan
+    return _file(make.save(folder / "x.mat", variables))
+
+
+def _one_unplaced_channel(folder):
+    return bcidash.from_mne(
+        make.raw(np.random.default_rng(0).normal(size=(1, 20_000)), names=["x"])
+    )
+
+
+@pytest.mark.parametrize(
+    ("origin", "view", "reason", "still"),
+    [
+        (_no_cues, "ERD/ERS", "no cues", "spectrogram"),
+        (_no_labels, "ERD/ERS", "two labelled trials", "curves"),
+        (_one_unplaced_channel, "Topography", "known place", "course"),
+    ],
+)
+def test_what_does_not_apply_says_why_and_shows_what_does(tmp_path, origin, view, reason, still):
+    found = built(Selection(Library(items_of(origin(tmp_path)))))
+    assert reason in " ".join(
+        n for (name, _), (_, plot) in found.items() if name == view for n in plot.notes
+    )
+    assert found[view, still][1].data
+
+
+def test_an_evaluation_without_its_target(demo, tmp_path):
+    for part in ("calib", "eval"):
+        shutil.copy(demo / f"iv-1/BCICIV_{part}_ds1a.mat", tmp_path)
+    selection = Selection(Library(items_of(*discover(tmp_path).entries)))
+    selection.set(part="evaluation")
+    found = built(selection)
+    assert found["Classifier", "output"][1].data and found["Classifier", "replay"][1].data
+    assert "cannot be scored" in found["Classifier", "scores"][1].notes[0]
+
+
+def test_text_from_a_file_stays_text(tmp_path):
+    names = [*make.NAMES[:2], ODD, *make.NAMES[3:]]
+    entry = _file(make.save(tmp_path / "it's \"<i>.mat", make.berlin(names, (ODD, "@right"))))
+    for call, plot in built(Selection(Library(items_of(entry)))).values():
+        if plot.data:
+            figure = plot.figure().to_json()
+            assert not any(tag in figure for tag in ("<b>", "<i>", r"\u003cb", r"\u003ci", "$"))
+            cells = [cell for row in csv.reader(io.StringIO(plot.csv())) for cell in row]
+            assert not any(cell.startswith(("=", "@")) for cell in cells)
+            values = [
+                n.value for n in ast.walk(ast.parse(call.code())) if isinstance(n, ast.Constant)
+            ]
+            assert str(entry.source.path) in values
+
+
+def test_bipolar_values_are_never_interpolated(ii_3, calibration):
+    for draw in (plots.topography, plots.topography_strip, plots.topography_mean):
+        assert {trace.type for trace in draw(ii_3).data} == {"scatter"}
+        assert "heatmap" in {trace.type for trace in draw(calibration).data}
+    assert "a.u." in plots.time_course(ii_3, quantity="power").layout.yaxis.title.text
+
+
+def test_plots_show_the_numbers_of_erds(calibration):
+    erd = bcidash.erds(calibration, (10, 14))
+    c4, frame = erd.ch_names.index("C4"), int(np.argmin(np.abs(erd.times - 2)))
+    curve = plots.time_course(calibration, "C4", band=(10, 14)).data[1]
+    np.testing.assert_allclose(curve.y, erd.percent["left"][c4], atol=1e-3)
+    dots, surface = plots.topography(calibration, time=2, band=(10, 14)).data
+    np.testing.assert_allclose(dots.customdata[:59], erd.percent["left"][:, frame], atol=1e-3)
+    row, column = (dots.y[c4] - surface.y0) / surface.dy, (dots.x[c4] - surface.x0) / surface.dx
+    assert surface.z[round(row)][round(column)] == pytest.approx(dots.customdata[c4], abs=4)
