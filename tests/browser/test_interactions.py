@@ -50,7 +50,7 @@ def test_signals(server, visit, calibration):
 
 def test_topography_scrubs_without_the_kernel_and_takes_clicks(server, visit, calibration):
     visitor = visit(server.url + "?tab=Topography")
-    sent, slider = len(visitor.sent), visitor.panel("maps").get_by_label("Time")
+    sent, slider = len(visitor.sent), visitor.panel("maps").get_by_role("slider")
     slider.fill("99")
     slider.press("ArrowRight")
     visitor.settle()
@@ -141,6 +141,6 @@ def test_the_report_works_offline(visit, demo, tmp_path):
     assert visitor.page.locator(".js-plotly-plot").count() == 23
     assert_downloads(visitor)
     before = visitor.numbers("replay")
-    visitor.panel("replay").get_by_label("Time").fill("900")
+    visitor.panel("replay").get_by_role("slider").fill("900")
     visitor.settle()
     assert visitor.numbers("replay") != before
