@@ -14,7 +14,8 @@ import numpy as np
 from bcidash.recording import Recording
 
 LIMIT_BYTES = 112 * 2**20
-_P, _T = ParamSpec("_P"), TypeVar("_T")
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
 _entries: OrderedDict[tuple, tuple[Any, int]] = OrderedDict()
 _lock = threading.RLock()
 

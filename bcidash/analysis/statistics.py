@@ -4,14 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bcidash.analysis.cache import cached
+
 RESAMPLES = 500
 ALPHA = 0.05
 
 
-def resampled_means(trials: np.ndarray, seed: int = 0) -> np.ndarray:
+@cached
+def bootstrap_counts(n: int) -> np.ndarray:
+    """How often each of `n` trials is drawn in each bootstrap sample, (RESAMPLES, n)."""
+    return np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), RESAMPLES)
+
+
+def resampled_means(trials: np.ndarray) -> np.ndarray:
     """The mean over axis 0 of each bootstrap sample, (RESAMPLES, …)."""
-    n = len(trials)
-    weights = np.random.default_rng(seed).multinomial(n, np.full(n, 1 / n), RESAMPLES) / n
+    weights = bootstrap_counts(len(trials)) / len(trials)
     return np.tensordot(weights.astype(trials.dtype), trials, 1)
 
 

@@ -109,7 +109,7 @@ def spectrogram(rec: Recording, spatial: str) -> tuple[np.ndarray, np.ndarray, n
     """Seconds, frequencies and µV²/Hz, (n_channels, n_freqs, n_stretches), needing no cues."""
     n = min(max(round(4 * rec.sfreq), rec.n_samples // 300), rec.n_samples)
     starts, matrix, columns = np.arange(rec.n_samples // n) * n, spatial_filter(rec, spatial), []
-    for start in starts:
+    for start in starts.tolist():
         data = rec.data(start, start + n)
         freqs, density = welch(data if matrix is None else matrix @ data, rec.sfreq)
         keep = (freqs > 0.5) & (freqs <= rec.paradigm.fmax + 0.01)

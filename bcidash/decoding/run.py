@@ -1,35 +1,20 @@
 """Fit a decoder on training data, and apply it to test data or to held-out folds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import wraps
-from typing import Any, ParamSpec
+from typing import Any
 
 import numpy as np
 
+from bcidash.analysis.threads import one_thread
 from bcidash.decoding.choices import Band, decoder_name, is_uncued, stream_model, trial_model
 from bcidash.decoding.models import Calibration, StreamModel, TrialModel
 from bcidash.decoding.result import Decoding
 from bcidash.recording import Recording
 
-_P = ParamSpec("_P")
 FEWEST_TRIALS = 3
 #: Seconds after a cue or a stop that an uncued competition leaves unscored.
 TRANSIENT_SECONDS = 1.0
-
-
-def _one_thread(function: Callable[_P, Decoding]) -> Callable[_P, Decoding]:
-    """The matrices are small, and on small matrices BLAS's threads mostly wait for each other."""
-
-    @wraps(function)
-    def limited(*args: _P.args, **kwargs: _P.kwargs) -> Decoding:
-        import scipy.linalg  # noqa: F401  (it brings its own BLAS, which must be loaded to be limited)
-        from threadpoolctl import threadpool_limits
-
-        with threadpool_limits(1, "blas"):
-            return function(*args, **kwargs)
-
-    return limited
 
 
 def _training_rows(rec: Recording) -> np.ndarray:
@@ -112,7 +97,7 @@ def _shared_channels(train: Recording, test: Recording) -> list[str]:
     return [name for name in names if name not in test.bads]
 
 
-@_one_thread
+@one_thread(with_scipy=True)
 def decode(
     train: Recording,
     test: Recording | None = None,
@@ -176,7 +161,7 @@ def trial_folds(
         yield rest[apart & ~np.isin(content[rest], content[held])], held
 
 
-@_one_thread
+@one_thread(with_scipy=True)
 def cross_validate(
     rec: Recording,
     decoder: Any = "default",

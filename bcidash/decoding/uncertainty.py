@@ -3,7 +3,7 @@
 import numpy as np
 
 from bcidash._paradigm import Interval, Paradigm
-from bcidash.analysis.statistics import RESAMPLES, interval, resampled_means
+from bcidash.analysis.statistics import RESAMPLES, bootstrap_counts, interval, resampled_means
 from bcidash.decoding.scores import Score, trial_scores
 
 #: Errors are correlated for seconds, so squared error is resampled in blocks this long.
@@ -28,8 +28,7 @@ def trial_intervals(
 ) -> dict[str, Interval]:
     """Wilson intervals for proportions; bootstrap over trials for information."""
     n, score = len(labels), trial_scores(output, labels, times, paradigm)
-    counts = np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), RESAMPLES)
-    samples = trial_scores(output, labels, times, paradigm, counts)
+    samples = trial_scores(output, labels, times, paradigm, bootstrap_counts(n))
     return {
         key: wilson(float(score[key]), n) if key in ("accuracy", "min_error") else _bounds(values)
         for key, values in samples.items()

@@ -68,7 +68,7 @@ class _Windowed:
 
     def learned(self) -> Learned:
         steps = getattr(self.model, "steps", [])
-        rows = next((step.patterns_ for _, step in steps if hasattr(step, "patterns_")), [])
+        rows: Any = next((step.patterns_ for _, step in steps if hasattr(step, "patterns_")), [])
         patterns = {
             f"CSP {i + 1}": signals.as_pattern(self.rec, self.picks, row)
             for i, row in enumerate(rows[:4])

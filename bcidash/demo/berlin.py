@@ -117,7 +117,9 @@ def write_ii_4(
     head = make_head(standard_sites(ii_4.CHANNELS), rng)
     brain = Brain(head, rng.uniform(10, 12), difficulty, rhythm=4.0, noise=22.0, cued=False)
     presses, labels = 3 * np.arange(1, n_trials + 1), rng.permutation(np.arange(n_trials) % 2)
-    tasks = [Task(t, t, ("left", "right")[y]) for t, y in zip(presses, labels, strict=True)]
+    tasks = [
+        Task(t, t, ("left", "right")[y]) for t, y in zip(presses.tolist(), labels, strict=True)
+    ]
     eeg = _upsample(simulate(brain, tasks, (presses[-1] + 3) * _RATE, _RATE, rng), sfreq)
     samples = presses[:, None] * sfreq - round(0.13 * sfreq) + np.arange(1 - sfreq // 2, 1)
     trials = np.round(eeg[:, samples].astype(float).swapaxes(0, 1), 1)

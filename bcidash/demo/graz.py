@@ -91,10 +91,10 @@ def write_iii_3b(
         header["Classlabel"] = np.where(is_test, np.nan, labels)[:, None]
         path = write_mat(folder / f"{name}.mat", {"s": eeg.T, "HDR": header})
     else:
-        codes = (768, 785, np.where(is_test, 783, 768 + labels), 781)
+        codes = np.broadcast_arrays(768, 785, np.where(is_test, 783, 768 + labels), 781)
         events = np.vstack(
             [
-                np.column_stack(np.broadcast_arrays(cues + second * _RATE, code))
+                np.column_stack([cues + second * _RATE, code])
                 for second, code in zip((-3, 0, 0, 1), codes, strict=True)
             ]
         )

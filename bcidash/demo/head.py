@@ -61,7 +61,8 @@ def make_head(sites: np.ndarray, rng: np.random.Generator, *, bipolar: bool = Fa
     if bipolar:  # far from every pair, so scaling their peak to 1 would overstate them
         patterns |= {name: 0.2 * patterns[name] for name in SITES if "hemi" not in name}
         patterns["cue"] = np.full(len(sites), 0.6)
-    rest = np.linalg.qr(rest.T, "r").T  # the same covariance from no more sources than channels
+    # The same covariance from no more sources than channels.
+    rest = np.transpose(np.linalg.qr(rest.T, "r"))
     return Head(patterns, rest / np.sqrt((rest**2).sum(axis=1).mean()))
 
 

@@ -46,7 +46,7 @@ def free_port(host: str, port: int | None, default: int) -> int:
     for candidate in [port] if port is not None else range(default, default + _PORTS_TRIED):
         try:
             family, *_, address = socket.getaddrinfo(host, candidate, type=socket.SOCK_STREAM)[0]
-            with socket.create_server(address, family=family) as probe:  # type: ignore[arg-type]
+            with socket.create_server(address, family=family) as probe:
                 return int(probe.getsockname()[1])
         except OSError as error:
             if error.errno != errno.EADDRINUSE:

@@ -10,7 +10,7 @@ from bcidash.decoding.timeline import Aligned, as_trials
 from bcidash.decoding.wording import CRITERIA, origin
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._output import Decodings, class_names, listed, output_label, reach
-from bcidash.plots._plot import Plot, PlotFunction, Table, stacked
+from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked
 from bcidash.plots._style import class_colour, decoder_colours, line, ribbon, time_title
 from bcidash.plots._trials import class_images
 
@@ -99,7 +99,8 @@ def information(outs: Decodings) -> Plot:
         canvas.add(line(times, error, out.name, colour, 1.6, mode=_mode(times)))
         canvas.add(line(times, mi, out.name, colour, 1.6, mode=_mode(times)), 1)
         parts.append({"decoder": out.name, "time_s": times, "error_percent": error, "mi_bit": mi})
-        figures, dot = out.figures or {}, {"marker": {"size": 9}, "showlegend": False}
+        figures = out.figures or {}
+        dot: Spec = {"marker": {"size": 9}, "showlegend": False}
         if "steepness" in figures:
             at = figures["steepness_time"]
             slope = line([0, at], [0, at * figures["steepness"]], out.name, colour, 1, **dot)

@@ -103,7 +103,7 @@ class Canvas:
         look = {"fillcolor": MUTED, "opacity": 0.13, "line": {"width": 0}, "layer": "below"}
         self.shape("rect", span, None, cell, **look)
         if words:
-            top = {"yref": f"{self.ref('y', cell)} domain", "yanchor": "top"}
+            top: Spec = {"yref": f"{self.ref('y', cell)} domain", "yanchor": "top"}
             self.label(words, sum(span) / 2, 1, cell, **top)
 
     def label(

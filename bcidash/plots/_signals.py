@@ -8,7 +8,7 @@ from bcidash._paradigm import Interval
 from bcidash.analysis.suggest import central_channels, motor_channels
 from bcidash.analysis.traces import traces, typical_amplitude
 from bcidash.plots import _browsing as browsing
-from bcidash.plots._plot import Plot, PlotFunction, text, tidy
+from bcidash.plots._plot import Plot, PlotFunction, Spec, text, tidy
 from bcidash.plots._style import INK, MUTED, ORANGE, class_colour, limit, line
 from bcidash.recording import Recording
 
@@ -75,7 +75,7 @@ def signals(
         canvas.add({key: value for key, value in trace.items() if key != "x"})
     canvas.axis("y").update(tickvals=[-i for i in range(len(names))], ticktext=[*map(text, names)])
     canvas.axis("y").update(automargin=True, tickfont={"size": 11 if len(names) < 40 else 10})
-    bar = {"xref": "paper", "x0": 1.006, "x1": 1.006, "line": {"color": INK, "width": 2}}
+    bar: Spec = {"xref": "paper", "x0": 1.006, "x1": 1.006, "line": {"color": INK, "width": 2}}
     canvas.shape(
         "line", None, (1 - len(names), 2 - len(names)) if names[1:] else (-0.5, 0.5), **bar
     )

@@ -16,7 +16,7 @@ from bcidash.widgets._views.base import View
 from bcidash.widgets._wire import static
 
 _SIMULATED = "Simulated data: nobody was recorded, and no score here is a competition result."
-_GET_REAL = " For the real recordings, open “Get data” or run: bcidash fetch iv-1"
+_GET_REAL = " “Get data” brings the real recordings."
 _MOST_WISHES, _LONGEST_WISH = 40, 200
 
 
@@ -31,11 +31,13 @@ class App(w.Box):
     def __init__(self, selection: Selection, views: Sequence[View]) -> None:
         super().__init__()
         self.add_class("bcidash")
-        self.selection, self.worker, self._showing = selection, Worker(), tuple[Any, ...]()
+        self.selection, self.worker = selection, Worker()
+        self._showing: object = None
+        self.drawer: Drawer | None = None
         self.pages = {view.name: Page(view, selection, self.worker) for view in views}
         self.tab = Choice("tab", "", lambda s: {name: name for name in self.pages})
         self.frame, self.banner = Frame(), Notice("simulated")
-        self.linked, self.drawer, self.tabs = False, None, None
+        self.linked, self.tabs = False, None
         whole = len(views) > 1
         self.selector = Controls(
             selection, (DATASET, SUBJECT, PART) if whole else (PART,), self._act

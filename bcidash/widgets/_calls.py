@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bcidash._errors import DataError
+from bcidash.analysis.threads import one_thread
 from bcidash.plots._plot import Plot, PlotFunction
 
 _log = logging.getLogger("bcidash")
@@ -51,6 +52,7 @@ class Call:
         """Equal for calls that draw the same."""
         return self.function, _mapped(self.args, lambda named: named.token), self.kwargs
 
+    @one_thread(with_scipy=False)
     def build(self) -> Plot:
         """The plot; or, if that fails, one without a title that says why."""
         try:

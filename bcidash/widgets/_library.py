@@ -94,7 +94,7 @@ class Library:
         def item(entry: Entry) -> Item:
             def partner() -> Item | None:
                 other = found.partner(entry, "calibration")
-                return other and item(other)
+                return item(other) if other else None
 
             return Item(
                 entry.dataset, entry.title, entry.identity.part, entry, partner, uploaded(entry)

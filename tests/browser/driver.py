@@ -36,8 +36,8 @@ def chromium_path():
     return next(filter(None, map(shutil.which, filter(None, names))), None)
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=chromium_path(), args=_FLAGS)
+def launch(playwright, *flags):
+    return playwright.chromium.launch(executable_path=chromium_path(), args=[*_FLAGS, *flags])
 
 
 class Server:

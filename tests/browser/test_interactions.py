@@ -67,6 +67,25 @@ def test_topography_scrubs_without_the_kernel_and_takes_clicks(server, visit, ca
     assert visitor.plot("course", "plot.layout.annotations[0].text") == "Cz"
 
 
+def test_a_scrubbed_map_is_the_one_that_plotly_draws(server, visit):
+    visitor = visit(server.url + "?tab=Topography")
+    look = """async (panel, frame) => {
+      const slider = panel.querySelector('input');
+      if (frame) slider.value = frame, slider.dispatchEvent(new Event('input'));
+      const src = panel.querySelector('.hm image').href.baseVal;
+      const words = [...panel.querySelectorAll('.annotation-text')].at(-1).textContent;
+      const image = await createImageBitmap(await (await fetch(src)).blob());
+      const context = new OffscreenCanvas(image.width, image.height).getContext('2d');
+      context.drawImage(image, 0, 0);
+      return [words, [...context.getImageData(0, 0, image.width, image.height).data]];
+    }"""
+    before, scrubbed = (visitor.panel("maps").evaluate(look, frame) for frame in (None, 140))
+    visitor.settle()
+    drawn = visitor.panel("maps").evaluate(look)
+    assert scrubbed[0] == drawn[0] == "5.00 s from the cue" and scrubbed[1] != before[1]
+    np.testing.assert_allclose(scrubbed[1], drawn[1], atol=1)
+
+
 def test_erds_box_keyboard_and_link(server, visit):
     visitor = visit(server.url + "?tab=ERD/ERS&subject=b+(simulated)&channel=CP3")
     before = visitor.numbers("box")

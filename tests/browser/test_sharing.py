@@ -89,6 +89,7 @@ def test_a_token_is_needed_and_stays_out_of_links(visit, demo):
         visitor.settle()
         assert visitor.numbers("spectra")
         visitor.close()
+        driver.until(lambda: len(running.kernels()) == 1)
 
 
 @pytest.mark.parametrize("odd", ["<img src=x onerror=alert(1)>$a$"])

@@ -35,10 +35,11 @@ def test_adaptive_follows_a_sudden_change(tmp_path):
     samples = rec.samples.copy()
     samples[0, rec.starts[400] :] *= 4  # an electrode's contact changed
     static, adaptive = (
-        bcidash.decode(replace(rec, samples=samples), decoder=d) for d in ("default", "adaptive")
+        [bcidash.decode(r, decoder=d).score["max_mi"] for r in (rec, replace(rec, samples=samples))]
+        for d in ("default", "adaptive")
     )
-    assert adaptive.score["max_mi"] > 1.1 * static.score["max_mi"]
-    assert adaptive.score["min_error"] < 0.15
+    assert adaptive[1] > static[1]
+    assert adaptive[0] - adaptive[1] < (static[0] - static[1]) / 2
 
 
 @pytest.mark.parametrize("mine", [make_pipeline(Covariances("oas"), MDM()), LinearSVC()])

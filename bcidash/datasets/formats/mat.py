@@ -104,7 +104,7 @@ class MatFile:
         return self.source.error(f"the MAT file is cut short or damaged{name and f' in {name}'}")
 
     def _scan(self) -> dict[str, _Variable]:
-        variables, size, position, total = {}, self.source.size, 128, 0
+        variables, size, position, total = dict[str, _Variable](), self.source.size, 128, 0
         with self.source.open() as file:
             for _ in range(limits.MAT_ELEMENTS):
                 if position >= size:

@@ -12,10 +12,19 @@ function nameHandles() {
   }
 }
 
+/** A closing page gives up its kernel by echoing this cookie, which Voila alone never sets. */
+function allowShutdown() {
+  if (/\b_xsrf=/.test(document.cookie)) return;
+  const bytes = [...crypto.getRandomValues(new Uint8Array(16))];
+  const hex = bytes.map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  document.cookie = `_xsrf=${hex}; path=/; SameSite=Strict`;
+}
+
 function render({ model, el }) {
   el.hidden = true;
   addEventListener("bcidash-drawn", nameHandles);
   if (!document.body.dataset.voila) return;
+  allowShutdown();
   model.on("msg:custom", (wishes) => {
     const url = new URL(location);
     // The token has done its work by now, and must not travel with a copied link.

@@ -39,6 +39,40 @@ function atFrame(spec, frame) {
   return { data, layout: { ...spec.layout, annotations } };
 }
 
+/**
+ * Swap the picture in plotly's heatmap for a frame's, many times faster than a redraw.
+ * False if the plot is not a row of maps, or if this plotly lays it out in another way.
+ */
+function paintMaps(plot, spec, frame) {
+  const { surface, values, stride, size } = spec.motion.tracks[0];
+  const image = plot.querySelector(".hm image");
+  const label = [...plot.querySelectorAll(".annotation-text")].at(-1);
+  if (!surface || !image || !label) return false;
+  const rows = interpolate(surface, values.subarray(frame * stride, frame * stride + size));
+  const { colorscale, cmin, cmax } = spec.layout.coloraxis; // with evenly spaced #rrggbb stops
+  const stops = colorscale.map(([, hex]) => hex.match(/\w\w/g).map((part) => parseInt(part, 16)));
+  const pixels = new ImageData(rows[0].length, rows.length);
+  let at = 0;
+  for (const row of rows.reverse()) {
+    for (const value of row) {
+      const place = Math.min(Math.max((value - cmin) / (cmax - cmin), 0), 1) * (stops.length - 1);
+      const stop = Math.min(Math.floor(place), stops.length - 2);
+      for (let part = 0; part < 3; part++) {
+        const from = stops[stop][part];
+        pixels.data[at++] = from + (place - stop) * (stops[stop + 1][part] - from);
+      }
+      pixels.data[at++] = 255;
+    }
+  }
+  const canvas = document.createElement("canvas");
+  [canvas.width, canvas.height] = [pixels.width, pixels.height];
+  canvas.getContext("2d", { willReadFrequently: true }).putImageData(pixels, 0, 0);
+  image.href.baseVal = canvas.toDataURL();
+  label.textContent = timeText(spec.motion, frame);
+  label.removeAttribute("data-unformatted"); // or plotly might take the text for unchanged
+  return true;
+}
+
 class Player {
   constructor(onFrame) {
     this.element = document.createElement("div");

@@ -21,18 +21,32 @@ async function evaluatePlotly(packed) {
   return module.exports.react ? module.exports : window.Plotly;
 }
 
-/** Parse a spec from widgets/_wire.py. Plotly keeps what it is given, so parse for each use. */
-function decode(json, buffers, dark) {
+function sameBits(a, b) {
+  const [x, y] = [new Int32Array(a), new Int32Array(b)];
+  let i = 0;
+  while (i < x.length && x[i] === y[i]) i++;
+  return i === x.length && i === y.length;
+}
+
+/**
+ * Parse a spec from widgets/_wire.py. Plotly keeps what it is given, so parse for each use.
+ * An array that equals its forerunner in `known` stays that object, which spares plotly the work.
+ */
+function decode(json, buffers, dark, known = []) {
   const colours = dark ? JSON.parse(json).dark : {};
   return JSON.parse(json, (key, value) => {
     if (typeof value === "string") return Object.hasOwn(colours, value) ? colours[value] : value;
     if (typeof value?.buffer !== "number") return value;
     const { buffer, byteOffset, byteLength } = buffers[value.buffer];
-    const Type = value.single ? Float32Array : Float64Array;
-    const flat = new Type(buffer.slice(byteOffset, byteOffset + byteLength));
-    if (value.shape.length < 2) return flat;
+    const bytes = buffer.slice(byteOffset, byteOffset + byteLength);
+    const [form, last] = [[value.single, value.shape].join(), known[value.buffer]];
+    if (last?.form === form && sameBits(last.bytes, bytes)) return last.array;
+    const flat = new (value.single ? Float32Array : Float64Array)(bytes);
     const [rows, width] = value.shape;
-    return Array.from({ length: rows }, (_, i) => flat.subarray(i * width, (i + 1) * width));
+    const row = (_, i) => flat.subarray(i * width, (i + 1) * width);
+    const array = value.shape.length < 2 ? flat : Array.from({ length: rows }, row);
+    known[value.buffer] = { form, bytes, array };
+    return array;
   });
 }
 
@@ -45,7 +59,7 @@ const isDark = () => document.body.dataset.jpThemeLight === "false";
 class Panel {
   /** `link` has plotly(), csv() and event(kind, value). */
   constructor(root, link) {
-    Object.assign(this, { root, link, drawn: 0, width: 0 });
+    Object.assign(this, { root, link, drawn: 0, width: 0, arrays: [] });
     root.classList.add("bcidash-panel");
     root.innerHTML = `<div class="bcidash-busy" role="status"></div>
       <header><h2></h2><span class="bcidash-tools"></span></header>
@@ -53,7 +67,7 @@ class Panel {
       <div class="bcidash-plot" role="img"></div><ul></ul><pre hidden tabindex="0"></pre>`;
     this.part = (selector) => root.querySelector(selector);
     this.plot = this.part(".bcidash-plot");
-    this.player = new Player(() => this.draw());
+    this.player = new Player(() => this.move());
     this.player.load(null);
     this.plot.after(this.player.element);
     this.tool("SVG", "Download as SVG", () => this.saveImage("svg"));
@@ -65,7 +79,8 @@ class Panel {
       button.textContent = code.hidden ? "Show the code" : "Hide the code";
     });
     this.sizes = new ResizeObserver(() => {
-      if (this.plot.clientWidth !== this.width) this.draw();
+      const width = this.plot.clientWidth;
+      if (width && (this.stale || width !== this.width)) this.draw();
     });
     this.sizes.observe(this.plot);
     this.themes = new MutationObserver(() => this.wire && this.show(...this.wire));
@@ -79,14 +94,22 @@ class Panel {
     this.part(".bcidash-tools").append(button);
   }
 
+  /** An outdated plot fades, but only after a moment, so that quick redraws do not flicker. */
   wait(words) {
+    const fade = (on) => this.root.classList.toggle("bcidash-outdated", on);
+    if (!words) {
+      clearTimeout(this.fading);
+      fade(false);
+    } else if (!this.waiting) {
+      this.fading = setTimeout(fade, 350, true);
+    }
     this.waiting = words;
     this.part(".bcidash-busy").textContent = words;
     this.report();
   }
 
   report() {
-    const busy = this.waiting || this.stale || this.drawing;
+    const busy = this.waiting || this.stale || this.drawing || this.behind;
     this.root.dataset.state = this.waiting ? "waiting" : busy ? "drawing" : "ready";
     this.root.dataset.drawn = this.drawn;
     this.root.setAttribute("aria-busy", Boolean(busy));
@@ -94,7 +117,7 @@ class Panel {
 
   show(json, buffers) {
     this.wire = [json, buffers];
-    const spec = (this.spec = decode(json, buffers, isDark()));
+    const spec = (this.spec = decode(json, buffers, isDark(), this.arrays));
     this.root.classList.toggle("bcidash-message", !spec.title);
     this.part("h2").replaceChildren(spec.title, "\u2002", node("small", spec.source));
     this.part(".bcidash-hint").textContent = spec.hint;
@@ -124,9 +147,21 @@ class Panel {
     return `${code.slice(0, -1)}, ${motion.argument}=${time})`;
   }
 
+  /** Show the player's frame: maps at once, with plotly catching up when the slider rests. */
+  move() {
+    clearTimeout(this.catchingUp);
+    if (this.stale || this.drawing || !paintMaps(this.plot, this.spec, this.player.frame)) {
+      return this.draw();
+    }
+    this.behind = true;
+    this.catchingUp = setTimeout(() => this.draw(), 150);
+    this.report();
+    dispatchEvent(new Event("bcidash-drawn"));
+  }
+
   /** Draw the newest state. Calls that come meanwhile merge into one more round. */
   async draw() {
-    this.stale = Boolean(this.spec);
+    [this.stale, this.behind] = [Boolean(this.spec), false];
     if (this.drawing) return;
     this.drawing = true;
     this.report();
@@ -135,6 +170,11 @@ class Panel {
     } finally {
       this.drawing = false;
       this.report();
+      if (this.stale && !this.plot.clientWidth) {
+        // Hidden, perhaps for less than a frame. Observing afresh reports when it is back.
+        this.sizes.unobserve(this.plot);
+        this.sizes.observe(this.plot);
+      }
     }
   }
 
@@ -211,6 +251,7 @@ class Panel {
 
   close() {
     this.player.play(false);
+    clearTimeout(this.catchingUp);
     this.sizes.disconnect();
     this.themes.disconnect();
     this.Plotly?.purge(this.plot);

@@ -1,0 +1,35 @@
+"""Keeping linear algebra on one thread.
+
+The matrices are small, so BLAS's threads mostly wait for each other. They wait by spinning,
+which takes the processor from the browser and from other visitors.
+"""
+
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import Any, ParamSpec, TypeVar
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+
+@cache
+def _libraries(with_scipy: bool) -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    if with_scipy:
+        import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
+    return ThreadpoolController()
+
+
+def one_thread(*, with_scipy: bool) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
+    """A decorator. `with_scipy` covers SciPy's BLAS too, at the cost of importing it."""
+
+    def decorate(function: Callable[_P, _T]) -> Callable[_P, _T]:
+        @wraps(function)
+        def limited(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+            with _libraries(with_scipy).limit(limits=1, user_api="blas"):
+                return function(*args, **kwargs)
+
+        return limited
+
+    return decorate
