@@ -1,0 +1,1 @@
+"""bcidash beside plain MNE and Voila. docs/performance.md gives the methods."""

@@ -1,0 +1,46 @@
+"""`python -m benchmarks [JOB …]` prints medians and ratios."""
+
+import argparse
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+import mne
+
+from benchmarks import compute, memory, page, scaling
+from benchmarks.files import Files
+from benchmarks.rows import HEADING
+
+JOBS = {
+    "load": page.load,
+    "map": compute.erds_map,
+    "band": page.new_band,
+    "scrub": page.scrub,
+    "pan": page.pan_and_zoom,
+    "memory": memory.five_tabs,
+    "decoder": compute.decoder,
+    "scaling": scaling.ten_times,
+    "subjects": memory.seven_subjects,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"some of {', '.join(JOBS)}")
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--keep", metavar="DIR", help="keep the simulated files here, for reuse")
+    args = parser.parse_args()
+    if unknown := set(args.jobs) - set(JOBS):
+        parser.error(f"no such job: {', '.join(unknown)}")
+    mne.set_log_level("ERROR")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, MNE {mne.__version__}\n\n{HEADING}")
+    with tempfile.TemporaryDirectory() as scratch:
+        files = Files(Path(args.keep or scratch).absolute())
+        for job in args.jobs or JOBS:
+            for row in JOBS[job](files, args.repeats):
+                print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""The baselines: each job as one would write it with MNE."""
+
+import io
+from pathlib import Path
+
+import mne
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.io import loadmat
+
+
+def load_and_filter(path: Path) -> mne.io.RawArray:
+    file = loadmat(path, simplify_cells=True)
+    info = mne.create_info(list(file["nfo"]["clab"]), file["nfo"]["fs"], "eeg")
+    return mne.io.RawArray(file["cnt"].T * 1e-7, info).filter(8, 13)
+
+
+def topomap(values: np.ndarray, info: mne.Info) -> None:
+    figure = Figure((3, 3))
+    mne.viz.plot_topomap(values, info, axes=figure.subplots(), show=False)
+    figure.savefig(io.BytesIO(), format="png")
+
+
+def _trials(raw: mne.io.BaseRaw, tmin: float, tmax: float) -> mne.Epochs:
+    return mne.Epochs(raw, tmin=tmin, tmax=tmax, baseline=None, preload=True)
+
+
+def band_map(raw: mne.io.BaseRaw, band: tuple[float, float]) -> None:
+    trials = _trials(raw.copy().filter(*band), -2, 6)
+    topomap((trials.get_data(tmin=0.5, tmax=4) ** 2).mean(axis=(0, 2)), trials.info)
+
+
+def csp_lda(train: mne.io.BaseRaw, test: mne.io.BaseRaw) -> np.ndarray:
+    """Windows of 1 s, ten a second: as often as the default decoder answers."""
+    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+    from sklearn.pipeline import make_pipeline
+
+    trials = _trials(train.copy().filter(8, 30), 0.5, 3.5)
+    model = make_pipeline(mne.decoding.CSP(6), LinearDiscriminantAnalysis())
+    model.fit(trials.get_data(), trials.events[:, 2])
+    data, n = test.copy().filter(8, 30).get_data(), round(test.info["sfreq"])
+    windows = np.lib.stride_tricks.sliding_window_view(data, n, axis=1)[:, :: n // 10]
+    batches = np.array_split(windows.swapaxes(0, 1), 50)
+    return np.concatenate([model.decision_function(batch) for batch in batches])
