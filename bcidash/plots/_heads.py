@@ -22,6 +22,7 @@ _HEAD = (
     _EAR * [-1, 1],
 )
 _BIPOLAR_PITCH = 2.4
+_SITE_PIXELS = {"small": 15, "medium": 19, "large": 28}
 
 
 def _path(points: np.ndarray) -> str:
@@ -64,10 +65,9 @@ def heads(
 ) -> Canvas:
     """Draw `values`, (n_rows, n_columns, n_located), on a scale of ±`end`. Mark `channel`."""
     check_sites(rec)
-    surface, small = (
-        None if rec.positions is None else scalp(rec),
-        len(rows) > 1 or len(columns) > 4,
-    )
+    surface = None if rec.positions is None else scalp(rec)
+    small = len(rows) > 1 or len(columns) > 4
+    size = "small" if small else "medium" if height < 300 else "large"
     step = 0.0 if surface is None else float(surface.axis[1] - surface.axis[0])
     pitch = _BIPOLAR_PITCH if surface is None else step * len(surface.axis)
     centres = pitch * np.array([(c, -r) for r in range(len(rows)) for c in range(len(columns))])
@@ -78,7 +78,7 @@ def heads(
         canvas.label(title, i * pitch, pitch / 2, yanchor="bottom", size=13 - small, colour=INK)
     for i, title in enumerate(rows if any(rows) else ()):
         canvas.label(title, -pitch / 2, -i * pitch, xanchor="right", textangle=-90, colour=INK)
-    canvas.add(_electrodes(rec, centres, values.astype("f4").ravel(), small, channel))
+    canvas.add(_electrodes(rec, centres, values.astype("f4").ravel(), size, channel))
     if surface is None:
         return canvas
     origin = {"x0": float(surface.axis[0]), "y0": float(surface.axis[0] + centres[-1, 1])}
@@ -100,7 +100,7 @@ def heads(
 
 
 def _electrodes(
-    rec: Recording, centres: np.ndarray, values: np.ndarray, small: bool, channel: str | None
+    rec: Recording, centres: np.ndarray, values: np.ndarray, size: str, channel: str | None
 ) -> Spec:
     x, y = (centres[:, None] + rec.sites[rec.located]).reshape(-1, 2).T
     names = [rec.ch_names[i] for i in rec.located] * len(centres)
@@ -110,12 +110,13 @@ def _electrodes(
     dots["hovertemplate"] += "<extra></extra>"
     if rec.positions is None:
         edge = {"color": INK, "width": np.where(chosen, 2.5, 0.8)}
-        marker = {"color": values, "coloraxis": "coloraxis", "size": 18 if small else 28}
-        words = {"textposition": "bottom center", "textfont": {"size": 9 if small else 12}}
+        marker = {"color": values, "coloraxis": "coloraxis", "size": _SITE_PIXELS[size]}
+        words = {"textposition": "bottom center", "textfont": {"size": 12 if size == "large" else 9}}
         return dots | words | {"mode": "markers+text", "marker": marker | {"line": edge}}
-    if small:  # a thousand dots would hide the maps, and slow them
+    if size == "small":  # a thousand dots would hide the maps, and slow them
         return dots | {"x": [], "y": [], "text": [], "customdata": []}
-    marker = {"color": "#222222", "size": np.where(chosen, 10.0, 3.5), "opacity": 0.85}
+    dot = 3.5 if size == "large" else 1.8
+    marker = {"color": "#222222", "size": np.where(chosen, 10.0, dot), "opacity": 0.8}
     return dots | {"mode": "markers", "marker": marker | {"line": {"width": 0}}}
 
 

@@ -43,13 +43,15 @@ def _whole(out: Decoding) -> tuple[np.ndarray, np.ndarray]:
     return at / as_stream(out).sfreq, values / reach(out)
 
 
-def first_window(out: Decoding) -> Interval:
-    """From the first trial with a label, for about a dozen trials."""
-    stream, trial = as_stream(out), float(np.ptp(out.paradigm.window))
-    start = 0 if out.is_stream else trial * int((out.truth != 0).argmax())
-    return round(start, 3), round(
-        min(start + (120 if out.is_stream else 12 * trial), stream.duration), 3
-    )
+def first_window(outs: Sequence[Decoding]) -> Interval:
+    """About a dozen trials, from the first that has a label and an answer of every decoder."""
+    out, start, length = outs[0], 0.0, 120.0
+    if not out.is_stream:
+        trial = float(np.ptp(out.paradigm.window))
+        answers = [o.output.any(axis=-1) for o in outs if len(o.output) == len(out.output)]
+        labelled = (out.truth != 0) | (not out.n_scored)
+        start, length = trial * int(np.all([labelled, *answers], axis=0).argmax()), 12 * trial
+    return round(start, 3), round(min(start + length, as_stream(out).duration), 3)
 
 
 def _x_title(out: Decoding) -> str:
@@ -69,7 +71,7 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
     """The output of one or more decoders in `window` (seconds), over the cues and the target."""
     outs = listed(outs)
     out, stream = outs[0], as_stream(outs[0])
-    window, marks = window or first_window(out), list[Spec]()
+    window, marks = window or first_window(outs), list[Spec]()
     canvas = browsing.browser(_x_title(out), output_label(out), window, stream.duration, 400)
     end = 1.08 * max(map(reach, outs))
     canvas.axis("y")["range"] = [-end, end]

@@ -61,8 +61,8 @@ def _named(s: Selection, name: str) -> Named:
     return _own(s).get(name) or _decoder(s, name)
 
 
-def _out(s: Selection) -> Decoding:
-    return _named(s, s[DECODER]).get()
+def _pair(s: Selection) -> list[Named]:
+    return [_named(s, name) for name in (s[DECODER], s[COMPARE]) if name != "none"]
 
 
 def add_result(s: Selection, out: Decoding, code: str = "") -> None:
@@ -100,8 +100,8 @@ COMPARE = Choice(
 SPAN = Range(
     "span",
     "",
-    lambda s: (0, as_stream(_out(s)).duration, 1 / s.rec.sfreq),
-    lambda s: first_window(_out(s)),
+    lambda s: (0, as_stream(_pair(s)[0].get()).duration, 1 / s.rec.sfreq),
+    lambda s: first_window([named.get() for named in _pair(s)]),
 )
 _BROWSER = Browser(SPAN)
 
@@ -112,8 +112,8 @@ def _page(s: Selection, direction: int) -> None:
 
 
 def _panels(s: Selection) -> list[Panel]:
-    out, every = _named(s, s[DECODER]), [_named(s, name) for name in _choices(s)]
-    pair = [out] if s[COMPARE] == "none" else [out, _named(s, s[COMPARE])]
+    pair, every = _pair(s), [_named(s, name) for name in _choices(s)]
+    out = pair[0]
     # Without a wish, leave the window to the plot: knowing it would mean decoding here.
     span = s[SPAN] if SPAN.name in s.wishes else None
     panels = [
