@@ -12,7 +12,6 @@ from bcidash.analysis.trials import (
     MARGIN_HZ,
     PAD_SECONDS,
     Filter,
-    TrialSpectra,
     frame_rate,
     groups,
     trial_spectra,
@@ -26,13 +25,13 @@ Groups = dict[str, np.ndarray]
 
 
 def _by_class(
-    rec: Recording, spectra: TrialSpectra, channel: int, found: Groups, method: str
+    rec: Recording, trials: np.ndarray, found: Groups, method: str
 ) -> Iterator[tuple[str, np.ndarray]]:
     """A channel's coefficients for each class; without the evoked mean for "variance"."""
     if method not in METHODS:
         raise rec.error(f"there is no method {method!r}", f"Use one of {', '.join(METHODS)}")
     for name, members in found.items():
-        coefs = spectra.coefs[channel, members]
+        coefs = trials[members]
         if method == "variance":
             if len(members) < 2:
                 raise rec.error(f"it has one {name} trial, so no variance", 'Use method="power"')
@@ -64,7 +63,7 @@ def band_power(
     picks = range(len(rec.ch_names)) if picks is None else picks
     out = {k: np.empty((len(v), len(picks), near.shape[1]), np.float32) for k, v in found.items()}
     for i, channel in enumerate(picks):
-        for name, coefs in _by_class(rec, spectra, channel, found, method):
+        for name, coefs in _by_class(rec, spectra.coefs[channel, :, : apply.stop], found, method):
             out[name][:, i] = _squared(apply(coefs)) @ smooth
     return out
 
@@ -95,7 +94,7 @@ def wavelet_power(
     shape = len(picks), len(freqs), spectra.frames.stop - spectra.frames.start
     out = {k: np.empty((1 if average else len(v), *shape), np.float32) for k, v in found.items()}
     for i, channel in enumerate(picks):
-        for name, coefs in _by_class(rec, spectra, channel, found, method):
+        for name, coefs in _by_class(rec, spectra.coefs[channel], found, method):
             for j, apply in enumerate(filters):
                 values = apply(coefs)[:, spectra.frames]
                 if average:

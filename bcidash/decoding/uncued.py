@@ -21,6 +21,7 @@ _DWELL_SECONDS = 4.75
 #: Frames overlap, so their evidence counts only in part. Cross-validation picks how much.
 _TRUST = np.array([0.02, 0.04, 0.07, 0.12, 0.2, 0.35, 0.6])
 _INNER_FOLDS = 3
+_BLOCK_FRAMES = 128
 
 
 def _shrinkage(n_frames: int) -> float:
@@ -35,13 +36,32 @@ def _transitions() -> np.ndarray:
 
 
 def _sweep(likelihood: np.ndarray, transitions: np.ndarray, belief: np.ndarray) -> np.ndarray:
-    """The belief in each state before each frame is seen, (n_frames, n_trusts, 3)."""
-    before, ones = np.empty_like(likelihood), np.ones((3, 1))
-    for i, frame in enumerate(likelihood):
-        before[i] = belief
-        belief = (belief * frame) @ transitions
-        belief /= belief @ ones
-    return before
+    """The belief in each state before each frame is seen, (n_frames, n_trusts, 3).
+
+    A Python step for each frame is slow. So blocks of frames advance side by side: first to find
+    what each block does to a belief, and then from the belief that it really starts with.
+    """
+    n, n_trusts, _ = likelihood.shape
+    padded = np.pad(likelihood, ((0, -n % _BLOCK_FRAMES), (0, 0), (0, 0)), constant_values=1)
+    steps = np.ascontiguousarray(
+        padded.reshape(-1, _BLOCK_FRAMES, n_trusts, 3).transpose(1, 3, 0, 2)
+    )
+
+    def advance(beliefs: np.ndarray, frame: np.ndarray) -> np.ndarray:
+        """Both end in (3, n_blocks, n_trusts)."""
+        beliefs = np.einsum("kibt,ij->kjbt", beliefs * frame, transitions)
+        return beliefs / beliefs.sum(axis=(0, 1))
+
+    effects = np.eye(3)[..., None, None]
+    for frame in steps:
+        effects = advance(effects, frame)
+    before, belief = np.empty_like(steps), np.tile(belief[:, None], n_trusts)
+    for block in range(steps.shape[2]):
+        before[0, :, block] = belief = belief / belief.sum(axis=0)
+        belief = np.einsum("it,ijt->jt", belief, effects[:, :, block])
+    for i in range(1, _BLOCK_FRAMES):
+        before[i] = advance(before[i - 1 : i], steps[i - 1])[0]
+    return before.transpose(2, 0, 3, 1).reshape(-1, n_trusts, 3)[:n]
 
 
 def expected_state(evidence: np.ndarray, trust: np.ndarray, offline: bool) -> np.ndarray:
@@ -104,8 +124,9 @@ class Uncued:
     def _log_power(self, filters: np.ndarray, data: np.ndarray) -> np.ndarray:
         """(n_frames, n_features); frame i ends with sample (i + 1) · hop − 1."""
         n, found = data.shape[1] // self.hop, []
-        for band, rows in zip(self.bands, filters.astype("f4"), strict=True):
-            passed = signals.bandpass(rows @ data, band, self.cal.sfreq)[:, : n * self.hop]
+        sources = np.split(filters.reshape(-1, len(data)).astype("f4") @ data, len(filters))
+        for band, rows in zip(self.bands, sources, strict=True):
+            passed = signals.bandpass(rows, band, self.cal.sfreq)[:, : n * self.hop]
             frames = passed.reshape(len(rows), n, self.hop)
             sums = np.einsum("cnh,cnh->cn", frames, frames).cumsum(axis=1, dtype=float)
             recent = sums - np.pad(sums, ((0, 0), (_WINDOW_FRAMES, 0)))[:, :n]

@@ -26,7 +26,7 @@ _SITE_PIXELS = {"small": 15, "medium": 19, "large": 28}
 
 
 def _path(points: np.ndarray) -> str:
-    return "M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in points.tolist())
+    return "M" + "L".join(["%.3f,%.3f"] * len(points)) % tuple(points.ravel().tolist())
 
 
 def check_sites(rec: Recording) -> None:
@@ -102,6 +102,8 @@ def heads(
 def _electrodes(
     rec: Recording, centres: np.ndarray, values: np.ndarray, size: str, channel: str | None
 ) -> Spec:
+    if size == "small" and rec.positions is not None:  # a thousand dots would hide the maps
+        return {"type": "scatter", "x": [], "y": []}
     x, y = (centres[:, None] + rec.sites[rec.located]).reshape(-1, 2).T
     names = [rec.ch_names[i] for i in rec.located] * len(centres)
     chosen = np.array(names) == channel
@@ -111,10 +113,11 @@ def _electrodes(
     if rec.positions is None:
         edge = {"color": INK, "width": np.where(chosen, 2.5, 0.8)}
         marker = {"color": values, "coloraxis": "coloraxis", "size": _SITE_PIXELS[size]}
-        words = {"textposition": "bottom center", "textfont": {"size": 12 if size == "large" else 9}}
+        words = {
+            "textposition": "bottom center",
+            "textfont": {"size": 12 if size == "large" else 9},
+        }
         return dots | words | {"mode": "markers+text", "marker": marker | {"line": edge}}
-    if size == "small":  # a thousand dots would hide the maps, and slow them
-        return dots | {"x": [], "y": [], "text": [], "customdata": []}
     dot = 3.5 if size == "large" else 1.8
     marker = {"color": "#222222", "size": np.where(chosen, 10.0, dot), "opacity": 0.8}
     return dots | {"mode": "markers", "marker": marker | {"line": {"width": 0}}}
