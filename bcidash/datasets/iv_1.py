@@ -77,14 +77,16 @@ def _identify(probe: Probe) -> Identity | None:
     )
 
 
-def _read_nfo(source: Source) -> dict[str, Any]:
+def _read_nfo(source: Source, notes: list[str]) -> dict[str, Any]:
     """The `key: v1, v2` lines of an _nfo.txt, shaped like the MAT file's nfo."""
     if source.format() != "text" or source.size > limits.HEADER_TEXT_BYTES:
         limit = limits.size_text(limits.HEADER_TEXT_BYTES)
         raise source.error(f"it is not a text file within the limit of {limit}")
+    if text.encoding(source) == "cp1252":
+        notes.append(f"{source.name} is not UTF-8, and was read as Windows-1252: check its names.")
     nfo: dict[str, Any] = {}
     for number, line in text.lines(source):
-        key, _, rest = line.replace('"', "").partition(":")
+        key, _, rest = line.replace('"', "").replace("\xa0", " ").partition(":")
         key, rest = key.strip().lower(), rest.strip(" \t,;")
         numeric = key in ("fs", "xpos", "ypos")
         # Numbers parted by anything but a bare comma may have decimal commas.
@@ -98,8 +100,19 @@ def _read_nfo(source: Source) -> dict[str, Any]:
     return nfo
 
 
+def _check_thousands(source: Source, samples: np.ndarray) -> None:
+    """Refuse 1.234 or 1,234 among whole numbers that reach the hundreds but never a thousand."""
+    start = samples[:, :10_000]
+    start = np.abs(start[np.isfinite(start)])
+    split = start[start % 1 > 0]
+    if split.size and split.min() > 1 and split.max() < 32.769 and 100 <= start.max() < 1000:
+        cause = f"it has values like {split[0]:g} among whole ones, so it seems to group thousands"
+        raise source.error(cause, "Save it without thousands separators")
+
+
 def _read_text(source: Source, cued: bool, notes: list[str]) -> tuple[Samples, Source, Any]:
     samples = text.read_table(source, notes, compact=True).T
+    _check_thousands(source, samples)
     if not cued:
         return samples, source, None
     markers = _companion(source, "mrk")
@@ -141,7 +154,7 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -
         mrk = probe.mat["mrk"] if cued else None
     else:
         about = _companion(source, "nfo") or source
-        nfo = _read_nfo(about)
+        nfo = _read_nfo(about, notes)
         samples, markers, mrk = _read_text(source, cued, notes)
     names = mat.strings(mat.member(about, nfo, "nfo.clab"))
     if len(samples.shape) != 2:

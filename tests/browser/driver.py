@@ -10,7 +10,6 @@ import tempfile
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import psutil
 
@@ -125,7 +124,7 @@ class Visitor:
             self.settle()
 
     def _outside(self, route):
-        self.errors.append(f"outside request to {urlsplit(route.request.url).hostname}")
+        self.errors.append(f"outside request to {route.request.url} from {self.page.url}")
         route.abort()
 
     def settle(self):

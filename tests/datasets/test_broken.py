@@ -51,6 +51,15 @@ def test_text_cut_short(tmp_path):
     make.refused(signal, "line 10000", "cut short")
 
 
+@pytest.mark.parametrize(
+    ("value", "cause"), [("#DIV/0!", "line 1 holds"), ("#N/A", "line 1 holds"), ("1,234", "1.234")]
+)
+def test_what_a_spreadsheet_left_is_neither_skipped_nor_misread(tmp_path, value, cause):
+    signal = make.berlin_text(tmp_path)
+    signal.write_text(value + "\t" + signal.read_text().partition("\t")[2])
+    make.refused(signal, cause)
+
+
 @pytest.mark.parametrize("role", ["mrk", "nfo"])
 def test_missing_companion(tmp_path, role):
     signal = make.berlin_text(tmp_path)

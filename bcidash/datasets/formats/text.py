@@ -15,10 +15,12 @@ from bcidash.datasets.formats.source import Source
 _HEADER_LINES = 5
 _BLOCK_CHARACTERS = 2**22
 _BLANK = ' \t\r\n,;|"\x1a\ufeff\xa0'
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 Line = tuple[int, str]
 
 
-def _encoding(head: bytes) -> str:
+def encoding(source: Source) -> str:
+    head = source.head(4096)
     if head.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
         return "utf-32"
     if head.startswith((b"\xff\xfe", b"\xfe\xff")):
@@ -35,15 +37,15 @@ def _encoding(head: bytes) -> str:
 
 def lines(source: Source) -> Iterator[Line]:
     """Each line with its number, without blank lines and `#` or `%` comments."""
-    encoding = _encoding(source.head(4096))
-    with source.open() as file, io.TextIOWrapper(file, encoding, errors="replace") as text:
+    with source.open() as file, io.TextIOWrapper(file, encoding(source), errors="replace") as text:
         for number, line in enumerate(iter(lambda: text.readline(limits.LINE_CHARACTERS), ""), 1):
             if len(line) >= limits.LINE_CHARACTERS:
                 raise source.error(
                     f"line {number} is over the limit of {limits.LINE_CHARACTERS} characters",
                     "Check that this is the right file",
                 )
-            if line.strip(_BLANK)[:1] not in ("", "#", "%"):
+            bare = line.strip(_BLANK)
+            if bare[:1] not in ("", "#", "%") or _SPREADSHEET_ERROR.match(bare):
                 yield number, line.strip()
 
 
@@ -66,7 +68,7 @@ def _tidy(line: str) -> str:
 def _is_header(line: str) -> bool:
     """Words, not numbers. A row with one mistyped value must not pass as a header."""
     tokens = re.findall(r"[^\s,;|\"']+", _tidy(line))
-    if not tokens or re.match(r"[-+.]?\d", tokens[0]) or _is_number(tokens[0]):
+    if not tokens or re.match(r"[-+.]?\d|#", tokens[0]) or _is_number(tokens[0]):
         return False
     return sum(map(_is_number, tokens)) <= max(len(tokens) / 2, 3 * (len(tokens) < 8))
 
