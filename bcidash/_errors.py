@@ -5,6 +5,12 @@ class DataError(ValueError):
     """Input that cannot be used. The message names the file, the cause and the mend."""
 
 
+def expect(value: object, kind: type | tuple[type, ...], mend: str) -> None:
+    """Catch the wrong kind of argument at the door, where the mend is still known."""
+    if not isinstance(value, kind):
+        raise unusable(f"The {type(value).__name__} given", "it does not belong here", mend)
+
+
 def unusable(file: object, cause: str, mend: str) -> DataError:
     """Word a `DataError` the way all of them are worded."""
     return DataError(f"{file}: {cause}. {mend}.")

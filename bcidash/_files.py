@@ -28,7 +28,7 @@ def cache_folder() -> Path:
 @contextmanager
 def whole_or_nothing(path: StrPath) -> Iterator[Path]:
     """Yield a scratch path that takes the name `path` only if the block succeeds."""
-    final = Path(path)
+    final = Path(path).expanduser()
     scratch = final.parent / f".{uuid.uuid4().hex}.part"
     try:
         final.parent.mkdir(parents=True, exist_ok=True)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bcidash._errors import DataError, unusable
+from bcidash._errors import DataError, expect, unusable
 from bcidash._paradigm import Paradigm
 from bcidash._samples import Samples, bridge
 
@@ -79,6 +79,10 @@ class Recording:
     unofficial: bool = False
     #: The file has known faults, which `read` mends unless told not to.
     faulty: bool = False
+    #: It was read with those faults.
+    uncorrected: bool = False
+    #: Why a score on it is not what it seems.
+    warnings: tuple[str, ...] = ()
     path: Path | None = None
     #: Tells this object's cached results from any other's.
     token: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)
@@ -120,7 +124,8 @@ class Recording:
     @property
     def name(self) -> str:
         """What to call the recording in a title."""
-        parts = [self.dataset, self.subject, "(simulated)" if self.simulated else ""]
+        marks = "(uncorrected)" * self.uncorrected, "(simulated)" * self.simulated
+        parts = [self.dataset, self.subject, *marks]
         return " ".join(part for part in parts if part)
 
     @property
@@ -144,7 +149,8 @@ class Recording:
     @cached_property
     def offsets(self) -> np.ndarray:
         """A trial's samples, counted from its cue."""
-        return np.arange(*(round(t * self.sfreq) for t in self.paradigm.window))
+        start, stop = self.paradigm.window
+        return round(start * self.sfreq) + np.arange(round((stop - start) * self.sfreq))
 
     @property
     def times(self) -> np.ndarray:
@@ -226,3 +232,7 @@ class Recording:
             "it has no cues, so there are no trials",
             "Put its true labels beside it, or use the calibration recording",
         )
+
+
+def expect_recording(value: object) -> None:
+    expect(value, Recording, "Pass a recording from bcidash.read or bcidash.from_mne")

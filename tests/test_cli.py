@@ -1,10 +1,12 @@
 import json
 import shutil
 import socket
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+import bcidash
 from bcidash.cli import main
 from bcidash.launch.lab import copy_notebooks
 from bcidash.launch.serve import choose_token
@@ -67,6 +69,18 @@ def test_output_never_replaces_data(cli, demo, tmp_path, command):
             command, folder / "sp1s_aa.mat", "--out", folder / name, status=1
         )
         assert (folder / name).read_bytes() == (demo / "ii-4" / name).read_bytes()
+
+
+def test_output_never_replaces_another_subjects_labels(cli, demo, tmp_path):
+    (labels := tmp_path / "true_labels_S4.txt").write_text("1")
+    assert "left alone" in cli("decode", demo / "ii-4/sp1s_aa.mat", "--out", labels, status=1)
+
+
+def test_another_subjects_calibration_is_named(cli, demo):
+    files = demo / "iv-1/BCICIV_calib_ds1b.mat", demo / "iv-1/BCICIV_eval_ds1b.mat"
+    assert "was trained on" not in cli("decode", files[0], "--test", files[1])
+    other = replace(bcidash.read(files[0]), subject="g")
+    assert "trained on iv-1 g" in repr(bcidash.decode(other, bcidash.read(files[1])))
 
 
 def test_errors_are_sentences(cli, tmp_path):

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.power import band_power, check_freqs, wavelet_power
 from bcidash.analysis.trials import during, frame_rate, frame_times, groups
-from bcidash.recording import Recording
+from bcidash.recording import Recording, expect_recording
 
 if TYPE_CHECKING:
     import mne
@@ -32,20 +32,29 @@ class Erds:
 
 
 def check_reference(rec: Recording, reference: Interval | None) -> Interval:
+    expect_recording(rec)
     reference = rec.paradigm.reference if reference is None else reference
     if reference is None:
         raise rec.error(
             "its trials have no rest interval, so ERD/ERS in percent is undefined",
             "Compare the classes' band power or r² instead, or name a reference",
         )
-    (start, stop), (first, last) = reference, rec.paradigm.window
+    first, last = rec.paradigm.window
+    try:  # as in MNE, None is the trial's edge
+        pairs = zip(reference, (first, last), strict=True)
+        reference = start, stop = cast(
+            Interval, tuple(float(e if t is None else t) for t, e in pairs)
+        )
+    except (TypeError, ValueError):
+        cause = f"the reference {reference!r} is not two times"
+        raise rec.error(cause, "Give (from, to) in seconds; spatial= re-references") from None
     if (
         not first - 1e-9 <= start < stop <= last + 1e-9
         or not during(frame_times(rec), reference).any()
     ):
         cause = f"the reference {start:g} to {stop:g} s is not a stretch of its trial"
         raise rec.error(cause, f"Choose one between {first:g} and {last:g} s")
-    return float(start), float(stop)
+    return reference
 
 
 def to_percent(rec: Recording, power: np.ndarray, reference: Interval) -> np.ndarray:

@@ -30,7 +30,7 @@ def morlet(freq: float, sfreq: float, n_fft: int) -> np.ndarray:
     return np.fft.fft(np.roll(padded, 1 - half)).real
 
 
-def check_band(rec: Recording, band: Interval) -> Interval:
+def check_band(rec: Recording, band: Interval | str) -> Interval:
     try:
         low, high = map(float, band)
     except (TypeError, ValueError):
@@ -47,7 +47,9 @@ def spatial_filter(rec: Recording, spatial: str) -> np.ndarray | None:
     The Laplacian subtracts the four nearest good electrodes, weighted by 1 / distance.
     """
     if spatial not in SPATIAL:
-        raise rec.error(f"there is no reference {spatial!r}", f"Use one of {', '.join(SPATIAL)}")
+        raise rec.error(
+            f"there is no re-reference spatial={spatial!r}", f"Use one of {', '.join(SPATIAL)}"
+        )
     if spatial == "recorded":
         return None
     if rec.positions is None:

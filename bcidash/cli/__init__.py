@@ -61,7 +61,7 @@ def parser() -> argparse.ArgumentParser:
     add("--text", action="store_true", help="iv-1 and ii-4 as text, not MAT")
 
     add = command(commands.fetch)
-    add("dataset", choices=list(DATASETS))
+    add("dataset", type=str.lower, choices=list(DATASETS))
     add("--to", metavar="DIR", help="default: the data folder")
     add("--large", action="store_true", help="also iv-1 at 1000 Hz, several GB")
 

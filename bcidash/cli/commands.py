@@ -4,9 +4,10 @@ import json
 from argparse import Namespace
 
 from bcidash.analysis.summary import facts, summary
-from bcidash.cli.files import check_output, entries
+from bcidash.cli.files import entries
 from bcidash.cli.terminal import say, say_table
 from bcidash.datasets import download
+from bcidash.datasets.protect import check_output
 from bcidash.datasets.reading import DATASETS
 from bcidash.demo.cache import write_demo
 from bcidash.launch import lab as jupyterlab

@@ -1,9 +1,8 @@
-"""From a command's arguments to recordings, and the check that its output harms none."""
+"""From a command's arguments to recordings."""
 
 from argparse import Namespace
-from pathlib import Path
 
-from bcidash._errors import DataError, unusable
+from bcidash._errors import unusable
 from bcidash.datasets.discovery import Entry, entry_of
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.reading import recognise
@@ -21,17 +20,3 @@ def entries(args: Namespace) -> list[Entry]:
         cause = "--test goes with iv-1 only: FILE is the calibration, and --test the evaluation"
         raise unusable(found[1].probe.source, cause, "Swap them, or leave out --test")
     return list(map(entry_of, found, labels))
-
-
-def check_output(path: str, inputs: list[Entry]) -> None:
-    """Refuse to write over a recording or over the labels in use."""
-    out = Path(path)
-    if not out.is_file():
-        return
-    sources = [source for entry in inputs for source in (entry.source, entry.labels) if source]
-    try:
-        holds_data = any(out.samefile(s.path) for s in sources) or bool(recognise(Source.at(out)))
-    except DataError:
-        holds_data = False
-    if holds_data:
-        raise unusable(out, "it holds data, and was left alone", "Choose another name for --out")

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from bcidash._errors import DataError, unusable
-from bcidash.cli.files import check_output, entries
+from bcidash.cli.files import entries
 from bcidash.cli.terminal import say, say_table
 from bcidash.datasets.discovery import Catalogue, Entry, discover
+from bcidash.datasets.protect import check_output
 from bcidash.decoding import run, wording
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.submission import read_result, write_result

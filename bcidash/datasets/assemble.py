@@ -102,7 +102,8 @@ def assemble(origin: Source | str, *, notes: list[str], **fields: Any) -> Record
         raise unusable(origin, "its signal is empty or cut short", "Download or copy it again")
     bad, gaps = _survey(samples)
     if bad.all():
-        raise unusable(origin, "all its channels are flat or empty", "Download or copy it again")
+        cause = "all its channels are flat or mostly missing"
+        raise unusable(origin, cause, "Copy it again, or crop it to the stretch with signal")
     bads = [name for name, is_bad in zip(names, bad, strict=True) if is_bad]
     if bads:
         notes.append(f"Marked bad, because flat or mostly missing: {', '.join(bads)}.")

@@ -49,6 +49,7 @@ class Download:
 @dataclass(frozen=True)
 class Dataset:
     id: str
+    #: A few words for a menu.
     title: str
     credit: str
     citation: str

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,7 @@ def from_mne(
     tmax: float = 5.0,
     reference: Interval | None = None,
     name: str = "own recording",
+    like: Recording | None = None,
 ) -> Recording:
     """Make a `Recording` of your own data, so that every analysis and view works on it.
 
@@ -42,6 +44,10 @@ def from_mne(
         is none if the trial starts less than 0.4 s before the cue, or ends before it.
     name
         Shown in titles.
+    like
+        The recording that `inst` is a cleaned `raw` of. Its trials, their split into training
+        and test, and its paradigm are kept, in place of all the options above. Without it, every
+        cue of the two classes is a training trial.
     """
     import mne
 
@@ -52,6 +58,16 @@ def from_mne(
         raise unusable(name, "it has no EEG channels", "Set their type with set_channel_types")
     is_raw = isinstance(inst, mne.io.BaseRaw)
     data = inst.get_data(picks, verbose=False) * 1e6
+    names = [inst.ch_names[i] for i in picks]
+    bads = [bad for bad in inst.info["bads"] if bad in names]
+    if len(bads) == len(names):
+        raise unusable(name, "all its EEG channels are marked bad", "Clear info['bads']")
+    if like is not None:
+        if not is_raw or (sfreq, data.shape[-1]) != (like.sfreq, like.n_samples):
+            cause = f"it is not a Raw of the length and rate of {like.name}"
+            raise unusable(name, cause, "Neither crop nor resample it, or leave out like=")
+        _blank(inst, data, names, boundaries=like.continuous)
+        return _edited(like, data, names, bads)
     if is_raw:
         events = np.array(inst.annotations.description.tolist(), str)
     else:
@@ -65,18 +81,12 @@ def from_mne(
     fields: dict[str, Any]
     if is_raw:
         onsets = inst.annotations.onset - inst.first_time
-        for onset, duration, event in zip(onsets, inst.annotations.duration, events, strict=True):
-            if event.upper().startswith("BAD"):
-                data[:, max(round(onset * sfreq), 0) : round((onset + duration) * sfreq)] = np.nan
+        _blank(inst, data, names, boundaries=True)
         cue = np.rint(onsets[keep] * sfreq)
         trials = cued_trials(name, cue, label, data.shape[1], max(tmax, 0.0))
         fields = {"samples": data, "trials": trials, "paradigm": paradigm, "sfreq": sfreq}
     else:
         fields = end_to_end(data[keep], label, label == 0, paradigm, sfreq)
-    names = [inst.ch_names[i] for i in picks]
-    bads = [bad for bad in inst.info["bads"] if bad in names]
-    if len(bads) == len(names):
-        raise unusable(name, "all its EEG channels are marked bad", "Clear info['bads']")
     return assemble(
         name,
         dataset="custom",
@@ -89,6 +99,24 @@ def from_mne(
         notes=[f"Made from an MNE {'Raw' if is_raw else 'Epochs'} object."],
         **fields,
     )
+
+
+def _blank(raw: mne.io.BaseRaw, data: np.ndarray, names: list[str], *, boundaries: bool) -> None:
+    """Make gaps of BAD annotations. A boundary has no length, and takes one sample."""
+    for mark in raw.annotations:
+        if mark["description"].upper().startswith("BAD") and (boundaries or mark["duration"]):
+            onset = mark["onset"] - raw.first_time
+            start, stop = (round(t * raw.info["sfreq"]) for t in (onset, onset + mark["duration"]))
+            rows = np.isin(names, mark.get("ch_names") or names)
+            data[rows, max(start, 0) : max(stop, start + 1)] = np.nan
+
+
+def _edited(like: Recording, data: np.ndarray, names: list[str], bads: list[str]) -> Recording:
+    changed = {"samples": data, "scale": 1.0, "ch_names": names, "bads": bads}
+    changed |= {"sites": like.sites[like.pick(names)], "subject": f"{like.subject} edited".strip()}
+    kept = {field.name for field in dataclasses.fields(like)} - {"gaps", "notes", "path", "token"}
+    notes = [f"{like.name} with the signal of an MNE Raw; see that recording's notes too."]
+    return assemble(like.name, notes=notes, **{k: getattr(like, k) for k in kept} | changed)
 
 
 def _two_classes(name: str, events: np.ndarray, asked: Sequence[str] | None) -> tuple[str, str]:

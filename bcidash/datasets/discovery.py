@@ -4,11 +4,13 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from bcidash._errors import DataError, unusable
 from bcidash._files import StrPath
+from bcidash._samples import file_stamp
 from bcidash.datasets.assemble import is_simulated
 from bcidash.datasets.base import Identity
 from bcidash.datasets.formats.source import Source, within
@@ -36,6 +38,15 @@ class Entry:
 
     def read(self, correct: bool = True) -> Recording:
         return recognise(self.source).read(self.labels, correct)
+
+    def stamp(self) -> tuple:
+        """Changes when the file, its labels or the companions of a text file do."""
+        paths = [source.path for source in (self.source, self.labels) if source]
+        if "text" in self.identity.form:
+            stem = self.source.name.rpartition("_")[0].lower()
+            with suppress(OSError):
+                paths += sorted(p for p in paths[0].parent.iterdir() if stem in p.name.lower())
+        return self.source, self.labels, *map(file_stamp, paths)
 
 
 @dataclass(frozen=True)
@@ -70,6 +81,12 @@ def _has_magic(source: Source) -> bool:
         return False
 
 
+def _only_packed(member: Source) -> bool:
+    """A copy unpacked beside the archive stands for it: that can be read piece by piece."""
+    stamp = file_stamp(member.path.parent / member.name) if member.name.endswith(".mat") else None
+    return stamp is None or stamp[0] != member.size
+
+
 def _sources(root: Path, problems: list[str]) -> Iterator[Source]:
     def report(error: OSError) -> None:
         cause = f"the folder cannot be listed ({error.strerror})"
@@ -90,7 +107,7 @@ def _sources(root: Path, problems: list[str]) -> Iterator[Source]:
                 if not source.path.is_file():
                     continue
                 is_zip = name.lower().endswith(".zip") and source.format() == "zip"
-                yield from source.members() if is_zip else [source]
+                yield from filter(_only_packed, source.members()) if is_zip else [source]
             except DataError as error:
                 problems.append(str(error))
             except (OSError, RuntimeError):

@@ -96,7 +96,10 @@ def _attempt(url: str, path: Path, item: Download, progress: Progress | None) ->
         raise _FailedError(cause, retry=True) from error
     got = Source(path)
     try:
-        if got.format() == "zip":
+        kind, wanted = got.format(), Path(item.name).suffix[1:]
+        if kind != {"txt": "text"}.get(wanted, wanted):
+            raise got.error(f"it is not {wanted}")
+        if kind == "zip":
             got.members()
     except DataError as error:
         cause = "the site sent a web page, perhaps a login, or other content instead of the data"
@@ -145,7 +148,7 @@ def fetch(
     `large` adds the 1000 Hz files, unpacked so that they can be read piece by piece.
     """
     wanted = dataset_named(dataset)
-    folder = (Path(to).expanduser() if to else data_folder()).absolute() / dataset
+    folder = (Path(to).expanduser() if to else data_folder()).absolute() / wanted.id
     site, result = (site or SITE).rstrip("/") + "/", Fetched()
     for item in wanted.downloads:
         if item.large and not large:

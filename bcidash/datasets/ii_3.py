@@ -65,7 +65,7 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -
 
 DATASET = Dataset(
     id="ii-3",
-    title=PARADIGM.title,
+    title="imagery, feedback",
     credit=PARADIGM.credit,
     citation=PARADIGM.citation,
     identify=_identify,

@@ -114,7 +114,7 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -
 
 DATASET = Dataset(
     id="ii-4",
-    title=PARADIGM.title,
+    title="key presses",
     credit=PARADIGM.credit,
     citation=PARADIGM.citation,
     identify=_identify,

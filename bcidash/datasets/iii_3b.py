@@ -35,6 +35,7 @@ _MICROVOLTS = {"uv": 1.0, "µv": 1.0, "μv": 1.0, "mv": 1e3, "v": 1e6, "nv": 1e-
 #: O3VR has this many trials, of which the first quarter copies the second.
 O3_TRIALS = 640
 O3_LATE_SECONDS = 2.0
+_INFLATED = "The scores are inflated: the markers are 2 s late, and copied trials leak labels."
 
 
 @dataclass(frozen=True)
@@ -154,10 +155,11 @@ def _is_o3(trials: Trials, values: np.ndarray) -> bool:
 def _mend_o3(trials: Trials, sfreq: float, notes: list[str]) -> Trials:
     notes += [
         "O3VR's trials 1–160 are a copy of 161–320 and would leak test labels. They were dropped, "
-        "as by the organisers; their samples stay in the signal. correct=False keeps them.",
+        "as by the organisers; their samples stay in the signal. "
+        "Reading it as it is (correct=False) keeps them.",
         "O3VR's markers are 2 s late, so every cue was moved 2 s earlier. The evoked response "
         "and the ERD show this; it is our finding, not an erratum of the organisers. "
-        "correct=False keeps the markers.",
+        "Reading it as it is keeps the markers.",
     ]
     trials = trials[trials.index >= O3_TRIALS // 4]
     return replace(trials, cue=trials.cue - round(O3_LATE_SECONDS * sfreq))
@@ -219,6 +221,8 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -
         trials=trials,
         bipolar=len(names) <= 3,
         faulty=is_o3,
+        uncorrected=is_o3 and not mend,
+        warnings=(_INFLATED,) * (is_o3 and not mend),
         notes=notes,
     )
 
@@ -234,7 +238,7 @@ def _labels(subject: str, digest: str) -> Download:
 
 DATASET = Dataset(
     id="iii-3b",
-    title=PARADIGM.title,
+    title="imagery, drift",
     credit=PARADIGM.credit,
     citation=PARADIGM.citation,
     identify=_identify,

@@ -213,7 +213,7 @@ def _archive(name: str, checksum: str | None = None) -> Download:
 
 DATASET = Dataset(
     id="iv-1",
-    title=PARADIGM.title,
+    title="uncued imagery",
     credit=PARADIGM.credit,
     citation=PARADIGM.citation,
     identify=_identify,

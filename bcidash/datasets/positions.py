@@ -15,12 +15,12 @@ def berlin_cap() -> dict[str, tuple[float, float]]:
     return {row["clab"]: (float(row["xpos"]), float(row["ypos"])) for row in rows}
 
 
-def project(xyz: np.ndarray) -> np.ndarray:
-    """Points on a sphere about the origin, (n, 3), in the projection, (n, 2)."""
+def project(xyz: np.ndarray, ear: float = np.pi / 2) -> np.ndarray:
+    """Points about the origin, (n, 3), in the projection, (n, 2). T7 is `ear` from the vertex."""
     from bcidash._mne import RING_ANGLES, RING_RADII
 
     x, y, z = xyz.T
-    radius = np.interp(np.arctan2(np.hypot(x, y), z), RING_ANGLES, RING_RADII)
+    radius = np.interp(np.arctan2(np.hypot(x, y), z) * np.pi / 2 / ear, RING_ANGLES, RING_RADII)
     azimuth = np.arctan2(y, x)
     return np.column_stack([radius * np.cos(azimuth), radius * np.sin(azimuth)])
 
@@ -29,11 +29,12 @@ def project(xyz: np.ndarray) -> np.ndarray:
 def _ten_five() -> dict[str, tuple[float, float]]:
     import mne
 
-    # spherical_1005 came with MNE 1.13; the older easycap-M1 is the same sphere, with fewer sites.
+    # spherical_1005 came with MNE 1.13; the older easycap-M1 has fewer sites.
     known = mne.channels.get_builtin_montages()
     name = "spherical_1005" if "spherical_1005" in known else "easycap-M1"
     points = mne.channels.make_standard_montage(name).get_positions()["ch_pos"]
-    flat = project(np.array(list(points.values())))
+    ear = np.arccos(points["T7"][2] / np.linalg.norm(points["T7"]))  # 72° in one, 92° in the other
+    flat = project(np.array(list(points.values())), ear)
     return {name.lower(): (x, y) for name, (x, y) in zip(points, flat, strict=True)}
 
 

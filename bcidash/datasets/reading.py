@@ -1,10 +1,11 @@
 """Recognise a file by its content, and read it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bcidash._errors import DataError, unusable
 from bcidash._files import StrPath
 from bcidash.datasets import ii_3, ii_4, iii_3b, iv_1
+from bcidash.datasets.assemble import is_simulated
 from bcidash.datasets.base import Dataset, Identity, Probe
 from bcidash.datasets.formats import text
 from bcidash.datasets.formats.mat import MatFile
@@ -15,9 +16,9 @@ DATASETS = {module.DATASET.id: module.DATASET for module in (iv_1, ii_3, iii_3b,
 
 
 def dataset_named(name: str) -> Dataset:
-    if name not in DATASETS:
+    if str(name).lower() not in DATASETS:
         raise unusable(name, "there is no such data set", f"Use one of {', '.join(DATASETS)}")
-    return DATASETS[name]
+    return DATASETS[name.lower()]
 
 
 class NotARecordingError(DataError):
@@ -35,14 +36,19 @@ class Recognised:
         return self.probe.source.beside(*names) if names else None
 
     def read(self, labels: Source | None = None, correct: bool = True) -> Recording:
+        labels = labels or self.labels_beside()
         try:
-            return self.dataset.read(
-                self.probe, self.identity, labels or self.labels_beside(), correct
-            )
+            rec = self.dataset.read(self.probe, self.identity, labels, correct)
         except MemoryError:
             raise self.probe.source.error(
                 "it does not fit into memory", "Use the 100 Hz or the MAT version"
             ) from None
+        if labels is None or rec.simulated or not is_simulated(labels):
+            return rec
+        warning = (
+            f"The labels in {labels} are simulated and the signal is not: no test score holds."
+        )
+        return replace(rec, notes=[warning, *rec.notes], warnings=(*rec.warnings, warning))
 
 
 def _probe(source: Source) -> Probe:

@@ -5,7 +5,7 @@ from typing import Any
 from bcidash._paradigm import Interval
 from bcidash.analysis.filters import check_band
 from bcidash.decoding.models import Calibration, StreamModel, TrialModel
-from bcidash.recording import Recording
+from bcidash.recording import Recording, expect_recording
 
 BROAD_BAND = (8.0, 30.0)
 Band = Interval | str | None
@@ -30,6 +30,17 @@ def decoder_name(rec: Recording, decoder: Any) -> str:
         return " + ".join(type(s).__name__ for _, s in getattr(decoder, "steps", [("", decoder)]))
     mend = f"Use one of {', '.join(decoder_names(rec))}, or a scikit-learn classifier"
     raise rec.error(f"it has no decoder {decoder!r}", mend)
+
+
+def check_choice(rec: Recording, decoder: Any, band: Band) -> None:
+    expect_recording(rec)
+    name = decoder_name(rec, decoder)
+    if isinstance(band, str) and band == "auto":
+        return
+    if isinstance(decoder, str) and (decoder != "baseline" or rec.paradigm.criterion == "accuracy"):
+        raise rec.error(f"its decoder {name!r} has bands of its own", "Leave out band=")
+    if band is not None:
+        check_band(rec, band)
 
 
 def _estimator(rec: Recording, decoder: Any, band: Band, n_channels: int) -> tuple[Any, str, Any]:

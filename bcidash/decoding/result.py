@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bcidash._errors import expect
 from bcidash._paradigm import Interval, Paradigm
 from bcidash.decoding import scores, uncertainty
 from bcidash.decoding.scores import Curves, Score
@@ -48,11 +49,14 @@ class Decoding:
     #: As for the `Recording` that was decoded.
     simulated: bool = False
     unofficial: bool = False
+    #: Why its scores are not what they seem.
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{key} {value:.3g}" for key, value in (self.figures or {}).items())
         kind = "cross-validated " * self.cross_validated
-        return f"<Decoding {self.recording}, {self.name}: {kind}{figures or 'no labels'}>"
+        warned = ". " + " ".join(self.warnings) if self.warnings else ""
+        return f"<Decoding {self.recording}, {self.name}: {kind}{figures or 'no labels'}{warned}>"
 
     @property
     def score(self) -> Score | None:
@@ -109,3 +113,7 @@ class Decoding:
     def curves(self) -> Curves | None:
         """Error, SNR and mutual information at each of `times`, for labelled trials."""
         return scores.curves(*self._labelled[:2]) if self.n_scored and not self.is_stream else None
+
+
+def expect_decoding(value: object) -> None:
+    expect(value, Decoding, "Pass the output of bcidash.decode, cross_validate or read_result")

@@ -2,12 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from types import NoneType
 from typing import Any
 
 import numpy as np
 
+from bcidash._errors import expect
 from bcidash.analysis.threads import one_thread
-from bcidash.decoding.choices import Band, decoder_name, is_uncued, stream_model, trial_model
+from bcidash.decoding.choices import (
+    Band,
+    check_choice,
+    decoder_name,
+    is_uncued,
+    stream_model,
+    trial_model,
+)
 from bcidash.decoding.models import Calibration, StreamModel, TrialModel
 from bcidash.decoding.result import Decoding
 from bcidash.recording import Recording
@@ -78,6 +87,7 @@ def _result(
         learned=model.learned(),
         simulated=rec.simulated,
         unofficial=rec.unofficial,
+        warnings=rec.warnings,
     )
 
 
@@ -126,7 +136,8 @@ def decode(
     """
     from bcidash.decoding.signals import decimation, stream_data, trial_data
 
-    decoder_name(train, decoder)
+    check_choice(train, decoder, band)
+    expect(test, (Recording, NoneType), "Pass iv-1's evaluation recording, or write decoder=")
     blind = train.blinded()
     if is_uncued(train) and test is not None:
         names = _shared_channels(train, test)
@@ -136,7 +147,9 @@ def decode(
         output = stream.output(stream_data(test, test.pick(names)))
         output = np.repeat(output, decimation(test))[: test.n_samples]
         truth = np.full(test.n_samples, np.nan) if test.target is None else test.target
-        return _result(test, decoder, stream, output, truth)
+        out = _result(test, decoder, stream, output, truth)
+        other = (f"It was trained on {train.name}, and tested on {test.name}.",)
+        return out if train.name == test.name else replace(out, warnings=out.warnings + other)
     if test is not None and test is not train:
         raise train.error("it holds its own test trials", "Leave out the test recording")
     rows, tested = _training_rows(blind), blind.rows("test")
@@ -177,7 +190,7 @@ def cross_validate(
     """
     from bcidash.decoding.signals import decimation, trial_data
 
-    decoder_name(rec, decoder)
+    check_choice(rec, decoder, band)
     rec = rec.blinded()
     rows = _training_rows(rec)
     if folds is not None and folds < 2:

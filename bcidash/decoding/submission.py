@@ -9,21 +9,25 @@ from bcidash._files import StrPath, whole_or_nothing
 from bcidash.datasets.formats import mat
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.labels import read_array
+from bcidash.datasets.protect import check_output
 from bcidash.decoding.choices import is_uncued
-from bcidash.decoding.result import Decoding
-from bcidash.recording import Recording
+from bcidash.decoding.result import Decoding, expect_decoding
+from bcidash.recording import Recording, expect_recording
 
 
 def description_path(result: StrPath) -> Path:
-    return Path(result).with_name(f"{Path(result).stem}_description.txt")
+    return Path(result).expanduser().with_name(f"{Path(result).stem}_description.txt")
 
 
 def write_result(out: Decoding, path: StrPath) -> Path:
-    """Write the submission as text, and `NAME_description.txt` beside it, whose path is returned.
+    """Write the submission, and `NAME_description.txt` beside it, whose path is returned.
 
     iv-1 has a value a line, one for each sample; ii-4 has 0 or 1 a line; ii-3 and iii-3b have
-    a line for each test trial with a value for each of its samples.
+    a line for each test trial with a value for each of its samples. It is text, unless `path`
+    ends in .mat. A recording or its labels are never written over.
     """
+    expect_decoding(out)
+    check_output(path)
     if out.cross_validated:
         cause = "the output is cross-validated on training data, so it is no submission"
         raise unusable(path, cause, "Decode test data: for iv-1, give the evaluation file")
@@ -33,13 +37,17 @@ def write_result(out: Decoding, path: StrPath) -> Path:
         f"Recording: {out.recording}",
         f"Decoder: {out.name}, from bcidash ({'causal' if out.causal else 'offline, NOT causal'})",
         out.description,
+        *out.warnings,
     ]
     with whole_or_nothing(description_path(path)) as words, whole_or_nothing(path) as numbers:
         words.write_text("\n".join(lines) + "\n", "utf-8")
-        if decisions:
-            np.savetxt(numbers, out.output[:, -1] > 0, "%d")
+        values = (out.output[:, -1] > 0).astype(float) if decisions else out.output
+        if Path(path).suffix.lower() == ".mat":
+            from scipy.io import savemat
+
+            savemat(numbers, {"result": values}, appendmat=False, oned_as="column")
         else:
-            np.savetxt(numbers, out.output, "%.9g")
+            np.savetxt(numbers, values, "%.9g")
     return description_path(path)
 
 
@@ -91,6 +99,7 @@ def _courses(source: Source, rec: Recording, values: np.ndarray) -> np.ndarray:
 
 def read_result(path: StrPath, rec: Recording) -> Decoding:
     """Read a result file (text or MAT) for the test data of `rec`, scored if that has labels."""
+    expect_recording(rec)
     source, rows = Source.at(path), rec.rows("test")
     values = read_array(source, [], one_column=is_uncued(rec) or not rec.paradigm.scored)
     values = values.astype(float)
@@ -102,6 +111,7 @@ def read_result(path: StrPath, rec: Recording) -> Decoding:
         output = (_courses if rec.paradigm.scored else _decisions)(source, rec, values)
         times, trials = rec.times[-output.shape[1] :], rec.trials.index[rows]
         truth = rec.trials.label[rows]
+    unsigned = f"No value in {source.name} speaks for {rec.classes[0]}: is it centred on 0?"
     return Decoding(
         output=output,
         times=times,
@@ -115,4 +125,5 @@ def read_result(path: StrPath, rec: Recording) -> Decoding:
         causal=False,
         simulated=rec.simulated,
         unofficial=rec.unofficial,
+        warnings=rec.warnings + (unsigned,) * (not (output < 0).any()),
     )

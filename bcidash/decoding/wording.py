@@ -66,8 +66,9 @@ def origin(out: Decoding) -> str:
 def caveats(out: Decoding) -> list[str]:
     """What to know before comparing the figures with the competition's."""
     if out.simulated:
-        return ["Simulated data: these are not competition results."]
-    notes = ["The test labels are unofficial."] * (out.unofficial and not out.cross_validated)
+        return [*out.warnings, "Simulated data: these are not competition results."]
+    notes = list(out.warnings)
+    notes += ["The test labels are unofficial."] * (out.unofficial and not out.cross_validated)
     if out.paradigm.winner:
         unlike = " Cross-validation is not comparable with it." * out.cross_validated
         notes.append(f"The competition's winner had {out.paradigm.winner}.{unlike}")

@@ -22,6 +22,10 @@ def write_demo(
     from bcidash.demo import berlin, graz
 
     root, paths = Path(folder).expanduser(), []
+    for entry in discover(root).entries if root.is_dir() else []:
+        if not entry.simulated:
+            cause = f"it holds a real recording, {entry.source}, and was left alone"
+            raise unusable(root, cause, "Choose an empty folder")
     for subject, difficulty in (("a", 0.4), ("b", 0.55)):
         paths += berlin.write_iv_1(
             root / "iv-1",
@@ -86,9 +90,10 @@ def example(
     simulated
         Take the simulated recording even if there is a real one.
     """
-    dataset_named(dataset)
+    dataset = dataset_named(dataset).id
     for find in (demo_folder,) if simulated else (data_folder, demo_folder):
-        for entry in discover(folder).entries if (folder := find()).is_dir() else []:
+        entries = discover(folder).entries if (folder := find()).is_dir() else []
+        for entry in sorted(entries, key=lambda entry: entry.simulated):
             if entry.dataset == dataset and part in (None, entry.identity.part):
                 return entry.read()
     raise unusable(dataset, f"it has no part {part!r}", "Only iv-1 has calibration and evaluation")

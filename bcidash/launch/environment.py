@@ -49,7 +49,8 @@ def free_port(host: str, port: int | None, default: int) -> int:
             with socket.create_server(address, family=family) as probe:
                 return int(probe.getsockname()[1])
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
+            reserved = port is None and error.errno == errno.EACCES  # Windows keeps some back
+            if error.errno != errno.EADDRINUSE and not reserved:
                 cause = f"nothing can listen there ({error.strerror})"
                 raise unusable(f"{host}:{candidate}", cause, "Check --host and --port") from error
     raise unusable(f"Port {port or default}", "it is in use", "Choose another with --port")

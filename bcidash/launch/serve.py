@@ -68,6 +68,7 @@ def serve(
 
         logging.getLogger("tornado").setLevel(logging.ERROR)
         config = Config()
+        config.Voila.config_file_paths = []  # a user's voila.json would win, even over the token
         config.Voila.update(ip=host, port=port, port_retries=0, token=secret, open_browser=True)
         config.Voila.update(root_dir=str(root), log_level="ERROR", connection_dir_root=str(home))
         # Without a token, refuse other host names: a web page could point one at this machine.

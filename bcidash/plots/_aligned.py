@@ -11,7 +11,7 @@ from bcidash.decoding.wording import CRITERIA, origin
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._output import Decodings, class_names, listed, output_label, reach
 from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked
-from bcidash.plots._style import class_colour, decoder_colours, line, ribbon, time_title
+from bcidash.plots._style import class_colour, decoder_colour, line, ribbon, time_title
 from bcidash.plots._trials import class_images
 
 _MOST_TIMES = 300
@@ -89,8 +89,8 @@ def information(outs: Decodings) -> Plot:
     canvas = Canvas(time_title(facts), titles=("", ""), columns=1, height=400)
     canvas.axis("y")["title"]["text"], canvas.axis("y")["rangemode"] = "Error (%)", "tozero"
     canvas.axis("y", 1)["title"]["text"] = "Mutual information (bit)"
-    for out, colour in zip(outs, decoder_colours([o.name for o in outs]), strict=True):
-        found = _trials(out)
+    for out in outs:
+        found, colour = _trials(out), decoder_colour(out)
         if not (-1 in found.labels and 1 in found.labels):
             cause = "error and information need labelled trials of both classes"
             raise unusable(out.recording, cause, "Put the true labels beside it, or cross-validate")

@@ -9,7 +9,7 @@ from bcidash.plots._canvas import Canvas
 from bcidash.plots._heads import heads
 from bcidash.plots._output import Decodings, listed
 from bcidash.plots._plot import Plot, PlotFunction, stacked, text, tidy
-from bcidash.plots._style import INK, MUTED, colour_axis, decoder_colours, image, line, time_title
+from bcidash.plots._style import INK, MUTED, colour_axis, decoder_colour, image, line, time_title
 from bcidash.recording import Recording
 
 
@@ -24,8 +24,8 @@ def scores(outs: Decodings) -> Plot:
     keys = wording.figure_keys(first)
     key, factor = keys[0], wording.factor(keys[0])
     canvas = Canvas(wording.axis_title(key), height=84 + 26 * len(outs))
-    colours = decoder_colours([out.name for out in outs])
-    for row, (out, colour) in enumerate(zip(outs, colours, strict=True)):
+    for row, out in enumerate(outs):
+        colour = decoder_colour(out)
         value, bounds = factor * (out.figures or {})[key], factor * np.array(out.intervals[key])
         canvas.add(line(bounds, [row, row], out.name, colour, hovertemplate="%{x:.3~g}"))
         dot = {"mode": "markers", "marker": {"size": 11}, "hovertemplate": "%{x:.3~g}"}
@@ -56,7 +56,7 @@ def scores(outs: Decodings) -> Plot:
         f"{wording.CRITERIA[first.paradigm.criterion]} In brackets, 95 % intervals.",
         table=lambda: stacked(parts),
         rows=rows,
-        notes=wording.caveats(first),
+        notes=[*dict.fromkeys([*(w for o in outs for w in o.warnings), *wording.caveats(first)])],
     )
 
 

@@ -12,7 +12,7 @@ from bcidash.decoding.wording import origin
 from bcidash.plots import _browsing as browsing
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked, text
-from bcidash.plots._style import INK, MUTED, class_colour, decoder_colours, line, pale
+from bcidash.plots._style import INK, MUTED, class_colour, decoder_colour, line, pale
 from bcidash.recording import UNLABELLED
 
 Decodings = Decoding | Sequence[Decoding]
@@ -88,9 +88,9 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
             trace |= {"mode": "markers", "marker": {"size": 9, "color": MUTED, "symbol": "diamond"}}
         canvas.add(trace)
         parts.append({"series": "target", "time_s": x, "value": y})
-    for one, colour in reversed([*zip(outs, decoder_colours([o.name for o in outs]), strict=True)]):
+    for one in reversed(outs):
         x, y = _part(one.recording, as_stream(one), as_stream(one).output, window)
-        canvas.add(line(x, y, one.name, colour, 1.7 if one is out else 1.2))
+        canvas.add(line(x, y, one.name, decoder_colour(one), 1.7 if one is out else 1.2))
         parts.append({"series": one.name, "time_s": x, "value": y})
     canvas.rule(y=0)
     browsing.add_overview(canvas, *_whole(out), marks)

@@ -51,7 +51,7 @@ def electrodes(rec: Recording) -> Plot:
     placed = np.flatnonzero(np.isfinite(rec.sites).all(axis=1))
     (x, y), names = rec.sites[placed].T, [rec.ch_names[i] for i in placed]
     pitch = 2.3 * max(np.hypot(x, y).max(), 1)
-    canvas = blank_heads(np.zeros((1, 2)), pitch, 400)
+    canvas = blank_heads(np.zeros((1, 2)), pitch, 470 if len(names) > 32 else 400)
     canvas.layout["margin"]["t"] = 4
     bad = [name in rec.bads for name in names]
     marker = {"size": 5 if len(names) > 8 else 14, "color": [ORANGE if b else BLUE for b in bad]}

@@ -5,12 +5,16 @@ from __future__ import annotations
 import csv
 import html
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import update_wrapper
+from inspect import signature
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec
 
 import numpy as np
+
+from bcidash.decoding.result import expect_decoding
+from bcidash.recording import expect_recording
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -87,6 +91,12 @@ class PlotFunction(Generic[_P]):
         update_wrapper(self, build)
 
     def __call__(self, *args: _P.args, **kwargs: _P.kwargs) -> go.Figure:
+        for name, value in signature(self.build).bind(*args, **kwargs).arguments.items():
+            if name == "rec":
+                expect_recording(value)
+            elif name in ("out", "outs"):
+                for out in value if name == "outs" and isinstance(value, Sequence) else [value]:
+                    expect_decoding(out)
         return self.build(*args, **kwargs).figure()
 
 

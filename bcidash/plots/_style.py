@@ -1,11 +1,14 @@
 """The one visual system: colours, scales and the marks that plots share."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from bcidash._paradigm import Interval, Paradigm
+from bcidash.decoding.result import Decoding
+from bcidash.decoding.timeline import per_decoding
 from bcidash.plots._plot import Spec, text
 from bcidash.recording import UNLABELLED
 
@@ -16,7 +19,7 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072b2", "#d55e00", "#009e73", "#cc79
 DARK = {INK: "#e8ebee", MUTED: "#a3adb8", GRID: "#363b41", PAPER: "#111111", BLUE: "#56b4e9"}
 _CLASSES = {"left": BLUE, "right": VERMILION, "foot": GREEN, UNLABELLED: MUTED}
 _DECODERS = {"default": INK, "baseline": PURPLE, "adaptive": ORANGE, "smoothed (offline)": ORANGE}
-_OTHER_DECODERS = ("#8c6bd8", "#2aa9b8", "#a6761d")
+_OTHER_DECODERS = cycle(("#8c6bd8", "#2aa9b8", "#a6761d"))
 # ColorBrewer's RdBu, by Cynthia Brewer.
 _DIVERGING = ("#2166ac", "#4393c3", "#a7cfe4", "#f7f7f7", "#f7b799", "#d6604d", "#b2182b")
 
@@ -28,9 +31,10 @@ def class_colour(name: str, classes: Sequence[str]) -> str:
     return _CLASSES.get(name, INK)
 
 
-def decoder_colours(names: Sequence[str]) -> list[str]:
-    spare = iter(_OTHER_DECODERS * len(names))
-    return [_DECODERS.get(name) or next(spare) for name in names]
+@per_decoding
+def decoder_colour(out: Decoding) -> str:
+    """A user's result keeps the colour that it first got, in whichever plot."""
+    return _DECODERS.get(out.name) or next(_OTHER_DECODERS)
 
 
 def pale(colour: str) -> str:

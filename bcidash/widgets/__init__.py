@@ -12,25 +12,21 @@ import ipywidgets
 
 from bcidash._errors import DataError, unusable
 from bcidash._files import StrPath, data_folder
-from bcidash.decoding.result import Decoding
-from bcidash.recording import Recording
+from bcidash.decoding.result import Decoding, expect_decoding
+from bcidash.recording import Recording, expect_recording
 from bcidash.widgets._app import App
 from bcidash.widgets._library import Library, items_of
 from bcidash.widgets._selection import Selection
+from bcidash.widgets._settings import apply
 from bcidash.widgets._views import VIEWS
 from bcidash.widgets._views.classifier import add_result
 
 __all__ = ["classifier", "dashboard", "erds", "overview", "signals", "topography"]
 
 
-def _selection(library: Library, settings: dict[str, Any]) -> Selection:
-    selection = Selection(library)
-    selection.set(**settings)
-    return selection
-
-
 def _view(name: str, rec: Recording, settings: dict[str, Any]) -> ipywidgets.Widget:
-    return App(_selection(Library(items_of(rec)), settings), [VIEWS[name]])
+    expect_recording(rec)
+    return App(apply(Selection(Library(items_of(rec))), settings), [VIEWS[name]])
 
 
 def dashboard(data: StrPath | Recording | None = None, **settings: Any) -> ipywidgets.Widget:
@@ -47,7 +43,7 @@ def dashboard(data: StrPath | Recording | None = None, **settings: Any) -> ipywi
         library.scan()
         if not library.items:
             raise DataError(" ".join(library.problems))
-    return App(_selection(library, settings), list(VIEWS.values()))
+    return App(apply(Selection(library), settings), list(VIEWS.values()))
 
 
 def overview(rec: Recording, **settings: Any) -> ipywidgets.Widget:
@@ -74,16 +70,19 @@ def classifier(
     rec: Recording,
     test: Recording | None = None,
     *,
-    results: Sequence[Decoding] = (),
+    results: Sequence[Decoding] | Decoding = (),
     **settings: Any,
 ) -> ipywidgets.Widget:
     """Decoders' output against the cues. `test` is iv-1's evaluation recording.
 
     `results` from `decode`, `cross_validate` or `read_result` are shown beside the built-in ones.
     """
-    library = Library(items_of(rec, *[test] if test else []))
-    selection = _selection(library, {"part": "evaluation"} if test else {})
-    for out in results:
+    recordings = [rec] if test is None else [rec, test]
+    for one in recordings:
+        expect_recording(one)
+    library = Library(items_of(*recordings))
+    selection = apply(Selection(library), {"part": "evaluation"} if test else {})
+    for out in [results] if isinstance(results, Decoding) else results:
+        expect_decoding(out)
         add_result(selection, out)
-    selection.set(**settings)
-    return App(selection, [VIEWS["Classifier"]])
+    return App(apply(selection, settings), [VIEWS["Classifier"]])

@@ -61,6 +61,15 @@ class App(w.Box):
         # A page that is still loading can miss changes to widgets, so lay them out before it does.
         self.worker.step_now()
 
+    def close(self) -> None:
+        """ipywidgets keeps every open widget, and with it the recording."""
+        inside = list(self.children)
+        while inside:
+            widget = inside.pop()
+            inside += getattr(widget, "children", ())
+            widget.close()
+        super().close()
+
     def _act(self, change: Any) -> None:
         with self.worker.lock:
             change()

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bcidash._errors import DataError
-from bcidash._samples import file_stamp
 from bcidash.datasets.discovery import Entry, discover
 from bcidash.decoding.choices import is_uncued
 from bcidash.demo.cache import demo_folder
@@ -31,8 +30,7 @@ class Item:
         """Differs from the last one when reading again would give something else."""
         if isinstance(self.origin, Recording):
             return (self.origin.token,)
-        files = [source for source in (self.origin.source, self.origin.labels) if source]
-        return correct, *((source, file_stamp(source.path)) for source in files)
+        return correct, *self.origin.stamp()
 
     def code(self, correct: bool) -> str:
         if isinstance(self.origin, Recording):

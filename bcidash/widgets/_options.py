@@ -10,6 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from bcidash._paradigm import Interval
 
 if TYPE_CHECKING:
@@ -87,4 +89,6 @@ Option = Choice | Range | Flag
 def as_wish(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return value if isinstance(value, str) else ",".join(f"{float(v):.10g}" for v in value)
+    if isinstance(value, str):
+        return value
+    return ",".join(v if isinstance(v, str) else f"{v:.10g}" for v in np.ravel(value).tolist())

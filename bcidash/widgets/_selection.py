@@ -4,18 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from bcidash._errors import unusable
+from bcidash.datasets.reading import DATASETS
 from bcidash.decoding.result import Decoding
 from bcidash.recording import Recording
 from bcidash.widgets._calls import Named
 from bcidash.widgets._library import Item, Library
 from bcidash.widgets._options import Choice, Flag, Option, as_wish
 
-_DATASETS = {
-    "iv-1": "iv-1 · uncued imagery",
-    "ii-3": "ii-3 · imagery, feedback",
-    "iii-3b": "iii-3b · imagery, drift",
-    "ii-4": "ii-4 · key presses",
-}
+_DATASETS = {name: f"{name} · {dataset.title}" for name, dataset in DATASETS.items()}
 _PARTS = {"all": "all trials", "train": "training trials", "test": "test trials"}
 
 

@@ -22,9 +22,8 @@ LIMIT_BYTES = 512 * 2**20
 
 def safe_name(name: str) -> str:
     """The last part of `name`, without what any system would take for more than a name."""
-    return (
-        re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1])[-120:].strip(". ") or "_"
-    )
+    name = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1])[-120:].strip(". ")
+    return re.sub(r"(?i)^(?=$|(con|prn|aux|nul|com\d|lpt\d)(\.|$))", "_", name)
 
 
 class Upload(anywidget.AnyWidget):

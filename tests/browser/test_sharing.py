@@ -66,6 +66,15 @@ def test_five_visitors_have_their_own_pages_and_free_their_kernels(visit, demo):
     assert kernels and not psutil.wait_procs(kernels, 10)[1]
 
 
+def test_a_page_says_when_its_server_has_gone(visit, demo):
+    with driver.bcidash("serve") as running:
+        visitor = visit(running.url)
+        assert not visitor.page.get_by_text("connection to bcidash is lost").is_visible()
+    visitor.page.get_by_text("connection to bcidash is lost").wait_for()
+    visitor.context.close()
+    visitor.errors.clear()  # its attempts to reconnect
+
+
 def test_it_listens_on_loopback_and_serves_no_files(server):
     listening = [
         c for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"
@@ -80,8 +89,10 @@ def test_it_listens_on_loopback_and_serves_no_files(server):
     assert status(server.url, Host="other.example")[0] == 403
 
 
-def test_a_token_is_needed_and_stays_out_of_links(visit, demo):
-    with driver.bcidash("serve", env={"BCIDASH_TOKEN": "sesame"}) as running:
+def test_a_token_is_needed_and_stays_out_of_links(visit, demo, tmp_path):
+    (tmp_path / "voila.json").write_text('{"Voila": {"token": ""}}')  # the user's own settings
+    env = {"BCIDASH_TOKEN": "sesame", "JUPYTER_CONFIG_DIR": tmp_path}
+    with driver.bcidash("serve", env=env) as running:
         assert "/login" in status(running.url.partition("?")[0])[1]
         visitor = visit(running.url)
         assert "sesame" in running.url and "sesame" not in visitor.page.url

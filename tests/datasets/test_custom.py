@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bcidash
+from bcidash.datasets.positions import standard_sites
 from tests import make
 
 
@@ -37,3 +38,35 @@ def test_positions_come_from_the_montage(raw):
     standard = bcidash.from_mne(raw, ("a", "b"))
     renamed = standard.raw.copy().rename_channels(lambda name: f"my {name}")
     assert_allclose(bcidash.from_mne(renamed).positions, standard.positions, atol=1e-3)
+
+
+def test_sites_beyond_the_berlin_cap_fit_in_with_it():
+    fp1, af3, oz, o1, f7, f5 = standard_sites(["Fp1", "AF3", "Oz", "O1", "F7", "F5"])
+    assert_allclose(np.hypot(*np.transpose([fp1, oz, f7])), np.hypot(*o1), atol=0.02)
+    assert fp1[1] > af3[1] + 0.1 and f7[0] < f5[0]
+
+
+def test_a_trial_across_joined_runs_is_left_out(raw):
+    raw.annotations.append(raw.annotations.onset[3] + 1, 0, "BAD boundary")
+    assert np.flatnonzero(bcidash.from_mne(raw, ("a", "b")).touches_gap).size == 1
+
+
+def test_epochs_that_start_between_samples(raw):
+    epochs = mne.Epochs(raw, tmin=-1.25, tmax=3, baseline=None, preload=True, verbose=False)
+    epochs = epochs["a", "b"].resample(250, verbose=False)
+    assert_allclose(bcidash.from_mne(epochs).epochs().get_data(), epochs.get_data())
+
+
+@pytest.mark.parametrize("name", ["iii_3b", "ii_4", "evaluation"])
+def test_a_cleaned_raw_keeps_split_paradigm_and_gaps(request, name):
+    rec = request.getfixturevalue(name)
+    raw = rec.raw.copy().load_data().apply_function(lambda signal: 2 * signal)
+    own = bcidash.from_mne(raw, like=rec)
+    assert (own.paradigm, own.classes, own.simulated) == (rec.paradigm, rec.classes, True)
+    assert own.gaps.tolist() == rec.gaps.tolist()
+    assert_allclose(
+        own.epochs("test", drop_bad=True).get_data(),
+        2 * rec.epochs("test", drop_bad=True).get_data(),
+    )
+    with pytest.raises(bcidash.DataError, match="crop"):
+        bcidash.from_mne(raw.crop(1), like=rec)

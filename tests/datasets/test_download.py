@@ -9,6 +9,7 @@ from bcidash import widgets
 from bcidash.cli import main
 from bcidash.datasets import download
 from bcidash.datasets.base import Download
+from bcidash.datasets.discovery import discover
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.reading import DATASETS
 from tests import make
@@ -54,6 +55,7 @@ def test_retries_reports_progress_and_does_not_fetch_twice(serving, content, tmp
         ("cut", "connection was cut"),
         ("stall", "cannot be reached"),
         (b"GDF 1.25 but another file", "wrong checksum"),
+        (b"Back in a minute", "other content"),
         (404, "HTTP 404"),
         (401, "login"),
         (b"<html><body>Please register</body></html>", "web page"),
@@ -86,6 +88,7 @@ def test_large_archives_are_unpacked_under_known_names(serving, monkeypatch, tmp
     assert not download.fetch("iv-1", tmp_path / "to").files
     files = download.fetch("iv-1", tmp_path / "to", large=True).files
     assert files == [tmp_path / "to" / "iv-1" / name for name in ("big.zip", "big.mat")]
+    assert [entry.source.location for entry in discover(tmp_path / "to").entries] == files[1:]
 
 
 def test_command_gives_credit_and_the_page_for_files_without_an_address(serving, tmp_path, capsys):

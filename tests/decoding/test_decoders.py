@@ -8,7 +8,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
 import bcidash
-from bcidash.decoding import uncued
+from bcidash.decoding import uncued, wording
 from bcidash.demo import graz
 
 
@@ -29,6 +29,12 @@ def test_trial_output_is_graded_and_in_file_order(ii_3, iii_3b):
     assert out.score["max_mi"] > 1.3 * bcidash.decode(ii_3, decoder="baseline").score["max_mi"]
     assert out.score["min_error"] < out.intervals["min_error"][1] < out.chance["min_error"]
     assert bcidash.decode(iii_3b).trials.min() >= 160
+
+
+def test_scores_on_uncorrected_o3_say_so(iii_3b):
+    as_is = bcidash.decode(bcidash.read(iii_3b.path, correct=False))
+    assert "(uncorrected)" in as_is.recording and "inflated" in wording.caveats(as_is)[0]
+    assert not bcidash.decode(iii_3b).warnings
 
 
 def test_adaptive_follows_a_sudden_change(tmp_path):

@@ -64,7 +64,8 @@ _ODD = [
     tab=st.sampled_from(["Signals", "Topography", "ERD/ERS"]),
 )
 def test_any_link_opens_a_working_view(demo, wishes, tab):
-    app = widgets.dashboard(demo, tab=tab, **wishes)
+    app = widgets.dashboard(demo, tab=tab)
+    app._opened(app.frame, wishes, [])
     page = app.pages[tab]
     assert page.hosts[next(iter(page.panels))].plot.data
     assert app.selection.rec.path.is_relative_to(demo)
@@ -79,6 +80,31 @@ def test_a_changed_or_broken_file_is_noticed_and_the_page_goes_on(tmp_path):
     make.save(path, make.berlin(classes=("up", "down")))
     app.selection.set()
     assert ["Training trials", "6 up, 6 down"] in shown(app, "Overview", "about").rows
+
+
+@pytest.mark.parametrize(
+    ("setting", "mend"),
+    [({"bnad": (8, 13)}, "band"), ({"channel": "c4"}, "C4"), ({"band": (30, 45)}, "1 to 40")],
+)
+def test_a_setting_that_does_not_fit_is_an_error_in_python(calibration, setting, mend):
+    with pytest.raises(bcidash.DataError, match=mend):
+        widgets.signals(calibration, gain=2, **setting)
+
+
+def test_a_changed_companion_is_noticed(tmp_path):
+    make.berlin_text(tmp_path)
+    selection = widgets.dashboard(tmp_path).selection
+    assert len(selection.rec.trials) == 12
+    (tmp_path / "BCICIV_calib_ds1b_mrk.txt").write_text("301 1\n1101 -1\n")
+    assert len(selection.rec.trials) == 2
+
+
+def test_a_closed_widget_lets_its_recording_go():
+    rec = bcidash.example("ii-4")
+    widgets.topography(rec).close()
+    rec = weakref.ref(rec)
+    gc.collect()
+    assert rec() is None
 
 
 def test_the_last_recording_is_let_go(demo):

@@ -45,7 +45,6 @@ class Header:
 
 @dataclass(frozen=True)
 class Gdf:
-    patient: str
     sfreq: float
     labels: list[str]
     units: list[str]
@@ -128,7 +127,7 @@ def read_gdf(source: Source) -> Gdf:
     codes = channels.get("code", np.zeros(len(values), int)).tolist()
     units = [_UNIT_CODES.get(c, _text(u)) for c, u in zip(codes, channels["unit"], strict=True)]
     labels = [_text(label) for label in channels["label"]]
-    return Gdf(header.patient, header.sfreq, labels, units, values, *_events(source, header, table))
+    return Gdf(header.sfreq, labels, units, values, *_events(source, header, table))
 
 
 def _events(source: Source, header: Header, table: bytes) -> tuple[np.ndarray, np.ndarray]:

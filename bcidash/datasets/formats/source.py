@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import lzma
+import os
 import re
 import zipfile
 import zlib
@@ -12,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from bcidash._errors import DataError, unusable
+from bcidash._errors import DataError, expect, unusable
 from bcidash._files import StrPath
 from bcidash.datasets.formats import limits
 
@@ -30,6 +31,7 @@ class Source:
     @classmethod
     def at(cls, path: StrPath) -> Source:
         """A file, or `archive.zip/member`."""
+        expect(path, (str, os.PathLike), "Give the path of a file")
         path = Path(path).expanduser().absolute()
         try:
             if path.is_file():

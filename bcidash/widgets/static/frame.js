@@ -1,5 +1,5 @@
-// Keeps the wishes in the URL under Voila (JupyterLab has its own use for the URL), and names the
-// sliders' handles for screen readers, which ipywidgets does not.
+// What concerns the whole page. Under Voila it keeps the wishes in the URL (JupyterLab has its own
+// use for that). It also names the sliders' handles for screen readers, which ipywidgets does not.
 
 const NOT_OURS = ["token", "theme", "template"];
 
@@ -20,11 +20,20 @@ function allowShutdown() {
   document.cookie = `_xsrf=${hex}; path=/; SameSite=Strict`;
 }
 
+/** Without its kernel the page would only seem slow. */
+function watchConnection(model, el) {
+  const kernel = model.widget_manager?.kernel;
+  el.className += " bcidash-problem";
+  el.textContent = "The connection to bcidash is lost. Once it is running, reload this page.";
+  kernel?.connectionStatusChanged.connect((_, status) => (el.hidden = status === "connected"));
+}
+
 function render({ model, el }) {
   el.hidden = true;
   addEventListener("bcidash-drawn", nameHandles);
   if (!document.body.dataset.voila) return;
   allowShutdown();
+  watchConnection(model, el);
   model.on("msg:custom", (wishes) => {
     const url = new URL(location);
     // The token has done its work by now, and must not travel with a copied link.
