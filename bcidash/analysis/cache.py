@@ -48,6 +48,21 @@ def used_bytes() -> int:
         return sum(size for _, size in list(_entries.values()))
 
 
+def _keep(key: tuple, value: Any, size: int) -> None:
+    """Keep the newest results that fit the limit, and the newest one that exceeds it alone.
+
+    Without that one, every plot of a very long recording would transform all its trials again.
+    """
+    with _lock:
+        _entries[key], room, has_large = (value, size), LIMIT_BYTES, False
+        for other, (_, n_bytes) in reversed(list(_entries.items())):
+            large = n_bytes > LIMIT_BYTES
+            room -= 0 if large else n_bytes
+            if has_large if large else room < 0:
+                _forget(other)
+            has_large |= large
+
+
 def cached(function: Callable[_P, _T]) -> Callable[_P, _T]:
     """Remember results until room is needed, or a recording among the arguments is dropped."""
     signature = inspect.signature(function)
@@ -63,14 +78,10 @@ def cached(function: Callable[_P, _T]) -> Callable[_P, _T]:
                 return _entries[key][0]
         value = function(*args, **kwargs)
         size = _freeze(value)
-        if size <= LIMIT_BYTES:
-            with _lock:
-                _entries[key] = value, size
-                while used_bytes() > LIMIT_BYTES:
-                    _entries.popitem(last=False)
-            for argument in bound.arguments.values():
-                if isinstance(argument, Recording):
-                    weakref.finalize(argument, _forget, key)
+        _keep(key, value, size)
+        for argument in bound.arguments.values():
+            if isinstance(argument, Recording):
+                weakref.finalize(argument, _forget, key)
         return value
 
     return lookup

@@ -6,6 +6,7 @@ import numpy as np
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.traces import thin
+from bcidash.analysis.trials import during
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.timeline import Stream, as_stream, per_decoding
 from bcidash.decoding.wording import origin
@@ -17,6 +18,7 @@ from bcidash.recording import UNLABELLED
 
 Decodings = Decoding | Sequence[Decoding]
 _REPLAY_FRAMES, _REPLAY_SHOWN = 10, 200
+_MOST_CUES = 100
 
 
 def listed(outs: Decodings) -> list[Decoding]:
@@ -79,14 +81,20 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
         cues, colour = stream.cues[stream.labels == label], class_colour(name, out.classes)
         browsing.add_spans(canvas, cues, window, name, colour)
         marks.append(browsing.ticks(cues[:, 0], name, colour))
-    browsing.add_spans(canvas, stream.unscored, window, "not scored", MUTED, 0.25)
+    # Hundreds of slivers would only blur the cues, and slow the drawing.
+    crowded = np.count_nonzero(during(stream.cues[:, 0], window)) > _MOST_CUES
+    unscored = stream.unscored
+    if crowded:
+        unscored = unscored[np.diff(unscored).ravel() > np.ptp(window) / 200]
+    browsing.add_spans(canvas, unscored, window, "not scored", MUTED, 0.25)
     parts = list[Table]()
     if out.n_scored:
         x, y = _part(out.recording, stream, stream.target, window)
         trace = line(x, y, "target", MUTED, 3.5, opacity=0.9)
         if out.paradigm.criterion == "accuracy":
             trace |= {"mode": "markers", "marker": {"size": 9, "color": MUTED, "symbol": "diamond"}}
-        canvas.add(trace)
+        if not crowded:
+            canvas.add(trace)
         parts.append({"series": "target", "time_s": x, "value": y})
     for one in reversed(outs):
         x, y = _part(one.recording, as_stream(one), as_stream(one).output, window)
@@ -95,6 +103,7 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
     canvas.rule(y=0)
     browsing.add_overview(canvas, *_whole(out), marks)
     goal = "It should follow the target" if out.n_scored else "No labels are known for these data"
+    goal = "Zoom in to see the target and the transients" if crowded and out.n_scored else goal
     return canvas.plot(
         f"Classifier output, {origin(out)}",
         out.recording,

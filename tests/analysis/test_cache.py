@@ -29,3 +29,11 @@ def test_results_go_with_their_recording_and_cannot_be_changed():
     del rec
     gc.collect()
     assert cache.used_bytes() <= before
+
+
+def test_one_result_over_the_limit_is_kept_beside_the_small_ones(monkeypatch):
+    monkeypatch.setattr(cache, "LIMIT_BYTES", 10 * 2**20)
+    rec = make.noise(n_trials=2)
+    small, _, large = block(rec, 3), block(rec, 11), block(rec, 12)
+    assert block(rec, 3) is small and block(rec, 12) is large
+    assert cache.used_bytes() <= (10 + 12) * 2**20
