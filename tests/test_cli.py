@@ -1,4 +1,5 @@
 import json
+import logging
 import shutil
 import socket
 from dataclasses import replace
@@ -9,7 +10,7 @@ import pytest
 import bcidash
 from bcidash.cli import main
 from bcidash.launch.lab import copy_notebooks
-from bcidash.launch.serve import choose_token
+from bcidash.launch.serve import choose_token, for_users
 from tests import make
 
 
@@ -96,6 +97,14 @@ def test_any_host_but_loopback_gets_a_token():
     assert not any(choose_token(host, True) for host in ("127.0.0.1", "localhost", "::1"))
     assert all(len(choose_token(host, True)) > 30 for host in ("0.0.0.0", "", "eeg.example"))
     assert not choose_token("0.0.0.0", False)
+
+
+def test_the_servers_log_has_no_tracebacks(caplog, monkeypatch):
+    log = logging.getLogger("server under test")
+    monkeypatch.setattr(log, "filters", [for_users])
+    log.error("idle check: %s", "The 'last_activity' trait is None", exc_info=ValueError())
+    log.error("the disk is full", exc_info=OSError())
+    assert [(r.message, r.exc_info) for r in caplog.records] == [("the disk is full", None)]
 
 
 def test_edited_notebooks_are_kept(tmp_path):

@@ -67,7 +67,7 @@ def jupyter_home() -> Iterator[Path]:
         kernel, template = home / "kernels" / "python3", home / "voila" / "templates" / "bcidash"
         for folder in (kernel, template, home / "tmp"):
             folder.mkdir(parents=True)
-        quiet = "--IPKernelApp.log_level=ERROR"
+        quiet = "--IPKernelApp.log_level=CRITICAL"  # Ctrl-C in mid-cell logs a traceback
         spec = {
             "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", quiet],
             "display_name": "Python 3",

@@ -9,6 +9,8 @@ import shutil
 import socket
 import threading
 import webbrowser
+from datetime import UTC, datetime
+from typing import Any
 
 from bcidash._files import StrPath
 from bcidash.launch.environment import choose_data, free_port, jupyter_home, notebooks
@@ -42,6 +44,26 @@ def address(host: str, port: int, token: str) -> str:
     return f"http://{name}:{port}/" + f"?token={token}" * bool(token)
 
 
+def for_users(record: logging.LogRecord) -> bool:
+    """Log without tracebacks. Jupyter's idle check trips over starting kernels, to no harm."""
+    if os.environ.get("BCIDASH_DEBUG"):
+        return True
+    record.exc_info = None
+    return "'last_activity' trait" not in record.getMessage()
+
+
+def _count_visits_as_activity(kernels: Any) -> None:
+    """A kernel that has waited long looks idle, and could be stopped before its page connects."""
+    hand_out = kernels.get_rendered_notebook
+
+    async def freshly(*args: Any, **kwargs: Any) -> Any:
+        task, cells, kernel_id = await hand_out(*args, **kwargs)
+        kernels.get_kernel(kernel_id).last_activity = datetime.now(UTC)
+        return task, cells, kernel_id
+
+    kernels.get_rendered_notebook = freshly
+
+
 def serve(
     folder: StrPath | None, host: str, port: int | None, *, browser: bool, token: bool, idle: int
 ) -> None:
@@ -62,6 +84,7 @@ def serve(
         class Server(Voila):
             def launch_browser(self) -> None:
                 """Voila calls this once it listens. Its own version forgets the token."""
+                _count_visits_as_activity(self.kernel_manager)
                 print(f"bcidash is at {url}  (Ctrl-C stops it)", flush=True)
                 if browser:
                     threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
@@ -85,4 +108,5 @@ def serve(
         with contextlib.chdir(root), contextlib.suppress(KeyboardInterrupt):
             server = Server(config=config)
             server.initialize([str(root / dashboard.name)])
+            server.log.addFilter(for_users)
             server.start()

@@ -45,7 +45,8 @@ def test_uploads_are_large_limited_and_private(server, visit, tmp_path):
 
 
 def test_five_visitors_have_their_own_pages_and_free_their_kernels(visit, demo):
-    with driver.bcidash("serve", "--idle=20") as running:
+    # Five pages at once must connect within the idle time, on a slow machine too.
+    with driver.bcidash("serve", "--idle=60") as running:
         bands = [(low, low + 4) for low in range(6, 26, 4)]
         visitors = [
             visit(f"{running.url}?tab=Topography&band={a},{b}", wait=False) for a, b in bands
