@@ -54,13 +54,15 @@ def _keep(key: tuple, value: Any, size: int) -> None:
     Without that one, every plot of a very long recording would transform all its trials again.
     """
     with _lock:
-        _entries[key], room, has_large = (value, size), LIMIT_BYTES, False
-        for other, (_, n_bytes) in reversed(list(_entries.items())):
-            large = n_bytes > LIMIT_BYTES
-            room -= 0 if large else n_bytes
-            if has_large if large else room < 0:
-                _forget(other)
-            has_large |= large
+        _entries[key] = value, size
+        sizes = {other: n_bytes for other, (_, n_bytes) in list(_entries.items())}
+        large = [other for other in sizes if sizes[other] > LIMIT_BYTES]
+        small = [other for other in sizes if other not in large]
+        for other in large[:-1]:
+            _forget(other)
+        allowed = LIMIT_BYTES + (sizes[large[-1]] if large else 0)
+        while used_bytes() > allowed:
+            _forget(small.pop(0))
 
 
 def cached(function: Callable[_P, _T]) -> Callable[_P, _T]:

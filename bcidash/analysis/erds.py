@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -42,19 +42,17 @@ def check_reference(rec: Recording, reference: Interval | None) -> Interval:
     first, last = rec.paradigm.window
     try:  # as in MNE, None is the trial's edge
         pairs = zip(reference, (first, last), strict=True)
-        reference = start, stop = cast(
-            Interval, tuple(float(e if t is None else t) for t, e in pairs)
-        )
+        start, stop = (float(edge if time is None else time) for time, edge in pairs)
     except (TypeError, ValueError):
         cause = f"the reference {reference!r} is not two times"
         raise rec.error(cause, "Give (from, to) in seconds; spatial= re-references") from None
     if (
         not first - 1e-9 <= start < stop <= last + 1e-9
-        or not during(frame_times(rec), reference).any()
+        or not during(frame_times(rec), (start, stop)).any()
     ):
         cause = f"the reference {start:g} to {stop:g} s is not a stretch of its trial"
         raise rec.error(cause, f"Choose one between {first:g} and {last:g} s")
-    return reference
+    return start, stop
 
 
 def to_percent(rec: Recording, power: np.ndarray, reference: Interval) -> np.ndarray:
