@@ -41,12 +41,15 @@ def test_adaptive_follows_a_sudden_change(tmp_path):
     rec = bcidash.read(graz.write_iii_3b(tmp_path, n_trials=800, difficulty=0.2, drift=0)[0])
     samples = rec.samples.copy()
     samples[0, rec.starts[400] :] *= 4  # an electrode's contact changed
-    static, adaptive = (
-        [bcidash.decode(r, decoder=d).score["max_mi"] for r in (rec, replace(rec, samples=samples))]
-        for d in ("default", "adaptive")
+    static_before, static, adaptive_before, adaptive = (
+        bcidash.decode(one, decoder=name).score
+        for name in ("default", "adaptive")
+        for one in (rec, replace(rec, samples=samples))
     )
-    assert adaptive[1] > static[1]
-    assert adaptive[0] - adaptive[1] < (static[0] - static[1]) / 2
+    assert adaptive["max_mi"] > static["max_mi"]
+    static_loss = static_before["max_mi"] - static["max_mi"]
+    assert adaptive_before["max_mi"] - adaptive["max_mi"] < static_loss / 2
+    assert adaptive["min_error"] < 0.15
 
 
 @pytest.mark.parametrize("mine", [make_pipeline(Covariances("oas"), MDM()), LinearSVC()])
