@@ -4,8 +4,8 @@ from bcidash._errors import DataError
 from bcidash.analysis.erds import erds, erds_map
 from bcidash.datasets.custom import from_mne
 from bcidash.datasets.reading import read
-from bcidash.decoding.run import cross_validate, decode
-from bcidash.decoding.submission import read_result, write_result
+from bcidash.decoding.decode import cross_validate, decode
+from bcidash.decoding.scoring.submission import read_result, write_result
 from bcidash.demo.cache import example
 from bcidash.recording import Recording
 

@@ -41,8 +41,8 @@ def ten_times(files: Files, repeats: int) -> Iterator[Row]:
 
 if __name__ == "__main__":
     # Imports cost the same at any size, and would hide the growth.
-    import bcidash.decoding.uncued
-    import bcidash.decoding.windowed
+    import bcidash.decoding.decoders.uncued
+    import bcidash.decoding.decoders.windowed
 
     before = megabytes("VmRSS")
     print([seconds(lambda: _all_views(sys.argv[1])), megabytes("VmHWM") - before])

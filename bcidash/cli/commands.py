@@ -1,28 +1,37 @@
-"""The commands, except `decode`. Each one's docstring is its help."""
+"""The commands that get, describe and report on recordings."""
 
 import json
 from argparse import Namespace
 
 from bcidash.analysis.summary import facts, summary
+from bcidash.cli.arguments import Command, add_recording, whole
 from bcidash.cli.files import entries
 from bcidash.cli.terminal import say, say_table
 from bcidash.datasets import download
 from bcidash.datasets.protect import check_output
 from bcidash.datasets.reading import DATASETS
 from bcidash.demo.cache import write_demo
-from bcidash.launch import lab as jupyterlab
-from bcidash.launch import serve as voila
 
 
-def serve(args: Namespace) -> None:
-    """serve the dashboard"""
-    browser, token = not args.no_browser, not args.no_token
-    voila.serve(args.data, args.host, args.port, browser=browser, token=token, idle=args.idle)
+def declare(command: Command) -> None:
+    add = command(demo)
+    add("folder", metavar="DIR")
+    add("--seed", type=whole(0, 2**32), default=0, metavar="N")
+    add("--full", action="store_true", help="as long as the official recordings")
+    add("--rate", type=int, choices=(100, 1000), default=100, help="of iv-1 and ii-4, in Hz")
+    add("--text", action="store_true", help="iv-1 and ii-4 as text, not MAT")
 
+    add = command(fetch)
+    add("dataset", type=str.lower, choices=list(DATASETS))
+    add("--to", metavar="DIR", help="default: the data folder")
+    add("--large", action="store_true", help="also iv-1 at 1000 Hz, several GB")
 
-def lab(args: Namespace) -> None:
-    """open the notebooks in JupyterLab"""
-    jupyterlab.lab(args.data, args.notebooks, args.port, browser=not args.no_browser)
+    add = add_recording(command(info))
+    add("--json", action="store_true")
+
+    add = add_recording(command(report))
+    add("--test", metavar="FILE", help="iv-1's evaluation file")
+    add("--out", metavar="FILE.html", required=True)
 
 
 def demo(args: Namespace) -> None:

@@ -7,14 +7,26 @@ from pathlib import Path
 import numpy as np
 
 from bcidash._errors import DataError, unusable
+from bcidash.cli.arguments import Command, add_recording, whole
 from bcidash.cli.files import entries
 from bcidash.cli.terminal import say, say_table
 from bcidash.datasets.discovery import Catalogue, Entry, discover
 from bcidash.datasets.protect import check_output
-from bcidash.decoding import run, wording
+from bcidash.decoding import decode as run
 from bcidash.decoding.result import Decoding
-from bcidash.decoding.submission import read_result, write_result
+from bcidash.decoding.scoring import wording
+from bcidash.decoding.scoring.submission import read_result, write_result
 from bcidash.recording import Recording
+
+
+def declare(command: Command) -> None:
+    add = add_recording(command(decode))
+    add("--test", metavar="FILE", help="iv-1's evaluation file")
+    add("--out", metavar="FILE", help="write the result file, and a description beside it")
+    add("--decoder", default="default", choices=("default", "baseline", "adaptive", "smoothed"))
+    add("--cv", action="store_true", help="cross-validate on the training data")
+    add("--seed", type=whole(0, 2**32 - 1), default=0, metavar="N", help="shuffles the folds")
+    add("--result", metavar="FILE", help="score this result file instead of a decoder")
 
 
 def decode(args: Namespace) -> int:

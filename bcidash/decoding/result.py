@@ -7,8 +7,8 @@ import numpy as np
 
 from bcidash._errors import expect
 from bcidash._paradigm import Interval, Paradigm
-from bcidash.decoding import scores, uncertainty
-from bcidash.decoding.scores import Curves, Score
+from bcidash.decoding.scoring import scores, uncertainty
+from bcidash.decoding.scoring.scores import Curves, Score
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import numpy as np
 
 from bcidash._samples import stretches
 from bcidash.analysis.trials import during
+from bcidash.decoding.decode import TRANSIENT_SECONDS
 from bcidash.decoding.result import Decoding
-from bcidash.decoding.run import TRANSIENT_SECONDS
 
 _T = TypeVar("_T")
 _ALIGNED_WINDOW, _ALIGNED_RATE = (-1.5, 4.0), 20

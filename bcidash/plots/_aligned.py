@@ -4,10 +4,10 @@ import numpy as np
 
 from bcidash._errors import unusable
 from bcidash.analysis.statistics import interval, resampled_means
-from bcidash.decoding import scores
 from bcidash.decoding.result import Decoding
+from bcidash.decoding.scoring import scores
+from bcidash.decoding.scoring.wording import CRITERIA, origin
 from bcidash.decoding.timeline import Aligned, as_trials
-from bcidash.decoding.wording import CRITERIA, origin
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._output import Decodings, class_names, listed, output_label, reach
 from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bcidash._errors import unusable
-from bcidash.decoding import wording
 from bcidash.decoding.result import Decoding
+from bcidash.decoding.scoring import wording
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._heads import heads
 from bcidash.plots._output import Decodings, listed

@@ -8,8 +8,8 @@ from bcidash._paradigm import Interval
 from bcidash.analysis.traces import thin
 from bcidash.analysis.trials import during
 from bcidash.decoding.result import Decoding
+from bcidash.decoding.scoring.wording import origin
 from bcidash.decoding.timeline import Stream, as_stream, per_decoding
-from bcidash.decoding.wording import origin
 from bcidash.plots import _browsing as browsing
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked, text

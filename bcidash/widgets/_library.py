@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bcidash._errors import DataError
 from bcidash.datasets.discovery import Entry, discover
-from bcidash.decoding.choices import is_uncued
+from bcidash.decoding.decoders import is_uncued
 from bcidash.demo.cache import demo_folder
 from bcidash.recording import Recording
 

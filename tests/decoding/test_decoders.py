@@ -8,7 +8,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
 import bcidash
-from bcidash.decoding import uncued, wording
+from bcidash.decoding.decoders import uncued
+from bcidash.decoding.scoring import wording
 from bcidash.demo import graz
 
 

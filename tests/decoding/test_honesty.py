@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 import bcidash
-from bcidash.decoding.run import _calibration, trial_folds
+from bcidash.decoding.decode import _calibration, trial_folds
 from bcidash.demo import berlin
 from tests.make import with_labels
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from bcidash.datasets import ii_3, iii_3b
-from bcidash.decoding import scores, uncertainty
+from bcidash.decoding.scoring import scores, uncertainty
 
 
 def test_equal_to_biosig(reference):

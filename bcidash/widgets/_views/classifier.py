@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from bcidash import plots
-from bcidash.decoding.choices import decoder_name, decoder_names
+from bcidash.decoding.decode import cross_validate, decode
+from bcidash.decoding.decoders import decoder_name, decoder_names
 from bcidash.decoding.result import Decoding
-from bcidash.decoding.run import cross_validate, decode
-from bcidash.decoding.submission import read_result
+from bcidash.decoding.scoring.submission import read_result
 from bcidash.decoding.timeline import as_stream
 from bcidash.plots._output import first_window
 from bcidash.widgets._calls import Call, Named

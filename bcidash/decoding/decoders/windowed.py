@@ -11,8 +11,8 @@ from sklearn.preprocessing import FunctionTransformer
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.trials import during
-from bcidash.decoding import signals
-from bcidash.decoding.models import Calibration
+from bcidash.decoding.decoders import signals
+from bcidash.decoding.decoders.models import Calibration
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 

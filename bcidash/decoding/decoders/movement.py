@@ -8,7 +8,7 @@ from scipy import optimize, signal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import RidgeCV
 
-from bcidash.decoding import signals
+from bcidash.decoding.decoders import signals
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 

@@ -6,8 +6,8 @@ import numpy as np
 from sklearn.covariance import shrunk_covariance
 
 from bcidash._samples import stretches
-from bcidash.decoding import signals
-from bcidash.decoding.models import Calibration
+from bcidash.decoding.decoders import signals
+from bcidash.decoding.decoders.models import Calibration
 from bcidash.decoding.result import Learned
 
 BANDS = ((7.5, 11.5), (10.0, 14.5), (15.0, 22.0), (20.0, 30.0))

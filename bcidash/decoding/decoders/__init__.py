@@ -4,7 +4,7 @@ from typing import Any
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.filters import check_band
-from bcidash.decoding.models import Calibration, StreamModel, TrialModel
+from bcidash.decoding.decoders.models import Calibration, StreamModel, TrialModel
 from bcidash.recording import Recording, expect_recording
 
 BROAD_BAND = (8.0, 30.0)
@@ -44,7 +44,7 @@ def check_choice(rec: Recording, decoder: Any, band: Band) -> None:
 
 
 def _estimator(rec: Recording, decoder: Any, band: Band, n_channels: int) -> tuple[Any, str, Any]:
-    from bcidash.decoding.windowed import baseline
+    from bcidash.decoding.decoders.windowed import baseline
 
     if isinstance(band, str):
         raw = rec.paradigm.criterion == "accuracy"
@@ -57,23 +57,23 @@ def _estimator(rec: Recording, decoder: Any, band: Band, n_channels: int) -> tup
 def trial_model(rec: Recording, decoder: Any, band: Band) -> TrialModel:
     name = decoder if isinstance(decoder, str) else None
     if name and not rec.paradigm.scored:
-        from bcidash.decoding.movement import Movement, SlowWave
+        from bcidash.decoding.decoders.movement import Movement, SlowWave
 
         return Movement(rec) if name == "default" else SlowWave(rec)
     if name in ("default", "adaptive"):
-        from bcidash.decoding.accumulating import Accumulating, Adaptive
+        from bcidash.decoding.decoders.accumulating import Accumulating, Adaptive
 
         return Accumulating(rec) if name == "default" else Adaptive(rec)
-    from bcidash.decoding.windowed import WindowedTrials
+    from bcidash.decoding.decoders.windowed import WindowedTrials
 
     return WindowedTrials(rec, *_estimator(rec, decoder, band, len(rec.good)))
 
 
 def stream_model(cal: Calibration, decoder: Any, band: Band) -> StreamModel:
     if isinstance(decoder, str) and decoder != "baseline":
-        from bcidash.decoding.uncued import Smoothed, Uncued
+        from bcidash.decoding.decoders.uncued import Smoothed, Uncued
 
         return Uncued(cal) if decoder == "default" else Smoothed(cal)
-    from bcidash.decoding.windowed import WindowedStream
+    from bcidash.decoding.decoders.windowed import WindowedStream
 
     return WindowedStream(cal, *_estimator(cal.rec, decoder, band, len(cal.picks)))

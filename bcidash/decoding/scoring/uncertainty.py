@@ -4,7 +4,7 @@ import numpy as np
 
 from bcidash._paradigm import Interval, Paradigm
 from bcidash.analysis.statistics import RESAMPLES, bootstrap_counts, interval, resampled_means
-from bcidash.decoding.scores import Score, trial_scores
+from bcidash.decoding.scoring.scores import Score, trial_scores
 
 #: Errors are correlated for seconds, so squared error is resampled in blocks this long.
 _BLOCK_SECONDS = 30

@@ -10,7 +10,7 @@ from bcidash.datasets.formats import mat
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.labels import read_array
 from bcidash.datasets.protect import check_output
-from bcidash.decoding.choices import is_uncued
+from bcidash.decoding.decoders import is_uncued
 from bcidash.decoding.result import Decoding, expect_decoding
 from bcidash.recording import Recording, expect_recording
 

@@ -7,7 +7,7 @@ from scipy import signal
 from scipy.ndimage import gaussian_filter1d
 
 from bcidash.analysis.suggest import motor_channels
-from bcidash.decoding import signals
+from bcidash.decoding.decoders import signals
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bcidash._errors import expect
 from bcidash.analysis.threads import one_thread
-from bcidash.decoding.choices import (
+from bcidash.decoding.decoders import (
     Band,
     check_choice,
     decoder_name,
@@ -17,7 +17,7 @@ from bcidash.decoding.choices import (
     stream_model,
     trial_model,
 )
-from bcidash.decoding.models import Calibration, StreamModel, TrialModel
+from bcidash.decoding.decoders.models import Calibration, StreamModel, TrialModel
 from bcidash.decoding.result import Decoding
 from bcidash.recording import Recording
 
@@ -54,7 +54,7 @@ def cued_target(rec: Recording) -> np.ndarray:
 
 
 def _calibration(rec: Recording, picks: np.ndarray) -> Calibration:
-    from bcidash.decoding.signals import decimation, stream_data
+    from bcidash.decoding.decoders.signals import decimation, stream_data
 
     factor, starts = decimation(rec), rec.starts[_training_rows(rec)]
     target = cued_target(rec)[::factor].copy()
@@ -92,7 +92,7 @@ def _result(
 
 
 def _shared_channels(train: Recording, test: Recording) -> list[str]:
-    from bcidash.decoding.signals import decimation
+    from bcidash.decoding.decoders.signals import decimation
 
     names = [train.ch_names[i] for i in train.good]
     for differs, what in (
@@ -134,7 +134,7 @@ def decode(
         The band-pass in Hz before such a classifier, or None. "auto" is 8–30 Hz for imagery,
         and none for the epochs before a movement.
     """
-    from bcidash.decoding.signals import decimation, stream_data, trial_data
+    from bcidash.decoding.decoders.signals import decimation, stream_data, trial_data
 
     check_choice(train, decoder, band)
     expect(test, (Recording, NoneType), "Pass iv-1's evaluation recording, or write decoder=")
@@ -188,7 +188,7 @@ def cross_validate(
     The figures are in the result's `cv_score`. Trials go into 10 stratified folds, shuffled by
     `seed`; a continuous calibration into 5 blocks in time. Folds share no trial and no window.
     """
-    from bcidash.decoding.signals import decimation, trial_data
+    from bcidash.decoding.decoders.signals import decimation, trial_data
 
     check_choice(rec, decoder, band)
     rec = rec.blinded()

@@ -1,0 +1,1 @@
+"""Scores, their intervals and chance levels, their wording, and result files."""
