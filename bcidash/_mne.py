@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
+from bcidash._paradigm import REJECTED
 from bcidash._samples import DiskSamples
 
 if TYPE_CHECKING:
@@ -56,6 +57,8 @@ def make_info(rec: Recording, sfreq: float | None = None) -> mne.Info:
     info = mne.create_info(rec.ch_names, sfreq or rec.sfreq, "eeg", verbose=False)
     info["description"] = rec.name
     info["bads"] = list(rec.bads)
+    with info._unlock():  # as MNE's own readers do; there is no public way
+        info["highpass"], info["lowpass"] = rec.passband[0], min(rec.passband[1], info["lowpass"])
     if rec.positions is not None:
         xyz = HEAD_RADIUS * on_sphere(rec.positions)
         montage = mne.channels.make_dig_montage(
@@ -79,21 +82,16 @@ def make_raw(rec: Recording) -> mne.io.BaseRaw:
     return raw.set_annotations(_annotations(rec), emit_warning=False, verbose=False)
 
 
-def _marks(rec: Recording) -> np.ndarray:
-    """Each trial's sample in the Raw: its cue, or its start if the cue lies outside it."""
-    return rec.trials.cue if rec.offsets[0] <= 0 <= rec.offsets[-1] else rec.starts
-
-
 def _annotations(rec: Recording) -> mne.Annotations:
     trials = rec.trials
     rows = [
         (mark / rec.sfreq, duration, rec.class_name(label))
-        for mark, duration, label in zip(_marks(rec), trials.duration, trials.label, strict=True)
+        for mark, duration, label in zip(rec.marks, trials.duration, trials.label, strict=True)
     ]
     rows += [(a / rec.sfreq, (b - a) / rec.sfreq, "BAD_gap") for a, b in rec.gaps]
-    if not rec.continuous:  # the pair that mne.concatenate_raws writes, and filters respect
-        names = ("BAD boundary", "EDGE boundary")
-        rows += [(start / rec.sfreq, 0.0, name) for start in rec.starts[1:] for name in names]
+    rows += [(*rows[i][:2], REJECTED) for i in np.flatnonzero(trials.rejected)]
+    names = ("BAD boundary", "EDGE boundary")  # what concatenate_raws writes, and filters respect
+    rows += [(start / rec.sfreq, 0.0, name) for start in rec.segments[1:, 0] for name in names]
     return mne.Annotations(*([row[i] for row in rows] for i in range(3)))
 
 
@@ -101,7 +99,7 @@ def make_epochs(rec: Recording, rows: np.ndarray) -> mne.BaseEpochs:
     names = [rec.class_name(label) for label in rec.trials.label[rows]]
     codes = {rec.classes[0]: 11, rec.classes[1]: 12} | EVENT_CODES
     options = {
-        "events": np.column_stack([_marks(rec)[rows], 0 * rows, [codes[n] for n in names]]),
+        "events": np.column_stack([rec.marks[rows], 0 * rows, [codes[n] for n in names]]),
         "event_id": {n: codes[n] for n in (*rec.classes, "unlabelled") if n in names},
         "tmin": rec.times[0],
         "baseline": None,

@@ -5,6 +5,8 @@ from typing import Literal
 
 Interval = tuple[float, float]
 Criterion = Literal["mse", "mi_ratio", "steepness", "accuracy"]
+#: The annotation of a trial that those who recorded it marked as an artefact.
+REJECTED = "BAD_rejected"
 
 
 @dataclass(frozen=True)
@@ -40,3 +42,11 @@ class Paradigm:
     citation: str = ""
     #: The winner's confirmed result, as a sentence.
     winner: str = ""
+    #: The winner's score for this subject by `criterion`, where that is confirmed.
+    winning_score: float | None = None
+    #: The decoder that "default" means, by its name in the table of decoders.
+    decoder: str = "accumulating"
+    #: A competition scored by `criterion`. If not, that is only bcidash's choice of a score.
+    official: bool = False
+    #: The timing of a trial is a guess or the user's, so it may be set.
+    adjustable: bool = False

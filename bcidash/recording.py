@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bcidash import _overlaps
+from bcidash._electrodes import electrode, electrodes
 from bcidash._errors import DataError, expect, unusable
-from bcidash._paradigm import Paradigm
+from bcidash._paradigm import Interval, Paradigm
 from bcidash._samples import Samples, bridge
 
 if TYPE_CHECKING:
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 
 UNLABELLED = "unlabelled"
 PARTS = ("train", "test", "all")
+#: Electrodes that scatter less than this about a line, on a head of radius 1, span no surface.
+_THINNEST_CAP = 0.04
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,21 @@ class Trials:
     index: np.ndarray
     #: Seconds of task after the cue.
     duration: np.ndarray
+    #: The run, from 0. All are 0 if the recording has no runs.
+    run: np.ndarray
+    #: Those who recorded the trial marked it as an artefact.
+    rejected: np.ndarray
+    #: For a separate trial, its sample in the recording that it was cut from; NaN if unknown.
+    cut_at: np.ndarray
+
+    @classmethod
+    def of(
+        cls, cue: np.ndarray, label: np.ndarray, is_test: np.ndarray, duration: np.ndarray | float
+    ) -> Trials:
+        """Trials of one run, numbered in order, with none rejected."""
+        n = len(cue)
+        plain = np.zeros(n, int), np.zeros(n, bool), np.full(n, np.nan)
+        return cls(cue.astype(int), label, is_test, np.arange(n), np.full(n, duration), *plain)
 
     def __len__(self) -> int:
         return len(self.cue)
@@ -61,12 +80,22 @@ class Recording:
     trials: Trials
     #: (n_channels, 2) where each channel sits, NaN if unknown. Bipolar channels have one too.
     sites: np.ndarray
+    #: Every class that the file offers; `classes` are two of them.
+    all_classes: tuple[str, ...] = ()
+    #: What the subject did, where a data set has several tasks.
+    task: str = ""
     scale: float = 1.0
+    #: The recorded filter's edges in Hz; 0 and infinity where none is known.
+    passband: Interval = (0.0, np.inf)
     bipolar: bool = False
     #: False if the file holds separate trials, which are laid end to end.
     continuous: bool = True
     #: (n, 2) start and stop samples at which a good channel has no value.
     gaps: np.ndarray = field(default_factory=lambda: np.empty((0, 2), int))
+    #: The first sample of each stretch of a continuous signal that does not follow on the last.
+    breaks: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    #: (n, 2) start and stop samples of the cues of other classes, which are no rest either.
+    other_cues: np.ndarray = field(default_factory=lambda: np.empty((0, 2), int))
     bads: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     #: (n_samples,) the true continuous target of an uncued recording, NaN where not scored.
@@ -103,13 +132,28 @@ class Recording:
     def epochs(self, part: str = "train", *, drop_bad: bool = False) -> mne.BaseEpochs:
         """The trials of `part` ("train", "test" or "all") in file order, cut from `raw`.
 
-        They are not baseline-corrected. Those that touch a gap stay unless `drop_bad`.
+        Parameters
+        ----------
+        part
+            Which trials to cut.
+        drop_bad
+            Leave out those that touch a gap, or that the recorders rejected. Trials that run
+            over an end of the recording or of a run are always left out.
+
+        Returns
+        -------
+        mne.Epochs
+            In volts, and not baseline-corrected.
+
+        Examples
+        --------
+        >>> bcidash.example("ii-4", simulated=True).epochs("test").get_data().shape
+        (100, 28, 50)
         """
         from bcidash import _mne
 
         rows = self.rows(part)
-        if drop_bad:
-            rows = rows[~self.touches_gap[rows]]
+        rows = rows[~(self.touches_gap if drop_bad else self.overruns)[rows]]
         if not rows.size:
             raise self.lacks_trials(part)
         return _mne.make_epochs(self, rows)
@@ -118,14 +162,19 @@ class Recording:
     def positions(self) -> np.ndarray | None:
         """(n_channels, 2), nose towards +y; None if the channels cannot carry a scalp map."""
         sites = self.sites[self.located]
-        flat = len(sites) < 6 or np.linalg.matrix_rank(sites - sites.mean(axis=0), tol=1e-3) < 2
-        return None if self.bipolar or flat else self.sites
+        if self.bipolar or len(sites) < 6:
+            return None
+        thinnest = np.linalg.eigvalsh(np.cov(sites.T))[0]
+        return self.sites if thinnest > _THINNEST_CAP**2 else None
 
     @property
     def name(self) -> str:
         """What to call the recording in a title."""
-        marks = "(uncorrected)" * self.uncorrected, "(simulated)" * self.simulated
-        parts = [self.dataset, self.subject, *marks]
+        parts = [self.dataset, self.subject, self.task]
+        if self.uncorrected:
+            parts.append("(uncorrected)")
+        if self.simulated:
+            parts.append("(simulated)")
         return " ".join(part for part in parts if part)
 
     @property
@@ -135,6 +184,11 @@ class Recording:
     @property
     def duration(self) -> float:
         return self.n_samples / self.sfreq
+
+    @cached_property
+    def electrodes(self) -> list[str]:
+        """Each channel's 10-5 name, or else its own: what to match two recordings by."""
+        return electrodes(self.ch_names)
 
     @cached_property
     def good(self) -> np.ndarray:
@@ -162,13 +216,47 @@ class Recording:
         """Each trial's first sample."""
         return self.trials.cue + self.offsets[0]
 
+    @property
+    def marks(self) -> np.ndarray:
+        """Each trial's cue; or its start, if the cue is not part of a separate trial."""
+        has_cue = self.continuous or self.offsets[0] <= 0 <= self.offsets[-1]
+        return self.trials.cue if has_cue else self.starts
+
+    @cached_property
+    def segments(self) -> np.ndarray:
+        """(n, 2) start and stop of the unbroken stretches. No filter or window may leave one."""
+        breaks = self.breaks
+        if not self.continuous:
+            breaks = np.arange(0, self.n_samples, len(self.offsets))[1:]
+        return np.column_stack([np.r_[0, breaks], np.r_[breaks, self.n_samples]]).astype(int)
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """(n_trials, 2) start and stop of the segment that holds each trial's mark."""
+        return self.segments[np.searchsorted(self.segments[1:, 0], self.marks, side="right")]
+
+    @cached_property
+    def overruns(self) -> np.ndarray:
+        """For each trial, whether it runs over an end of the recording or of its segment."""
+        first, last = self.bounds.T
+        return (self.starts < first) | (self.starts + len(self.offsets) > last)
+
     @cached_property
     def touches_gap(self) -> np.ndarray:
-        """For each trial, whether it meets a gap or runs over an end of the recording."""
-        stops = self.starts + len(self.offsets)
-        begun = np.searchsorted(self.gaps[:, 0], stops)
+        """For each trial, whether it meets a gap, overruns or was rejected, and so is not used."""
+        begun = np.searchsorted(self.gaps[:, 0], self.starts + len(self.offsets))
         ended = np.searchsorted(self.gaps[:, 1], self.starts, side="right")
-        return (begun > ended) | (self.starts < 0) | (stops > self.n_samples)
+        return (begun > ended) | self.overruns | self.trials.rejected
+
+    @cached_property
+    def overlaps(self) -> np.ndarray:
+        """(n_pairs, 2) rows of `trials`, the lower first, that share signal by time or content."""
+        length, channel = len(self.offsets), self.good[[len(self.good) // 2]]
+        onsets = self.trials.cue.astype(float) if self.continuous else self.trials.cut_at
+        signal = [self.data(s, s + length, channel, dtype=float)[0] for s in self.starts]
+        found = _overlaps.by_content(np.reshape(signal, (-1, length)))
+        pairs = np.vstack([_overlaps.by_time(onsets, length), found])
+        return np.unique(np.sort(pairs, axis=1), axis=0)
 
     def rows(self, part: str) -> np.ndarray:
         """Row numbers in `trials` of "train", "test" or "all"."""
@@ -180,13 +268,18 @@ class Recording:
         return UNLABELLED if label == 0 else self.classes[int(label > 0)]
 
     def pick(self, channels: Sequence[str]) -> np.ndarray:
-        """Indices of named channels."""
+        """Indices of channels, by their own name or any spelling of their electrode's."""
+        rows = {
+            name: i for names in (self.electrodes, self.ch_names) for i, name in enumerate(names)
+        }
+        picks = []
         for name in channels:
-            if name not in self.ch_names:
-                raise self.error(
-                    f"it has no channel {name!r}", f"Use one of {', '.join(self.ch_names)}"
-                )
-        return np.array([self.ch_names.index(name) for name in channels], int)
+            key = name if name in rows else electrode(str(name))
+            if key not in rows:
+                mend = f"Use one of {', '.join(self.ch_names)}"
+                raise self.error(f"it has no channel {name!r}", mend)
+            picks.append(rows[key])
+        return np.array(picks, int)
 
     def data(
         self,
@@ -230,7 +323,7 @@ class Recording:
             return self.error(f"it has no usable trials in part {part!r}", "Use part 'all'")
         return self.error(
             "it has no cues, so there are no trials",
-            "Put its true labels beside it, or use the calibration recording",
+            "Put its true labels beside it, or use a recording with cues",
         )
 
 

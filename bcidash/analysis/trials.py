@@ -131,11 +131,8 @@ def _trial_spectra(rec: Recording, spatial: str, top: float) -> TrialSpectra:
     taper[: pad // 2] = np.sin(np.linspace(0, np.pi / 2, pad // 2)) ** 2
     taper *= taper[::-1].copy()
     coefs = np.empty((len(rec.ch_names), len(rows), n_bins), np.complex64)
-    for i, start in enumerate(rec.starts[rows]):
-        if rec.continuous:
-            first, last = max(start - pad, 0), min(start - pad + n_fft, rec.n_samples)
-        else:
-            first, last = start, start + length
+    for i, (start, bounds) in enumerate(zip(rec.starts[rows], rec.bounds[rows], strict=True)):
+        first, last = np.clip([start - pad, start - pad + n_fft], *bounds)
         data = rec.data(first, last)
         if last - first < n_fft:
             before = first - start + pad

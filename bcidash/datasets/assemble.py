@@ -53,8 +53,7 @@ def cued_trials(
         if wrong.any():
             i = int(wrong.argmax())
             raise unusable(origin, f"marker {i + 1}, at sample {cue[i] + 1:.10g}, {cause}", mend)
-    count = len(cue)
-    return Trials(cue.astype(int), label, label == 0, np.arange(count), np.full(count, duration))
+    return Trials.of(cue, label, label == 0, duration)
 
 
 def end_to_end(
@@ -68,7 +67,7 @@ def end_to_end(
     duration = np.full(count, stop if start <= 0 < stop else stop - start)
     return {
         "samples": data.swapaxes(0, 1).reshape(n_channels, -1).astype(float),
-        "trials": Trials(cue, label, is_test, index, duration),
+        "trials": replace(Trials.of(cue, label, is_test, duration), index=index),
         "paradigm": paradigm,
         "sfreq": sfreq,
         "continuous": False,

@@ -1,7 +1,8 @@
 """What a data set's module provides."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from bcidash.datasets.formats.mat import MatFile
 from bcidash.datasets.formats.source import Source
@@ -44,6 +45,8 @@ class Download:
     page: str = ""
     #: Only fetched when the 1000 Hz files are asked for.
     large: bool = False
+    #: Its subfolder in the data set's folder.
+    folder: str = ""
 
 
 @dataclass(frozen=True)
@@ -62,3 +65,10 @@ class Dataset:
     downloads: tuple[Download, ...] = ()
     #: Checksums of official files that come inside a download, by name.
     checksums: Callable[[], dict[str, str]] = field(default=dict)
+    #: The address that the downloads' paths are under, if it is not the competitions'.
+    site: str = ""
+    #: For a set that is fetched by subject: the files of these subjects and this task. None stands
+    #: for the first subject, or the main task.
+    by_subject: Callable[[Sequence[int] | None, str | None], tuple[Download, ...]] | None = None
+    #: Folders in which other programs keep this set's files, under each download's `path`.
+    elsewhere: Callable[[], list[Path]] = field(default=list)

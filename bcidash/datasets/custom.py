@@ -146,6 +146,7 @@ def _paradigm(
         task=task,
         reference=reference,
         criterion="steepness" if after_cue else "accuracy",
+        decoder="accumulating" if after_cue else "movement",
         scored=task if after_cue else None,
         phases=(Phase("trial", tmin, tmax), Phase("cue", 0, 0)),
         fmax=min(40.0, 0.4 * sfreq),

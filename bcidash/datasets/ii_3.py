@@ -14,6 +14,7 @@ PARADIGM = Paradigm(
     task=(0.5, 4.0),
     reference=(-2.5, -1.5),
     criterion="mi_ratio",
+    official=True,
     scored=(1.0, 6.0),
     phases=(Phase("beep", -1, -1), Phase("cross", -1, 0), Phase("arrow, imagery, feedback", 0, 6)),
     fmax=30.0,

@@ -19,6 +19,7 @@ PARADIGM = Paradigm(
     task=(1.0, 4.0),
     reference=(-2.5, -1.5),
     criterion="steepness",
+    official=True,
     scored=(0.5, 5.0),
     phases=(Phase("cross", -1, 5), Phase("beep, cue", 0, 1.25), Phase("feedback", 1, 5)),
     fmax=30.0,

@@ -24,6 +24,8 @@ PARADIGM = Paradigm(
     task=(0.5, 4.0),
     reference=(-1.5, -0.25),
     criterion="mse",
+    decoder="uncued",
+    official=True,
     phases=(Phase("fixation cross", -2, 4), Phase("arrow, imagery", 0, 4), Phase("blank", 4, 6)),
     credit="Recorded by the Berlin BCI group: Berlin Institute of Technology, Fraunhofer FIRST "
     "and Charité University Medicine Berlin.",

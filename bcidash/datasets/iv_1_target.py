@@ -70,5 +70,5 @@ def _trials(target: np.ndarray, step: int, rate: float) -> Trials:
     cue = np.maximum(start - round(TRANSIENT * rate / TARGET_RATE), 0)
     keep = np.diff(cue // step, prepend=-1) > 0
     start, stop, cue = start[keep], stop[keep], cue[keep]
-    label, count = target[start].astype(int), len(cue)
-    return Trials(cue // step, label, np.ones(count, bool), np.arange(count), (stop - cue) / rate)
+    label = target[start].astype(int)
+    return Trials.of(cue // step, label, np.ones(len(cue), bool), (stop - cue) / rate)
