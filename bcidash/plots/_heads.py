@@ -9,7 +9,7 @@ import numpy as np
 
 from bcidash.analysis.scalp import scalp
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._plot import Spec, text
+from bcidash.plots._plot import Spec, clickable, text
 from bcidash.plots._style import INK, MUTED, PAPER, colour_axis
 from bcidash.recording import Recording
 
@@ -107,7 +107,8 @@ def _electrodes(
     x, y = (centres[:, None] + rec.sites[rec.located]).reshape(-1, 2).T
     names = [rec.ch_names[i] for i in rec.located] * len(centres)
     chosen = np.array(names) == channel
-    dots: Spec = {"type": "scatter", "x": x, "y": y, "customdata": values, "meta": "electrodes"}
+    dots: Spec = {"type": "scatter", "x": x, "y": y, "customdata": values}
+    dots = clickable(dots, points={"channel": names[: len(rec.located)]})
     dots |= {"text": list(map(text, names)), "hovertemplate": "%{text}: %{customdata:.3~g}"}
     dots["hovertemplate"] += "<extra></extra>"
     if rec.positions is None:

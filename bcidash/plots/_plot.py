@@ -30,6 +30,29 @@ def text(words: str) -> str:
     return html.escape(words, quote=False).replace("$", "&#36;")
 
 
+def clickable(
+    trace: Spec,
+    *,
+    points: Table | None = None,
+    rows: Table | None = None,
+    columns: Table | None = None,
+) -> Spec:
+    """`trace`, with what a click on it means.
+
+    Each table has a value for every point of a scatter, or every row or column of an image; a
+    shorter one repeats. With `points={"trial": [7, 12]}`, a click on the second point sends the
+    event "pick" with `{"trial": 12}`. The page looks this up in the figure that it shows, so a
+    click on an outdated figure still means what the user saw.
+    """
+    tables = {"points": points, "rows": rows, "columns": columns}
+    picks = {
+        along: {key: np.asarray(values).tolist() for key, values in table.items()}
+        for along, table in tables.items()
+        if table
+    }
+    return trace | {"meta": {"picks": picks}}
+
+
 @dataclass
 class Plot:
     """Strings in `data` and `layout` have passed through `text`; all others are plain."""
@@ -79,7 +102,7 @@ class Plot:
 def _cell(value: Any) -> str:
     if isinstance(value, str):
         risky = value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
-        return "'" * risky + value
+        return f"'{value}" if risky else value
     return "" if np.isnan(value) else f"{value:.8g}"
 
 

@@ -9,6 +9,9 @@ const CONFIG = {
   doubleClick: "reset",
 };
 
+/** A figure this near to the window counts as in view. */
+const NEAR_PIXELS = 150;
+
 function gunzip(bytes) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
 }
@@ -56,6 +59,17 @@ function node(tag, text = "", className = "") {
 
 const isDark = () => document.body.dataset.jpThemeLight === "false";
 
+/** What a click on `point` means, or null; see `clickable` in plots/_plot.py. */
+function meaning({ data, pointNumber }) {
+  if (!data.meta?.picks) return null;
+  const [row, column] = [pointNumber].flat();
+  const places = { points: row, rows: row, columns: column };
+  const entries = Object.entries(data.meta.picks).flatMap(([along, table]) =>
+    Object.entries(table).map(([key, values]) => [key, values[places[along] % values.length]]),
+  );
+  return Object.fromEntries(entries);
+}
+
 class Panel {
   /** `link` has plotly(), csv() and event(kind, value). */
   constructor(root, link) {
@@ -83,6 +97,15 @@ class Panel {
       if (width && (this.stale || width !== this.width)) this.draw();
     });
     this.sizes.observe(this.plot);
+    // A live page draws only what is in view. A report draws all, to be searched and printed.
+    this.inView = !link.event;
+    this.views = new IntersectionObserver((changes) => this.see(changes.at(-1).isIntersecting), {
+      rootMargin: `${NEAR_PIXELS}px`,
+      scrollMargin: `${NEAR_PIXELS}px`,
+    });
+    if (link.event) this.views.observe(root);
+    this.print = () => this.see(true);
+    addEventListener("beforeprint", this.print);
     this.themes = new MutationObserver(() => this.wire && this.show(...this.wire));
     this.themes.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
     this.wait("Working…");
@@ -108,8 +131,23 @@ class Panel {
     this.report();
   }
 
+  see(inView) {
+    this.inView = inView;
+    if (inView && this.stale) this.draw();
+    else this.report();
+  }
+
+  /** Whether the figure is out of view. The observer learns of a new layout a frame late. */
+  get away() {
+    if (this.inView || this.plot.hidden) return false;
+    const { top, bottom } = this.root.getBoundingClientRect();
+    return top > innerHeight + NEAR_PIXELS || bottom < -NEAR_PIXELS;
+  }
+
   report() {
-    const busy = this.waiting || this.stale || this.drawing || this.behind;
+    const deferred = Boolean(this.stale && this.away);
+    const busy = this.waiting || (this.stale && !deferred) || this.drawing || this.behind;
+    this.root.dataset.deferred = deferred;
     this.root.dataset.state = this.waiting ? "waiting" : busy ? "drawing" : "ready";
     this.root.dataset.drawn = this.drawn;
     this.root.setAttribute("aria-busy", Boolean(busy));
@@ -133,6 +171,7 @@ class Panel {
     this.plot.style.height = `${spec.layout.height ?? 0}px`;
     this.plot.setAttribute("aria-label", `${spec.title}. ${spec.hint}`);
     this.player.load(spec.motion, spec.source);
+    this.part("pre").textContent = this.code();
     this.draw();
   }
 
@@ -166,7 +205,8 @@ class Panel {
     this.drawing = true;
     this.report();
     try {
-      while (this.stale && (this.plot.clientWidth || this.plot.hidden)) await this.round();
+      const shown = () => this.plot.hidden || (this.plot.clientWidth && !this.away);
+      while (this.stale && shown()) await this.round();
     } finally {
       this.drawing = false;
       this.report();
@@ -218,9 +258,14 @@ class Panel {
     });
     plot.on("plotly_doubleclick", () => browses() && link.event("zoom", null));
     plot.on("plotly_click", ({ points: [point] }) => {
-      if (point.data.meta === "electrodes") link.event("electrode", point.pointNumber);
+      const picked = meaning(point);
+      if (picked) link.event("pick", picked);
+      if (picked?.channel && point.data.type === "scatter") link.event("electrode", point.pointNumber);
       if (point.data.meta === "strip") link.event("jump", point.x);
     });
+    const point = (on) => plot.classList.toggle("bcidash-pointing", Boolean(on));
+    plot.on("plotly_hover", ({ points: [{ data }] }) => point(data.meta));
+    plot.on("plotly_unhover", () => point(false));
     plot.on("plotly_selected", (selected) => {
       const ranges = Object.entries(selected?.range ?? {});
       if (ranges.length) link.event("box", Object.fromEntries(ranges.map(([k, v]) => [k[0], v])));
@@ -239,12 +284,13 @@ class Panel {
     const spec = decode(...this.wire, false);
     const { data, layout } = this.figure(spec);
     for (const axis of Object.keys(layout).filter((key) => /^[xy]axis/.test(key))) {
-      if (this.plot.layout[axis]?.autorange === false) layout[axis].range = this.plot.layout[axis].range;
+      const shown = this.stale ? null : this.plot.layout?.[axis];
+      if (shown?.autorange === false) layout[axis].range = shown.range;
     }
     const size = { width: Math.max(this.width, 700), height: spec.titled.height };
     const figure = { data, layout: { ...layout, ...spec.titled }, config: CONFIG };
     const options = { format, ...size, scale: format === "png" ? 3 : 1, imageDataOnly: true };
-    const image = await this.Plotly.toImage(figure, options);
+    const image = await (await this.link.plotly()).toImage(figure, options);
     const bytes = format === "svg" ? image : Uint8Array.from(atob(image), (c) => c.charCodeAt(0));
     this.save(new Blob([bytes]), format);
   }
@@ -253,6 +299,8 @@ class Panel {
     this.player.play(false);
     clearTimeout(this.catchingUp);
     this.sizes.disconnect();
+    this.views.disconnect();
+    removeEventListener("beforeprint", this.print);
     this.themes.disconnect();
     this.Plotly?.purge(this.plot);
   }
