@@ -1,4 +1,4 @@
-"""The commands that get, describe and report on recordings."""
+"""The commands that simulate, describe and report on recordings."""
 
 import json
 from argparse import Namespace
@@ -9,7 +9,6 @@ from bcidash.cli.files import entries
 from bcidash.cli.terminal import say, say_table
 from bcidash.datasets import download
 from bcidash.datasets.protect import check_output
-from bcidash.datasets.reading import DATASETS
 from bcidash.demo.cache import write_demo
 
 
@@ -20,11 +19,6 @@ def declare(command: Command) -> None:
     add("--full", action="store_true", help="as long as the official recordings")
     add("--rate", type=int, choices=(100, 1000), default=100, help="of iv-1 and ii-4, in Hz")
     add("--text", action="store_true", help="iv-1 and ii-4 as text, not MAT")
-
-    add = command(fetch)
-    add("dataset", type=str.lower, choices=list(DATASETS))
-    add("--to", metavar="DIR", help="default: the data folder")
-    add("--large", action="store_true", help="also iv-1 at 1000 Hz, several GB")
 
     add = add_recording(command(info))
     add("--json", action="store_true")
@@ -38,23 +32,6 @@ def demo(args: Namespace) -> None:
     """write simulated files in the official formats"""
     paths = write_demo(args.folder, seed=args.seed, full=args.full, sfreq=args.rate, text=args.text)
     say(*map(str, paths), "These files are simulated: no person was recorded.")
-
-
-def fetch(args: Namespace) -> int:
-    """download a data set's official files and labels"""
-    from tqdm import tqdm
-
-    with tqdm(unit="B", unit_scale=True, leave=False, disable=None) as bar:
-
-        def progress(name: str, done: int, total: int) -> None:
-            bar.desc, bar.total = name, total or None
-            bar.update(done - bar.n)
-
-        got = download.fetch(args.dataset, args.to, large=args.large, progress=progress)
-    dataset = DATASETS[args.dataset]
-    say(*map(str, got.files), dataset.credit, f"If you use the data, cite: {dataset.citation}")
-    say(*got.problems, error=True)
-    return int(bool(got.problems))
 
 
 def info(args: Namespace) -> None:

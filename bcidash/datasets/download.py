@@ -1,32 +1,34 @@
 """Download the official files, and tell whether a file is one of them."""
 
 import hashlib
+import os
 import shutil
-import time
-from collections.abc import Callable
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from bcidash._errors import DataError, unusable
 from bcidash._files import StrPath, data_folder, whole_or_nothing
 from bcidash.datasets.base import Dataset, Download
-from bcidash.datasets.formats import limits
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.reading import DATASETS, dataset_named
+from bcidash.datasets.transfer import Transfer, TransferError
 
 SITE = "https://www.bbci.de/competition/"
-TIMEOUT_SECONDS = 30.0
-ATTEMPTS = 3
-RETRY_SECONDS = 1.0
-#: Called with a file's name, the bytes so far, and the total (0 if unknown).
+#: Called with what is being fetched (a file's name, and remarks), its bytes so far, and its total
+#: (0 if unknown). An exception that it raises stops the download, to be resumed later.
 Progress = Callable[[str, int, int], None]
+_NAMES_LISTED = 3
 
 
 @dataclass(frozen=True)
 class Fetched:
     #: The files that are now in place, new or not.
     files: list[Path] = field(default_factory=list)
-    #: For each file that is not, why, and how to get it by hand.
+    #: For the files that are not, why, and how to get it by hand.
     problems: list[str] = field(default_factory=list)
 
 
@@ -53,70 +55,30 @@ def official(source: Source) -> tuple[bool | None, str]:
     return None, "unknown, no checksum on record matches it or is known for its name"
 
 
-class _Meter:
-    """The part of tqdm's interface that pooch drives."""
-
-    def __init__(self, name: str, progress: Progress | None) -> None:
-        self.name, self.progress, self.total, self.done = name, progress, 0, 0
-
-    def update(self, n_bytes: int) -> None:
-        self.done += n_bytes
-        if max(self.done, self.total) > limits.FILE_BYTES:
-            raise _FailedError(f"it is over the limit of {limits.size_text(limits.FILE_BYTES)}")
-        if self.progress:
-            self.progress(self.name, min(self.done, self.total or self.done), self.total)
-
-    def reset(self) -> None:
-        self.done = 0
-
-    def close(self) -> None:
-        """Nothing is held open."""
-
-
-class _FailedError(Exception):
-    def __init__(self, cause: str, *, retry: bool = False) -> None:
-        super().__init__(cause)
-        self.retry = retry
-
-
-def _attempt(url: str, path: Path, item: Download, progress: Progress | None) -> None:
-    import pooch
-    import requests
-
-    meter = _Meter(item.name, progress)
-    try:
-        with path.open("w+b") as file:
-            pooch.HTTPDownloader(meter, chunk_size=2**16, timeout=TIMEOUT_SECONDS)(url, file, None)
-    except requests.HTTPError as error:
-        status = error.response.status_code if error.response is not None else 500
-        reason = "asks for a login" if status in (401, 403) else "did not send it"
-        raise _FailedError(f"the site {reason} (HTTP {status})", retry=status >= 500) from error
-    except requests.RequestException as error:
-        cause = "the connection was cut" if meter.done else "the site cannot be reached"
-        raise _FailedError(cause, retry=True) from error
+def _check(path: Path, item: Download) -> None:
+    """Raise unless what the site sent is the file."""
     got = Source(path)
+    if item.checksum and item.checksum in _checksums(got):
+        return
+    suffix = Path(item.name).suffix[1:]
     try:
-        kind, wanted = got.format(), Path(item.name).suffix[1:]
-        if kind != {"txt": "text"}.get(wanted, wanted):
-            raise got.error(f"it is not {wanted}")
-        if kind == "zip":
-            got.members()
-    except DataError as error:
+        right_kind = got.format() == {"txt": "text"}.get(suffix, suffix)
+    except DataError:
+        right_kind = False
+    if not right_kind:
         cause = "the site sent a web page, perhaps a login, or other content instead of the data"
-        raise _FailedError(cause) from error
-    if item.checksum and item.checksum not in _checksums(got):
-        raise _FailedError("what the site sent has the wrong checksum", retry=True)
+        raise TransferError(cause)
+    if item.checksum or (suffix == "zip" and not _is_sound_archive(got)):
+        raise TransferError("what the site sent has the wrong checksum", retry=True)
 
 
-def _download(url: str, target: Path, item: Download, progress: Progress | None) -> None:
-    with whole_or_nothing(target) as scratch:
-        for attempt in range(1, ATTEMPTS + 1):
-            try:
-                return _attempt(url, scratch, item, progress)
-            except _FailedError as error:
-                if not error.retry or attempt == ATTEMPTS:
-                    raise
-                time.sleep(RETRY_SECONDS * attempt)
+def _is_sound_archive(source: Source) -> bool:
+    """An archive with no checksum on record has its own, which show a badly resumed transfer."""
+    with suppress(DataError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        source.members()  # within the limits
+        with zipfile.ZipFile(source.path) as archive:
+            return archive.testzip() is None
+    return False
 
 
 def _unpack(archive: Path, dataset: Dataset) -> list[Path]:
@@ -135,38 +97,121 @@ def _unpack(archive: Path, dataset: Dataset) -> list[Path]:
     return paths
 
 
+def _is_in_place(item: Download, target: Path, dataset: Dataset) -> bool:
+    """Whether the file is there already, or could be copied from another program's folder."""
+    if target.is_file():
+        if item.checksum and item.checksum not in _checksums(Source(target)):
+            cause = "a different file of this name is there, and was left alone"
+            raise unusable(target, cause, "Move it away to get the official one")
+        return True
+    for folder in dataset.elsewhere():
+        theirs = folder / (item.path or item.name)
+        with suppress(DataError):  # it is not there, or cannot be read
+            if item.checksum in _checksums(Source(theirs)):
+                with whole_or_nothing(target) as scratch:
+                    shutil.copyfile(theirs, scratch)
+                return True
+    return False
+
+
+def _download(item: Download, site: str, target: Path, label: str, progress: Progress) -> None:
+    def report(remark: str, done: int, total: int) -> None:
+        progress(f"{label}: {remark}" if remark else label, done, total)
+
+    try:
+        Transfer(f"{site}{item.path}", target, lambda path: _check(path, item), report).run()
+    except OSError as error:
+        cause = f"it cannot be written ({error.strerror or error})"
+        mend = "Choose a folder that is writable and has room"
+        raise TransferError(cause, whole_site=True, mend=mend) from error
+
+
+def _wanted(
+    dataset: Dataset, subjects: Sequence[int] | None, task: str | None, large: bool
+) -> list[Download]:
+    items = dataset.downloads
+    if dataset.by_subject:
+        items = dataset.by_subject(subjects, task)
+    elif subjects is not None or task is not None:
+        raise unusable(dataset.id, "it is only fetched whole", "Leave out the subjects and task")
+    return [item for item in dict.fromkeys(items) if large or not item.large]
+
+
+def _address(dataset: Dataset, site: str | None) -> str:
+    address = site or os.environ.get("BCIDASH_MIRROR") or dataset.site or SITE
+    if not address.startswith(("http://", "https://")):
+        mend = "Start BCIDASH_MIRROR with http:// or https://"
+        raise unusable(address, "it is not a web address", mend)
+    return address.rstrip("/") + "/"
+
+
+def _by_hand(items: list[Download], error: TransferError, page: str, folder: Path) -> str:
+    names = ", ".join(item.name for item in items[:_NAMES_LISTED])
+    if len(items) > _NAMES_LISTED:
+        names += f" and {len(items) - _NAMES_LISTED} more"
+    verb = f"{error.mend}. Or get" if error.mend else "Get"
+    them = "them" if len(items) > 1 else "it"
+    return str(unusable(names, str(error), f"{verb} {them} from {page} and put {them} in {folder}"))
+
+
 def fetch(
     dataset: str,
     to: StrPath | None = None,
     *,
+    subjects: Sequence[int] | None = None,
+    task: str | None = None,
     large: bool = False,
     site: str | None = None,
     progress: Progress | None = None,
 ) -> Fetched:
-    """Download a data set and its labels into `to/<dataset>`. Existing files are never replaced.
+    """Download a data set and its labels. Existing files are checked, and never replaced.
 
-    `large` adds the 1000 Hz files, unpacked so that they can be read piece by piece.
+    Parameters
+    ----------
+    dataset
+        The set's id. Its files go into a folder of this name.
+    to
+        The folder that holds that one. The default is the data folder.
+    subjects, task
+        For a set that is fetched by subject. The defaults are its first subject and main task.
+    large
+        Adds the 1000 Hz files, unpacked so that they can be read piece by piece.
+    site
+        An address to ask in place of the set's own. The default is `BCIDASH_MIRROR`, if set.
+    progress
+        Called as the bytes arrive.
+
+    Returns
+    -------
+    Fetched
+        The files that are in place, and sentences about those that are not.
     """
-    wanted = dataset_named(dataset)
-    folder = (Path(to).expanduser() if to else data_folder()).absolute() / wanted.id
-    site, result = (site or SITE).rstrip("/") + "/", Fetched()
-    for item in wanted.downloads:
-        if item.large and not large:
-            continue
-        target = folder / item.name
+    chosen = dataset_named(dataset)
+    items, address = _wanted(chosen, subjects, task, large), _address(chosen, site)
+    folder = (Path(to).expanduser() if to else data_folder()).absolute() / chosen.id
+    result = Fetched()
+    # Once the site itself has failed, it is not asked for each of a hundred further files.
+    outage: TransferError | None = None
+    missing: dict[tuple[TransferError, str], list[Download]] = {}
+    for number, item in enumerate(items, 1):
+        target = folder / item.folder / item.name
+        label = f"{item.name} ({number} of {len(items)})" if len(items) > 1 else item.name
         try:
-            if target.is_file():
-                if item.checksum and item.checksum not in _checksums(Source(target)):
-                    cause = "a different file of this name is there, and was left alone"
-                    raise unusable(target, cause, "Move it away to get the official one")
-            elif item.path is None:
-                raise _FailedError("no direct address is known")
-            else:
-                _download(site + item.path, target, item, progress)
-            result.files.extend([target, *(_unpack(target, wanted) if item.large else [])])
-        except _FailedError as error:
-            mend = f"Get it from {SITE}{item.page} and put it in {folder}"
-            result.problems.append(str(unusable(item.name, str(error), mend)))
+            if not _is_in_place(item, target, chosen):
+                if item.path is None:
+                    raise TransferError("no direct address is known")
+                if outage:
+                    raise outage
+                _download(item, address, target, label, progress or (lambda *step: None))
+            result.files.append(target)
+            if item.large:
+                result.files.extend(_unpack(target, chosen))
+        except TransferError as error:
+            missing.setdefault((error, item.page), []).append(item)
+            if error.whole_site:
+                outage = error
         except DataError as error:
             result.problems.append(str(error))
+    for (failure, page), failed in missing.items():
+        result.problems.append(_by_hand(failed, failure, (chosen.site or SITE) + page, folder))
     return result
