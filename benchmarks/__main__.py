@@ -1,14 +1,18 @@
-"""`python -m benchmarks [JOB …]` prints medians and ratios."""
+"""`python -m benchmarks [JOB …]` prints medians and ratios.
+
+`python -m benchmarks calibration` measures the statistical claims instead.
+"""
 
 import argparse
 import os
 import platform
+import sys
 import tempfile
 from pathlib import Path
 
 import mne
 
-from benchmarks import compute, memory, page, scaling
+from benchmarks import calibration, compute, memory, page, scaling
 from benchmarks.files import Files
 from benchmarks.rows import HEADING
 
@@ -26,6 +30,8 @@ JOBS = {
 
 
 def main() -> None:
+    if sys.argv[1:2] == ["calibration"]:
+        return calibration.main(sys.argv[2:])
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"some of {', '.join(JOBS)}")
     parser.add_argument("--repeats", type=int, default=5)
