@@ -41,6 +41,22 @@ def check_band(rec: Recording, band: Interval | str) -> Interval:
     return low, high
 
 
+def outside_passband(rec: Recording, band: Interval) -> str:
+    """A warning, if the filter that the signal was recorded with took away some of the band."""
+    low, high = rec.passband
+    if low <= band[0] and band[1] <= high:
+        return ""
+    edge = f"high-passed at {low:g}" if band[0] < low else f"low-passed at {high:g}"
+    return f"The signal was {edge} Hz, so some or all of {band[0]:g}–{band[1]:g} Hz is missing."
+
+
+def spatial_choices(rec: Recording) -> tuple[str, ...]:
+    """Those of `SPATIAL` that the recording can have. Only the Laplacian needs sites."""
+    if rec.bipolar or len(rec.good) < 6:
+        return ("recorded",)
+    return ("recorded", "average") if rec.positions is None else SPATIAL
+
+
 def spatial_filter(rec: Recording, spatial: str) -> np.ndarray | None:
     """The (n_channels, n_channels) matrix that re-references; None for "recorded".
 
@@ -52,9 +68,12 @@ def spatial_filter(rec: Recording, spatial: str) -> np.ndarray | None:
         )
     if spatial == "recorded":
         return None
-    if rec.positions is None:
+    choices = spatial_choices(rec)
+    if spatial not in choices:
         cause = "its channels are bipolar or too few to be re-referenced"
-        raise rec.error(cause, 'Use spatial="recorded"')
+        if "average" in choices:
+            cause = "too few of its channels have a known site for a Laplacian"
+        raise rec.error(cause, f'Use spatial="{choices[-1]}"')
     matrix = np.eye(len(rec.ch_names), dtype=np.float32)
     if spatial == "average":
         matrix[np.ix_(rec.good, rec.good)] -= 1 / len(rec.good)

@@ -7,11 +7,13 @@ from typing import TypedDict
 import numpy as np
 
 from bcidash._paradigm import Interval
+from bcidash.analysis.bundles import class_bundles
 from bcidash.analysis.erds import check_reference, to_percent
 from bcidash.analysis.evoked import potentials
+from bcidash.analysis.intervals import mean_interval, power_interval, ratio_interval
 from bcidash.analysis.power import band_power
-from bcidash.analysis.statistics import interval, log_power, resampled_means, signed_r2
-from bcidash.analysis.trials import both_classes, during, frame_times
+from bcidash.analysis.statistics import log_power, signed_r2
+from bcidash.analysis.trials import both_classes, frame_times, stretch
 from bcidash.recording import Recording
 
 QUANTITIES = {"erd": "ERD/ERS", "power": "Band power", "r2": "Signed r²", "potential": "Potential"}
@@ -86,9 +88,23 @@ class Measure:
         return {" − ".join(reversed(trials)): signed_r2(*map(log_power, trials.values()))}
 
     def bounds(self, picks: Sequence[int]) -> dict[str, np.ndarray]:
-        """By class, the 95 % bootstrap interval of `courses`, (2, n_picks, n_frames)."""
-        trials = {} if self.quantity == "r2" else self.trials(picks)
-        return {k: interval(self.scaled(resampled_means(v))) for k, v in trials.items()}
+        """By class, the 95 % interval of `courses`, (2, n_picks, n_frames). r² has none."""
+        if self.quantity == "r2":
+            return {}
+        bundles = class_bundles(self.rec, self.part)
+        return {k: self.interval(v, bundles[k]) for k, v in self.trials(picks).items()}
+
+    def interval(
+        self, trials: np.ndarray, bundles: np.ndarray, frames: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The 95 % interval of some `trials`' scaled mean; with `frames`, averaged over those."""
+        values = trials if frames is None else trials[..., frames].mean(axis=-1, keepdims=True)
+        if self.quantity == "potential":
+            return mean_interval(values, bundles)
+        if self.quantity == "power":
+            return power_interval(values, bundles)
+        rest = trials[..., frames_in(self.rec, self.rest)].mean(axis=-1, keepdims=True)
+        return 100 * (ratio_interval(values, rest, bundles) - 1)
 
     def maps(self) -> dict[str, np.ndarray]:
         """`courses` at `rec.located` and the classes' difference, on one scale centred on 0."""
@@ -107,9 +123,4 @@ class Measure:
 
 
 def frames_in(rec: Recording, span: Interval) -> np.ndarray:
-    frames = during(frame_times(rec), span)
-    if not frames.any():
-        first, last = rec.paradigm.window
-        cause = f"{span[0]:g} to {span[1]:g} s is not a stretch of its trial"
-        raise rec.error(cause, f"Choose one between {first:g} and {last:g} s")
-    return frames
+    return stretch(rec.name, frame_times(rec), span)

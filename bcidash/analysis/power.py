@@ -12,8 +12,10 @@ from bcidash.analysis.trials import (
     MARGIN_HZ,
     PAD_SECONDS,
     Filter,
+    TrialSpectra,
     frame_rate,
     groups,
+    transform,
     trial_spectra,
 )
 from bcidash.recording import Recording
@@ -21,6 +23,8 @@ from bcidash.recording import Recording
 METHODS = ("power", "variance")
 #: Band power is a moving average over this many frames: 0.25 s, or 50 ms in short trials.
 SMOOTH_FRAMES = 5
+#: A band-pass lets a little through up to this many times its upper edge.
+_SKIRT = 1.65
 Groups = dict[str, np.ndarray]
 
 
@@ -44,6 +48,28 @@ def _squared(values: np.ndarray) -> np.ndarray:
     return values.real**2 + values.imag**2
 
 
+def _trial_power(
+    rec: Recording,
+    spectra: TrialSpectra,
+    band: Interval,
+    picks: Sequence[int],
+    found: Groups,
+    method: str,
+) -> Iterator[tuple[int, str, np.ndarray]]:
+    """For each pick's place and each class, the squared envelope: (n_trials, n_padded_frames)."""
+    apply = Filter(spectra, butterworth(spectra.freqs, band, rec.sfreq) * (spectra.freqs > 0))
+    for place, channel in enumerate(picks):
+        for name, coefs in _by_class(rec, spectra.coefs[channel, :, : apply.stop], found, method):
+            yield place, name, _squared(apply(coefs))
+
+
+def _smoother(spectra: TrialSpectra) -> np.ndarray:
+    """From a squared envelope to the trial's mean square, (n_padded_frames, n_frames)."""
+    every = np.arange(spectra.n_frames)
+    near = np.abs(every[:, None] - every[spectra.frames]) <= SMOOTH_FRAMES // 2
+    return (2 * near / SMOOTH_FRAMES).astype(np.float32)
+
+
 @cached
 def band_power(
     rec: Recording,
@@ -55,17 +81,23 @@ def band_power(
 ) -> Groups:
     """By class, the band's mean square in µV², (n_trials, n_picks, n_frames)."""
     band, found = check_band(rec, band), groups(rec, part)
-    spectra = trial_spectra(rec, spatial, 1.65 * band[1] - MARGIN_HZ)  # the filter's skirt too
-    apply = Filter(spectra, butterworth(spectra.freqs, band, rec.sfreq) * (spectra.freqs > 0))
-    every = np.arange(spectra.n_frames)
-    near = np.abs(every[:, None] - every[spectra.frames]) <= SMOOTH_FRAMES // 2
-    smooth = (2 * near / SMOOTH_FRAMES).astype(np.float32)
-    picks = range(len(rec.ch_names)) if picks is None else picks
-    out = {k: np.empty((len(v), len(picks), near.shape[1]), np.float32) for k, v in found.items()}
-    for i, channel in enumerate(picks):
-        for name, coefs in _by_class(rec, spectra.coefs[channel, :, : apply.stop], found, method):
-            out[name][:, i] = _squared(apply(coefs)) @ smooth
+    spectra = trial_spectra(rec, spatial, _SKIRT * band[1] - MARGIN_HZ)
+    picks, smooth = range(len(rec.ch_names)) if picks is None else picks, _smoother(spectra)
+    out = {k: np.empty((len(v), len(picks), smooth.shape[1]), np.float32) for k, v in found.items()}
+    for place, name, squares in _trial_power(rec, spectra, band, picks, found, method):
+        out[name][:, place] = squares @ smooth
     return out
+
+
+def mean_band_power(rec: Recording, band: Interval, part: str, method: str, spatial: str) -> Groups:
+    """The mean of `band_power` over trials, (n_channels, n_frames), with nothing cached."""
+    band, found = check_band(rec, band), groups(rec, part)
+    spectra = transform(rec, spatial, _SKIRT * band[1] + MARGIN_HZ)
+    picks = range(len(rec.ch_names))
+    out = {name: np.empty((len(picks), spectra.n_frames), np.float32) for name in found}
+    for place, name, squares in _trial_power(rec, spectra, band, picks, found, method):
+        out[name][place] = squares.mean(axis=0)
+    return {name: means @ _smoother(spectra) for name, means in out.items()}
 
 
 def check_freqs(rec: Recording, freqs: Sequence[float] | np.ndarray | None) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Stretches of the whole recording, filtered and thinned for the screen."""
 
+from itertools import groupby
+
 import numpy as np
 from scipy import fft
 
@@ -16,37 +18,56 @@ _OVERVIEW_BINS = 16 * BINS
 _CHUNK_VALUES = 2**21
 
 
+def _band_passed(pieces: np.ndarray, band: Interval, sfreq: float, pad: int) -> np.ndarray:
+    """Filter along the last axis, with `pad` samples mirrored at both ends."""
+    n = pieces.shape[-1]
+    n_fft = fft.next_fast_len(n + 2 * pad, real=True)
+    pieces = pieces - pieces.mean(axis=-1, keepdims=True)
+    spectrum = fft.rfft(np.pad(pieces, ((0, 0), (0, 0), (pad, n_fft - n - pad)), "reflect"))
+    spectrum *= butterworth(fft.rfftfreq(n_fft, 1 / sfreq), band, sfreq).astype(np.float32)
+    return fft.irfft(spectrum, n_fft)[..., pad : pad + n]
+
+
+def _pieces(rec: Recording, first: int, last: int) -> list[tuple[slice, int]]:
+    """The segments' parts within `first:last`, counted from `first`.
+
+    Neighbours of the same length come as one slice and their count, to be handled at once.
+    """
+    lengths = np.diff(np.clip(rec.segments, first, last)).ravel()
+    pieces, at = [], 0
+    for length, alike in groupby(lengths[lengths > 0].tolist()):
+        count = len(list(alike))
+        pieces.append((slice(at, at + count * length), count))
+        at += count * length
+    return pieces
+
+
 def filtered(
     rec: Recording, start: int, stop: int, picks: np.ndarray, band: Interval | None, spatial: str
 ) -> np.ndarray:
     """Samples `start:stop`, re-referenced and band-passed, with NaN in gaps.
 
-    Gaps are bridged while filtering, and separate trials are filtered one by one.
+    Gaps are bridged while filtering, and each of `rec.segments` is filtered on its own.
     """
-    matrix, length = spatial_filter(rec, spatial), len(rec.offsets)
-    if band is None:
-        first, last = start, stop
-    elif rec.continuous:
-        low, high = check_band(rec, band)
-        pad = round(rec.sfreq * max(1, 5 / min(low, high - low)))
-        first, last = max(start - pad, 0), min(stop + pad, rec.n_samples)
-    else:
-        pad, first, last = length, start // length * length, -(-stop // length) * length
+    matrix, pad = spatial_filter(rec, spatial), 0
+    if band is not None:
+        band = low, high = check_band(rec, band)
+        settling = round(rec.sfreq * max(1, 5 / min(low, high - low)))
+        pad = settling if rec.continuous else len(rec.offsets)
+    first, last = max(start - pad, min(start, 0)), min(stop + pad, max(stop, rec.n_samples))
     needed = picks if matrix is None else np.flatnonzero(matrix[picks].any(axis=0))
-    data = rec.data(first, last, needed, fill=None)
+    data, pieces = rec.data(first, last, needed, fill=None), _pieces(rec, first, last)
     missing = np.isnan(data[np.searchsorted(needed, picks)] if matrix is not None else data)
-    bridge(data)
+    if np.isnan(data).any():
+        for span, count in pieces:
+            for piece in np.split(data[:, span], count, axis=1):
+                bridge(piece)
     if matrix is not None:
         data = matrix[np.ix_(picks, needed)] @ data
     if band is not None:
-        pieces = data.reshape(len(data), -1, last - first if rec.continuous else length)
-        n = pieces.shape[-1]
-        n_fft = fft.next_fast_len(n + 2 * pad, real=True)
-        pieces = pieces - pieces.mean(axis=-1, keepdims=True)
-        spectrum = fft.rfft(np.pad(pieces, ((0, 0), (0, 0), (pad, n_fft - n - pad)), "reflect"))
-        freqs = fft.rfftfreq(n_fft, 1 / rec.sfreq)
-        spectrum *= butterworth(freqs, check_band(rec, band), rec.sfreq).astype(np.float32)
-        data = fft.irfft(spectrum, n_fft)[..., pad : pad + n].reshape(len(data), -1)
+        for span, count in pieces:
+            alike = data[:, span].reshape(len(data), count, -1)
+            data[:, span] = _band_passed(alike, band, rec.sfreq, pad).reshape(len(data), -1)
     data[missing] = np.nan
     return data[:, start - first : stop - first]
 
@@ -106,12 +127,22 @@ def typical_amplitude(rec: Recording, band: Interval | None, spatial: str) -> fl
 
 @cached
 def spectrogram(rec: Recording, spatial: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Seconds, frequencies and µV²/Hz, (n_channels, n_freqs, n_stretches), needing no cues."""
+    """Seconds, frequencies and µV²/Hz, (n_channels, n_freqs, n_stretches), needing no cues.
+
+    No window crosses from one segment to the next: a stretch is the mean of its parts.
+    """
     n = min(max(round(4 * rec.sfreq), rec.n_samples // 300), rec.n_samples)
     starts, matrix, columns = np.arange(rec.n_samples // n) * n, spatial_filter(rec, spatial), []
     for start in starts.tolist():
-        data = rec.data(start, start + n)
-        freqs, density = welch(data if matrix is None else matrix @ data, rec.sfreq)
+        parts = np.clip(rec.segments, start, start + n)
+        lengths = np.diff(parts).ravel()
+        long_enough = lengths >= min(rec.sfreq, lengths.max())
+        densities = []
+        for first, last in parts[long_enough].tolist():
+            data = rec.data(first, last)
+            freqs, density = welch(data if matrix is None else matrix @ data, rec.sfreq)
+            densities.append(density)
         keep = (freqs > 0.5) & (freqs <= rec.paradigm.fmax + 0.01)
-        columns.append(density[:, keep])
+        mean = np.average(densities, axis=0, weights=lengths[long_enough])
+        columns.append(mean[:, keep].astype(np.float32))
     return (starts + n / 2) / rec.sfreq, freqs[keep], np.stack(columns, axis=-1)

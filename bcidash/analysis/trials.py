@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from bcidash._errors import unusable
 from bcidash._paradigm import Interval
 from bcidash.analysis.cache import cached
 from bcidash.analysis.filters import spatial_filter
@@ -57,6 +58,15 @@ def frame_times(rec: Recording) -> np.ndarray:
 
 def during(times: np.ndarray, interval: Interval) -> np.ndarray:
     return (times >= interval[0] - 1e-9) & (times <= interval[1] + 1e-9)
+
+
+def stretch(source: str, times: np.ndarray, interval: Interval) -> np.ndarray:
+    """`during`, for an interval that a user gave; `source` is named if it holds no time."""
+    frames = during(times, interval)
+    if not frames.any():
+        cause = f"{interval[0]:g} to {interval[1]:g} s is not a stretch of its trial"
+        raise unusable(source, cause, f"Choose one between {times[0]:g} and {times[-1]:g} s")
+    return frames
 
 
 @dataclass(frozen=True)
@@ -117,11 +127,11 @@ class Filter:
 def trial_spectra(rec: Recording, spatial: str = "recorded", fmax: float = 0) -> TrialSpectra:
     """The spectra of the usable trials, kept to a little above `fmax` or the paradigm's."""
     top = MARGIN_HZ * np.ceil(max(fmax, rec.paradigm.fmax) / MARGIN_HZ + 1)
-    return _trial_spectra(rec, spatial, min(float(top), rec.sfreq / 2))
+    return _kept_spectra(rec, spatial, min(float(top), rec.sfreq / 2))
 
 
-@cached
-def _trial_spectra(rec: Recording, spatial: str, top: float) -> TrialSpectra:
+def transform(rec: Recording, spatial: str, top: float) -> TrialSpectra:
+    """The spectra of the usable trials up to `top` Hz, computed anew."""
     rows, matrix, length = usable_rows(rec), spatial_filter(rec, spatial), len(rec.offsets)
     seconds = int(np.ceil(length / rec.sfreq - 1e-9)) + 2 * PAD_SECONDS
     seconds += round(seconds * rec.sfreq) % 2
@@ -146,3 +156,6 @@ def _trial_spectra(rec: Recording, spatial: str, top: float) -> TrialSpectra:
     first = PAD_SECONDS * frame_rate(rec)
     frames = slice(first, first + len(frame_times(rec)))
     return TrialSpectra(coefs, n_fft, rec.sfreq, seconds * frame_rate(rec), frames)
+
+
+_kept_spectra = cached(transform)
