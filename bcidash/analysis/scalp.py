@@ -1,46 +1,155 @@
-"""Interpolation between electrodes, as one matrix for all maps of a recording."""
+"""Scalp maps: the surface through the electrodes' values, and the area in which to believe it.
+
+Lengths are on a head of radius 1 that holds every electrode.
+"""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from contourpy import contour_generator
 
-from bcidash.analysis.cache import cached
 from bcidash.recording import Recording
 
-#: How far past the outermost electrodes a map reaches, on a head of radius 1.
-_REACH = 0.1
+#: A map shows what lies this near to an electrode: about 5 cm, which just closes the holes of the
+#: 10-20 system. To keep a plain ellipse it may go up to `FURTHEST`, and never beyond.
+REACH, FURTHEST = 0.33, 0.44
+#: The spline rounds its peaks over this length: half the spacing of the 10-10 system.
+SOFTNESS = 0.1
+#: Half the side of the square that a head takes, with its nose and ears.
+HALF_TILE = 1.15
+#: A map passes its outermost electrodes by this much.
+_MARGIN = 0.1
+#: An ellipse of this mean radius would leave only slivers of the head blank.
+_NEARLY_ALL = 0.96
+#: The standard deviation of the blur that rounds an irregular outline.
+_ROUNDING = 0.07
+_TURN = np.linspace(0, 2 * np.pi, 97)
+CIRCLE = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
+
+
+def on_head(sites: np.ndarray) -> np.ndarray:
+    """Positions, (n, 2), shrunk if need be to lie within the head's outline."""
+    return sites * min(1, (1 - 0.6 * _MARGIN) / max(np.hypot(*sites.T).max(), 1e-9))
+
+
+@dataclass(frozen=True)
+class Cap:
+    """The electrodes that carry a map's values."""
+
+    names: list[str]
+    #: (n, 2) as in `Recording.sites`.
+    sites: np.ndarray
+    #: False if values may only stand at their sites: the channels are bipolar, or too few.
+    mappable: bool
+
+    @classmethod
+    def of(cls, rec: Recording) -> Cap:
+        """The good channels with a known site: `rec.located`."""
+        names = [rec.ch_names[i] for i in rec.located]
+        return cls(names, rec.sites[rec.located], rec.positions is not None)
 
 
 @dataclass(frozen=True)
 class Scalp:
-    #: The grid's coordinates, the same for x and y.
+    """Called with a value for each site, it gives the map, (n_grid, n_grid), from back to front."""
+
+    #: (n_sites, 2)
+    sites: np.ndarray
+    #: (n_grid,) the grid's coordinates, the same for x and y.
     axis: np.ndarray
-    #: (n_grid², n_located): from values at `rec.located` to the grid, row after row.
+    #: (n_sites + 1, n_sites): from values to the spline's coefficients.
+    solve: np.ndarray
+    #: (n_grid², n_sites): from values to the grid, row after row.
     matrix: np.ndarray
-    #: (n, 2) the edge of the area that the electrodes cover.
-    outline: np.ndarray
+    #: Closed curves, each (n, 2), around the area to show. A curve within another is a hole.
+    outlines: list[np.ndarray]
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        return (self.matrix @ np.nan_to_num(values).astype("f4")).reshape(len(self.axis), -1)
+        surface = (self.matrix @ values.astype("f4")).reshape(len(self.axis), -1)
+        # A spline overshoots, most of all at the rim. Show nothing that no electrode reached.
+        return surface.clip(np.float32(values.min()), np.float32(values.max()))
+
+
+def scalp(sites: np.ndarray, n_grid: int) -> Scalp:
+    """Hardy's multiquadric spline through `sites`, (n, 2).
+
+    It levels off beyond the outer electrodes, where a thin-plate spline keeps climbing.
+    """
+    return _scalp(np.asarray(sites, float).tobytes(), n_grid)
+
+
+@lru_cache(maxsize=8)
+def _scalp(packed_sites: bytes, n_grid: int) -> Scalp:
+    sites = np.frombuffer(packed_sites).reshape(-1, 2)
+    n = len(sites)
+    system = np.zeros((n + 1, n + 1))
+    system[:n] = _basis(sites, sites)
+    system[n:, :n] = system[:n, n:].T
+    solve = np.linalg.pinv(system)[:, :n]
+    axis = HALF_TILE * (2 * np.arange(n_grid) + 1 - n_grid) / n_grid
+    matrix = _basis(_grid(axis), sites) @ solve
+    return Scalp(sites, axis, solve, matrix.astype("f4"), _outlines(sites))
+
+
+def _grid(axis: np.ndarray) -> np.ndarray:
+    return np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
+
+
+def _squared_distances(points: np.ndarray, sites: np.ndarray) -> np.ndarray:
+    return (points[:, :1] - sites[:, 0]) ** 2 + (points[:, 1:] - sites[:, 1]) ** 2
 
 
 def _basis(points: np.ndarray, sites: np.ndarray) -> np.ndarray:
-    squared = ((points[:, None] - sites) ** 2).sum(axis=-1)
-    return np.column_stack([squared * np.log(squared + 1e-300), np.ones(len(points)), points])
+    """(n_points, n_sites + 1): a hyperboloid about each site, and a constant. As in motion.js."""
+    hyperboloids = np.sqrt(_squared_distances(points, sites) + SOFTNESS**2)
+    return np.column_stack([hyperboloids, np.ones(len(points))])
 
 
-@cached
-def scalp(rec: Recording, n_grid: int = 44) -> Scalp:
-    """A thin-plate spline through the good electrodes: the smoothest surface that fits them."""
-    sites, n = rec.sites[rec.located], len(rec.located)
-    radius = 1.15 * max(np.hypot(*sites.T).max() + _REACH, 1.0)  # with room for the nose
-    axis = np.linspace(-radius, radius, n_grid)
-    system = np.zeros((n + 3, n + 3))
-    system[:n] = _basis(sites, sites)
-    system[n:, :n] = system[:n, n:].T
-    grid = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
-    matrix = _basis(grid, sites) @ np.linalg.pinv(system)[:, :n]
-    angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
-    directions = np.column_stack([np.cos(angles), np.sin(angles)])
-    outline = sites[(directions @ sites.T).argmax(axis=1)] + _REACH * directions
-    return Scalp(axis, matrix.astype(np.float32), outline)
+def _ellipse(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The smallest ellipse around `points`: its centre, and the matrix that makes it of a circle.
+
+    Titterington's iteration moves weight to the points that lie furthest out by the weighted
+    covariance, until that has the ellipse's shape.
+    """
+    weights = np.full(len(points), 1 / len(points))
+    for _ in range(60):
+        centre = weights @ points
+        offsets = points - centre  # (n, 2)
+        covariance = (weights * offsets.T) @ offsets
+        squared = (offsets @ np.linalg.inv(covariance) * offsets).sum(axis=1)  # Mahalanobis
+        weights = weights * squared / (weights @ squared)
+    return centre, np.linalg.cholesky(covariance * squared.max())
+
+
+def _outlines(sites: np.ndarray) -> list[np.ndarray]:
+    """The head if the electrodes cover it, else their ellipse less what is beyond their reach."""
+    axis = np.linspace(-1.3, 1.3, 105)
+    grid = _grid(axis)
+    centre, stretch = _ellipse((sites[:, None] + _MARGIN * CIRCLE[:-1:8]).reshape(-1, 2))
+    # For each bound, how far inside it every point of the grid lies, (n_grid²,).
+    in_reach = REACH - np.sqrt(_squared_distances(grid, sites).min(axis=1))
+    in_head = 1 - np.hypot(*grid.T)
+    in_ellipse = 1 - np.hypot(*np.linalg.solve(stretch, (grid - centre).T))
+    radius = np.sqrt(np.linalg.det(stretch))  # of a circle as large as the ellipse
+    in_ellipse *= radius
+    if radius > _NEARLY_ALL and (in_reach[in_head > 0] > REACH - FURTHEST).all():
+        return [CIRCLE]
+    blur = np.exp(-0.5 * ((axis[:, None] - axis) / _ROUNDING) ** 2)
+    blur /= blur.sum(axis=1, keepdims=True)
+    depth = np.minimum(in_ellipse, in_head)
+    if (in_reach[depth > 0] < REACH - FURTHEST).any():
+        # The blur would let the edge creep into the nooks between two electrodes.
+        depth = np.minimum(depth, in_reach - _ROUNDING / 3)
+    rounded = blur @ depth.reshape(len(axis), -1) @ blur.T
+    # Nor may the rounding cut off an electrode.
+    near_site = (in_reach - REACH + _MARGIN / 2).reshape(rounded.shape)
+    return isolines(axis, axis, np.maximum(rounded, near_site), [0.0])
+
+
+def isolines(x: np.ndarray, y: np.ndarray, z: np.ndarray, levels: list[float]) -> list[np.ndarray]:
+    """The curves, each (n, 2), on which `z`, (n_y, n_x), has one of `levels`. NaN ends a curve."""
+    tracer = contour_generator(x, y, np.ma.masked_invalid(z), line_type="Separate")
+    return [np.asarray(curve) for level in levels for curve in tracer.lines(level)]

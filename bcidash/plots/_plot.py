@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Spec = dict[str, Any]
 Table = dict[str, Any]
 _P = ParamSpec("_P")
-_TITLE_PIXELS = 56
+_TITLE_PIXELS, _LETTER_PIXELS = 56, 9
 
 
 def text(words: str) -> str:
@@ -63,6 +63,7 @@ class Plot:
     #: How to read it.
     hint: str = ""
     data: list[Spec] = field(default_factory=list)
+    #: With a "width", the figure keeps its proportions and is never drawn wider.
     layout: Spec = field(default_factory=dict)
     #: The numbers behind it, as columns.
     table: Callable[[], Table] | None = None
@@ -75,14 +76,15 @@ class Plot:
 
     def titled(self) -> Spec:
         """What `layout` needs for the figure to stand alone."""
-        margin = self.layout["margin"]
+        margin = self.layout["margin"] | {"t": self.layout["margin"]["t"] + _TITLE_PIXELS}
         title = {"text": text(self.title), "subtitle": {"text": text(self.source)}}
         place = {"x": 0.01, "y": 1, "yanchor": "top", "pad": {"t": 22}, "font": {"size": 15}}
-        return {
-            "title": title | place,
-            "margin": margin | {"t": margin["t"] + _TITLE_PIXELS},
-            "height": self.layout["height"] + _TITLE_PIXELS,
-        }
+        size = {"height": self.layout["height"] + _TITLE_PIXELS}
+        if "width" in self.layout:  # a narrow figure is padded to hold its title
+            lacking = max(_LETTER_PIXELS * len(self.title) - self.layout["width"], 0) // 2
+            margin |= {side: margin[side] + lacking for side in "lr"}
+            size["width"] = self.layout["width"] + 2 * lacking
+        return {"title": title | place, "margin": margin} | size
 
     def figure(self) -> go.Figure:
         import plotly.graph_objects as go

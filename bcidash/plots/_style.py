@@ -22,6 +22,9 @@ _DECODERS = {"default": INK, "baseline": PURPLE, "adaptive": ORANGE, "smoothed (
 _OTHER_DECODERS = cycle(("#8c6bd8", "#2aa9b8", "#a6761d"))
 # ColorBrewer's RdBu, by Cynthia Brewer.
 _DIVERGING = ("#2166ac", "#4393c3", "#a7cfe4", "#f7f7f7", "#f7b799", "#d6604d", "#b2182b")
+#: The right margin that a colour bar needs.
+BAR_PIXELS = 96
+_FIGURE_SPACE = "\u2007"
 
 
 def class_colour(name: str, classes: Sequence[str]) -> str:
@@ -56,19 +59,39 @@ def limit(values: Any, share: float = 0.995) -> float:
     return float(f"{np.quantile(sizes, share):.2g}") or 1.0 if sizes.size else 1.0
 
 
-def colour_axis(title: str, low: float, high: float) -> Spec:
-    """The diverging scale if the range is centred on zero, else a sequential one."""
+def round_values(low: float, high: float, most: int) -> list[float]:
+    """The multiples of a round step between `low` and `high`, in no more than `most` steps."""
+    least = (high - low) / most or 1.0
+    steps = 10.0 ** np.floor(np.log10(least)) * np.array([1, 2, 2.5, 5, 10])
+    step = steps[steps >= least * (1 - 1e-9)][0]
+    multiples = np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1)
+    return [float(f"{step * multiple:.10g}") + 0.0 for multiple in multiples]
+
+
+def colour_axis(title: str, low: float, high: float, centre: float = 0) -> Spec:
+    """The diverging scale if the range is centred on `centre`, else a sequential one."""
     diverging = [[i / (len(_DIVERGING) - 1), colour] for i, colour in enumerate(_DIVERGING)]
+    ticks = round_values(low, high, 5)
+    labels = [f"{tick:g}".replace("-", "−") for tick in ticks]
+    # Plotly moves the title clear of only those labels that it meets, so make all as wide.
+    width = max(map(len, labels)) + 1
     bar = {
         "title": {"text": text(title), "side": "right", "font": {"size": 12}},
+        "tickvals": ticks,
+        "ticktext": [label.ljust(width, _FIGURE_SPACE) for label in labels],
+        "tickfont": {"size": 11},
+        "ticks": "outside",
+        "ticklen": 3,
+        "tickcolor": MUTED,
         "thickness": 12,
         "outlinewidth": 0,
     }
+    centred = abs(low + high - 2 * centre) <= 1e-9 * (high - low)
     return {
-        "colorscale": diverging if low == -high else "Viridis",
+        "colorscale": diverging if centred else "Viridis",
         "cmin": low,
         "cmax": high,
-        "colorbar": bar | {"x": 1.0, "xpad": 12},
+        "colorbar": bar | {"x": 1.0, "xpad": 8},
     }
 
 

@@ -1,12 +1,13 @@
 """Scalp maps of a quantity: at a moment, over an interval, and through the trial."""
 
 from itertools import pairwise
-from typing import Unpack
 
 import numpy as np
 
+from bcidash._errors import unusable
 from bcidash._paradigm import Interval
-from bcidash.analysis.measure import Measure, Options, frames_in, has_rest
+from bcidash.analysis.measure import Measure, frames_in
+from bcidash.analysis.scalp import Cap
 from bcidash.analysis.trials import frame_rate, frame_times
 from bcidash.plots._courses import too_few
 from bcidash.plots._heads import check_sites, heads, moving
@@ -20,34 +21,41 @@ _HINTS = {
     "r2": "How well log power tells the classes apart: red where the class named first has more.",
     "potential": "Blue is more negative than the baseline, and red more positive.",
 }
-_STRIP_MAPS = 8
 
 
-def _measure(rec: Recording, quantity: str | None, options: Options) -> Measure:
+def _quantity(rec: Recording, quantity: str | None, reference: Interval | None) -> str:
     check_sites(rec)
-    return Measure(rec, quantity or ("erd" if has_rest(rec, options) else "potential"), **options)
+    return quantity or ("erd" if reference or rec.paradigm.reference else "potential")
 
 
-def _hint(measure: Measure) -> str:
-    reason = "Bipolar channels" if measure.rec.bipolar else "So few channels"
-    sites = f" {reason} cannot carry a map, so each value stands at its site."
-    return _HINTS[measure.quantity] + sites * (measure.rec.positions is None)
+def map_hint(quantity: str, cap: Cap) -> str:
+    if cap.mappable:
+        return _HINTS[quantity]
+    return (
+        f"{_HINTS[quantity]} These channels cannot carry a map, so each value stands at its site."
+    )
 
 
-def _end(measure: Measure, values: np.ndarray, share: float = 1) -> float:
-    """ERD ends at −100 %, so a longer scale would only pale it."""
-    return min(limit(values, share), 100 if measure.quantity == "erd" else np.inf)
-
-
-def _names(rec: Recording) -> list[str]:
-    return [rec.ch_names[i] for i in rec.located]
+def scale_end(quantity: str, values: np.ndarray, vmax: float | None, share: float = 1) -> float:
+    """Where the colour scale ends. ERD ends at −100 %, so a longer scale would only pale it."""
+    if vmax is None:
+        return min(limit(values, share), 100 if quantity == "erd" else np.inf)
+    if not 0 < vmax < np.inf:
+        raise unusable("vmax", f"a scale cannot end at {vmax!r}", "Give a positive number")
+    return float(vmax)
 
 
 def _clearest(rec: Recording, contrast: np.ndarray) -> int:
-    """The frame of the task at which the largest value, averaged with its neighbours, peaks."""
+    """The frame of the task at which `contrast`, (n_located, n_frames), peaks near C3, Cz or C4.
+
+    Further out, muscles and eyes would win. Frames are first averaged with their neighbours.
+    """
+    central = (np.abs(rec.sites[rec.located]) < (0.5, 0.25)).all(axis=1)
+    if central.any():
+        contrast = contrast[central]
     task = np.flatnonzero(frames_in(rec, rec.paradigm.task))
     near = np.abs(task[:, None] - task) <= 6
-    smooth = np.nan_to_num(contrast[:, task]) @ (near / near.sum(axis=0))
+    smooth = np.nan_to_num(contrast[:, task]) @ near / np.sqrt(near.sum(axis=0))
     return int(task[np.abs(smooth).max(axis=0).argmax()])
 
 
@@ -58,37 +66,84 @@ def topography(
     *,
     time: float | None = None,
     channel: str | None = None,
-    **options: Unpack[Options],
+    names: bool = False,
+    vmax: float | None = None,
+    band: Interval = (8.0, 13.0),
+    reference: Interval | None = None,
+    method: str = "power",
+    part: str = "all",
+    spatial: str = "recorded",
 ) -> Plot:
-    """Both classes and their difference at `time`; by default, when they differ most.
+    """Scalp maps of both classes and their difference at one moment.
 
-    `quantity` is "erd", "power", "r2" or "potential". The default is ERD/ERS, or the potential if
-    the trials have no rest interval. `channel` is marked.
+    A multiquadric spline runs through the good electrodes. It is shown only within 5 to 7 cm of
+    one, and never goes beyond the least and greatest of their values.
+
+    Parameters
+    ----------
+    rec
+        The recording.
+    quantity
+        "erd" (%), "power" (dB from the mean), "r2" or "potential" (µV). By default ERD/ERS, or
+        the potential if the trials have no rest interval.
+    time
+        Seconds from the cue; by default, when the classes differ most over the motor areas.
+    channel
+        An electrode to mark.
+    names
+        Write the electrodes' names on the maps.
+    vmax
+        The colour scale runs from `-vmax` to `vmax`. Set it to compare figures.
+    band, reference, method, part, spatial
+        As for `bcidash.erds`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A head for each class and for their difference, nose up.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-4", simulated=True)
+    >>> bcidash.plots.topography(rec, time=-0.15, names=True).layout.title.text
+    'Slow potential, over the scalp'
     """
-    measure, times = _measure(rec, quantity, options), frame_times(rec)
+    quantity, cap, times = _quantity(rec, quantity, reference), Cap.of(rec), frame_times(rec)
+    measure = Measure(
+        rec, quantity, band=band, reference=reference, method=method, part=part, spatial=spatial
+    )
     maps = measure.maps()
-    values = np.array(list(maps.values()))
+    values = np.array(list(maps.values()))  # (n_maps, n_sites, n_frames)
+    if cap.mappable:  # all frames share one spline
+        values[:, ~np.isfinite(values).all(axis=(0, 2))] = np.nan
     if time is None:
         frame = _clearest(rec, values[-1])
     else:
         frame = int(frames_in(rec, (time - 0.5 / frame_rate(rec), time + 1)).argmax())
-    end = _end(measure, values, 0.998)
     canvas = heads(
-        rec, values[None, ..., frame], list(maps), measure.map_label, end, channel=channel
+        cap,
+        values[None, ..., frame],
+        list(maps),
+        measure.map_label,
+        scale_end(quantity, values, vmax, 0.998),
+        height=400 if names else 380,
+        channel=rec.ch_names[rec.pick([channel])[0]] if channel else None,
+        names=names,
+        bottom=24,
     )
-    canvas.layout["margin"]["b"] = 24
     suffix = f" s from the {rec.paradigm.zero}"
-    canvas.label(f"{times[frame]:.2f}{suffix}", 0.5, 0, on="domain", yanchor="top", size=13)
+    moment = f"{times[frame]:.2f}{suffix}".replace("-", "−")
+    canvas.label(moment, 0.5, 0, on="domain", yanchor="top", size=13)
     motion = {"times": times, "frame": frame, "speed": 20 / frame_rate(rec), "suffix": suffix}
-    motion |= {"tracks": moving(rec, values.transpose(2, 0, 1)), "argument": "time"}
-    axes = {"channel": _names(rec), "time_s": times}
+    motion |= {"tracks": moving(canvas, cap, values.transpose(2, 0, 1)), "argument": "time"}
+    axes = {"channel": cap.names, "time_s": times}
     return canvas.plot(
         f"{measure.name}, over the scalp",
         rec.name,
-        f"{_hint(measure)} Click an electrode for its time course.",
+        f"{map_hint(quantity, cap)} Click an electrode for its time course.",
         table=lambda: tidy("class", axes, {measure.map_label: maps}),
         motion=motion,
-        warning=too_few(rec, measure.part),
+        warning=too_few(rec, part),
     )
 
 
@@ -97,40 +152,116 @@ def topography_mean(
     rec: Recording,
     interval: Interval | None = None,
     quantity: str | None = None,
-    **options: Unpack[Options],
+    *,
+    names: bool = False,
+    vmax: float | None = None,
+    band: Interval = (8.0, 13.0),
+    reference: Interval | None = None,
+    method: str = "power",
+    part: str = "all",
+    spatial: str = "recorded",
 ) -> Plot:
-    """Like `topography`, averaged over `interval` in seconds; by default over the task."""
-    measure, interval = _measure(rec, quantity, options), interval or rec.paradigm.task
+    """Scalp maps of both classes and their difference, averaged over a stretch of the trial.
+
+    Parameters
+    ----------
+    rec
+        The recording.
+    interval
+        Seconds from the cue; by default the task.
+    quantity, names, vmax
+        As for `topography`.
+    band, reference, method, part, spatial
+        As for `bcidash.erds`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A head for each class and for their difference, nose up.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-3", simulated=True)
+    >>> bcidash.plots.topography_mean(rec, (1, 4), vmax=60).layout.coloraxis.cmax
+    60.0
+    """
+    quantity, cap = _quantity(rec, quantity, reference), Cap.of(rec)
+    measure = Measure(
+        rec, quantity, band=band, reference=reference, method=method, part=part, spatial=spatial
+    )
+    interval = interval or rec.paradigm.task
     maps = measure.maps_during(interval)
     values = np.array([list(maps.values())])
-    canvas = heads(rec, values, list(maps), measure.map_label, _end(measure, values), height=280)
+    end, height = scale_end(quantity, values, vmax), 380 if names else 280
+    canvas = heads(cap, values, list(maps), measure.map_label, end, height=height, names=names)
     return canvas.plot(
         f"{measure.name}, {seconds(interval)}",
         rec.name,
-        _hint(measure),
-        table=lambda: tidy("class", {"channel": _names(rec)}, {measure.map_label: maps}),
+        map_hint(quantity, cap),
+        table=lambda: tidy("class", {"channel": cap.names}, {measure.map_label: maps}),
     )
+
+
+def _steps(window: Interval) -> list[Interval]:
+    """Whole seconds where the trial has five to nine of them; else five or eight equal steps."""
+    length = window[1] - window[0]
+    count = 5 if length < 1 else 8
+    if 4 < length < 10:
+        count = round(length)
+    return list(pairwise(np.linspace(*window, count + 1).round(2).tolist()))
 
 
 @PlotFunction
 def topography_strip(
-    rec: Recording, quantity: str | None = None, **options: Unpack[Options]
+    rec: Recording,
+    quantity: str | None = None,
+    *,
+    vmax: float | None = None,
+    band: Interval = (8.0, 13.0),
+    reference: Interval | None = None,
+    method: str = "power",
+    part: str = "all",
+    spatial: str = "recorded",
 ) -> Plot:
-    """Like `topography`, as a strip of maps that each average a part of the trial."""
-    measure, (start, stop) = _measure(rec, quantity, options), rec.paradigm.window
-    count = round(stop - start) if 4 < stop - start < 10 else _STRIP_MAPS - 3 * (stop - start < 1)
-    spans = list(pairwise(np.linspace(start, stop, count + 1).round(2).tolist()))
+    """A strip of scalp maps that each average a part of the trial.
+
+    Parameters
+    ----------
+    rec
+        The recording.
+    quantity, vmax
+        As for `topography`.
+    band, reference, method, part, spatial
+        As for `bcidash.erds`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A row for each class and for their difference, and a column for each step in time.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-4", simulated=True)
+    >>> bcidash.plots.topography_strip(rec).layout.title.text
+    'Slow potential, step by step'
+    """
+    quantity, cap = _quantity(rec, quantity, reference), Cap.of(rec)
+    measure = Measure(
+        rec, quantity, band=band, reference=reference, method=method, part=part, spatial=spatial
+    )
+    spans = _steps(rec.paradigm.window)
     maps = {
         name: np.array([values[:, frames_in(rec, span)].mean(axis=1) for span in spans])
         for name, values in measure.maps().items()
     }
     titles, values = [seconds(span) for span in spans], np.array(list(maps.values()))
-    end, height = _end(measure, values), max(40 + 128 * len(maps), 210)
-    canvas = heads(rec, values, titles, measure.map_label, end, rows=list(maps), height=height)
-    axes = {"from_s": [a for a, _ in spans], "channel": _names(rec)}
+    end, height = scale_end(quantity, values, vmax), 30 + 136 * len(maps)
+    canvas = heads(cap, values, titles, measure.map_label, end, rows=list(maps), height=height)
+    axes = {"from_s": [start for start, _ in spans], "channel": cap.names}
+    hint = f"Each map averages its stretch of time from the {rec.paradigm.zero}."
     return canvas.plot(
         f"{measure.name}, step by step",
         rec.name,
-        f"Each map averages its stretch of time from the {rec.paradigm.zero}. {_hint(measure)}",
+        f"{hint} {map_hint(quantity, cap)}",
         table=lambda: tidy("class", axes, {measure.map_label: maps}),
     )

@@ -57,6 +57,15 @@ function node(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
+/** A cell that wraps only between a figure, its interval in brackets, and the time it was "at". */
+function tableCell(tag, words) {
+  if (!/^[-−+]?\d/.test(words)) return node(tag, words);
+  const cell = node(tag);
+  const parts = words.split(/ (?=\(|at )/);
+  cell.append(...parts.flatMap((part) => [" ", node("span", part, "bcidash-figure")]).slice(1));
+  return cell;
+}
+
 const isDark = () => document.body.dataset.jpThemeLight === "false";
 
 /** What a click on `point` means, or null; see `clickable` in plots/_plot.py. */
@@ -70,6 +79,15 @@ function meaning({ data, pointNumber }) {
   return Object.fromEntries(entries);
 }
 
+/** The size to draw at. A layout with a width of its own shrinks in proportion, and never grows. */
+function fitted({ width, height, margin }, room) {
+  if (!width) return { width: room, height };
+  if (room >= width) return { width, height };
+  const [across, down] = [margin.l + margin.r, margin.t + margin.b];
+  const scale = Math.max(room - across, 50) / (width - across);
+  return { width: room, height: Math.round(down + scale * (height - down)) };
+}
+
 class Panel {
   /** `link` has plotly(), csv() and event(kind, value). */
   constructor(root, link) {
@@ -77,7 +95,8 @@ class Panel {
     root.classList.add("bcidash-panel");
     root.innerHTML = `<div class="bcidash-busy" role="status"></div>
       <header><h2></h2><span class="bcidash-tools"></span></header>
-      <p class="bcidash-hint"></p><p class="bcidash-warning" role="alert"></p><table></table>
+      <p class="bcidash-hint"></p><p class="bcidash-warning" role="alert"></p>
+      <div class="bcidash-table" hidden><table></table></div>
       <div class="bcidash-plot" role="img"></div><ul></ul><pre hidden tabindex="0"></pre>`;
     this.part = (selector) => root.querySelector(selector);
     this.plot = this.part(".bcidash-plot");
@@ -94,7 +113,7 @@ class Panel {
     });
     this.sizes = new ResizeObserver(() => {
       const width = this.plot.clientWidth;
-      if (width && (this.stale || width !== this.width)) this.draw();
+      if (this.spec && width && (this.stale || width !== this.width)) this.draw();
     });
     this.sizes.observe(this.plot);
     // A live page draws only what is in view. A report draws all, to be searched and printed.
@@ -163,16 +182,24 @@ class Panel {
     this.part("ul").replaceChildren(...spec.notes.map((note) => node("li", note)));
     const rows = spec.rows.map((cells, row) => {
       const line = node("tr");
-      line.append(...cells.map((cell, column) => node(row && column ? "td" : "th", cell)));
+      line.append(...cells.map((cell, column) => tableCell(row && column ? "td" : "th", cell)));
       return line;
     });
     this.part("table").replaceChildren(...rows);
+    this.part(".bcidash-table").hidden = !rows.length;
     this.plot.hidden = this.part(".bcidash-tools").hidden = !spec.data.length;
-    this.plot.style.height = `${spec.layout.height ?? 0}px`;
+    this.size();
     this.plot.setAttribute("aria-label", `${spec.title}. ${spec.hint}`);
     this.player.load(spec.motion, spec.source);
     this.part("pre").textContent = this.code();
     this.draw();
+  }
+
+  /** Keep room for the figure, drawn or not, so that nothing jumps. */
+  size() {
+    const size = fitted(this.spec.layout, this.plot.clientWidth || 700);
+    this.plot.style.height = `${size.height ?? 0}px`;
+    return size;
   }
 
   figure(spec) {
@@ -202,6 +229,7 @@ class Panel {
   async draw() {
     [this.stale, this.behind] = [Boolean(this.spec), false];
     if (this.drawing) return;
+    if (this.spec && this.away) requestAnimationFrame(() => this.size());
     this.drawing = true;
     this.report();
     try {
@@ -232,7 +260,7 @@ class Panel {
       const browse = layout.meta?.browse && this.link.event;
       const config = browse ? { ...CONFIG, doubleClick: false } : CONFIG;
       const fresh = !this.plot.on;
-      const size = { width: this.width || 700, selections: [] };
+      const size = { ...this.size(), selections: [] };
       // Plotly writes into the layout, and would take its own entries for ours next time.
       await this.Plotly.react(this.plot, data, { ...structuredClone(layout), ...size }, config);
       if (fresh && this.link.event) this.listen();
@@ -287,7 +315,7 @@ class Panel {
       const shown = this.stale ? null : this.plot.layout?.[axis];
       if (shown?.autorange === false) layout[axis].range = shown.range;
     }
-    const size = { width: Math.max(this.width, 700), height: spec.titled.height };
+    const size = { width: spec.titled.width ?? Math.max(this.width, 700), height: spec.titled.height };
     const figure = { data, layout: { ...layout, ...spec.titled }, config: CONFIG };
     const options = { format, ...size, scale: format === "png" ? 3 : 1, imageDataOnly: true };
     const image = await (await this.link.plotly()).toImage(figure, options);
