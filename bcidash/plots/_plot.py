@@ -30,6 +30,10 @@ def text(words: str) -> str:
     return html.escape(words, quote=False).replace("$", "&#36;")
 
 
+def _listed(values: Any) -> list:
+    return [text(one) if isinstance(one, str) else one for one in np.asarray(values).tolist()]
+
+
 def clickable(
     trace: Spec,
     *,
@@ -46,7 +50,7 @@ def clickable(
     """
     tables = {"points": points, "rows": rows, "columns": columns}
     picks = {
-        along: {key: np.asarray(values).tolist() for key, values in table.items()}
+        along: {key: _listed(values) for key, values in table.items()}
         for along, table in tables.items()
         if table
     }

@@ -68,13 +68,20 @@ function tableCell(tag, words) {
 
 const isDark = () => document.body.dataset.jpThemeLight === "false";
 
+const ENTITIES = { "&lt;": "<", "&gt;": ">", "&amp;": "&", "&#36;": "$" };
+
+/** Undo `text` of plots/_plot.py. */
+function plain(value) {
+  return typeof value === "string" ? value.replace(/&(lt|gt|amp|#36);/g, (code) => ENTITIES[code]) : value;
+}
+
 /** What a click on `point` means, or null; see `clickable` in plots/_plot.py. */
 function meaning({ data, pointNumber }) {
   if (!data.meta?.picks) return null;
   const [row, column] = [pointNumber].flat();
   const places = { points: row, rows: row, columns: column };
   const entries = Object.entries(data.meta.picks).flatMap(([along, table]) =>
-    Object.entries(table).map(([key, values]) => [key, values[places[along] % values.length]]),
+    Object.entries(table).map(([key, values]) => [key, plain(values[places[along] % values.length])]),
   );
   return Object.fromEntries(entries);
 }
