@@ -45,6 +45,8 @@ class Decoding:
     causal: bool = True
     #: The output is for training data, each part from a fit that did not see it.
     cross_validated: bool = False
+    #: How the training data was split, such as "10 shuffled folds".
+    scheme: str = ""
     learned: Learned = field(default_factory=Learned)
     #: As for the `Recording` that was decoded.
     simulated: bool = False

@@ -10,7 +10,7 @@ import numpy as np
 
 from bcidash._samples import stretches
 from bcidash.analysis.trials import during
-from bcidash.decoding.decode import TRANSIENT_SECONDS
+from bcidash.decoding.data import TRANSIENT_SECONDS
 from bcidash.decoding.result import Decoding
 
 _T = TypeVar("_T")

@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 import bcidash
-from bcidash.decoding.decode import _calibration, trial_folds
 from bcidash.demo import berlin
 from tests.make import with_labels
 
@@ -107,14 +106,3 @@ def test_shuffled_labels_score_at_chance(request, name):
 def test_shuffled_calibration_is_no_better_than_zero(calibration):
     score = bcidash.cross_validate(shuffled(calibration, 0), folds=3).cv_score
     assert score["mse"] > 0.95 * score["zero_mse"]
-
-
-def test_folds_share_no_trial_copy_or_window(calibration):
-    data, cues = np.random.default_rng(0).normal(size=(40, 1, 100)), np.arange(40) * 150
-    data[30], cues[11] = data[0], cues[10] + 50
-    for rest, held in trial_folds(np.tile([-1, 1], 20), cues, data, 5, 0):
-        assert np.abs(cues[rest, None] - cues[held]).min() >= 100
-        assert not np.isin(data[rest, 0, 0], data[held, 0, 0]).any()
-    stream = _calibration(calibration, calibration.good[:2])
-    for rest, block in stream.folds(np.ones(calibration.n_samples, bool), 5):
-        assert not rest[max(block.start - 350, 0) : block.stop + 350].any() and rest.any()

@@ -1,11 +1,12 @@
 """What `decode` asks of a decoder. Neither kind ever gets a test label."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 
+from bcidash.decoding import data as source
+from bcidash.decoding.folds import block_edges, blocks
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 
@@ -23,27 +24,52 @@ class Calibration:
     target: np.ndarray
     #: The first sample of each training trial.
     starts: np.ndarray
+    #: (n, 2) start and stop of the unbroken stretches. No filter or window may leave one.
+    segments: np.ndarray
+
+    @classmethod
+    def of(cls, rec: Recording, rows: np.ndarray) -> "Calibration":
+        """The good channels of `rec`, labelled by its trials `rows`."""
+        factor = source.decimation(rec)
+        cal = cls(
+            rec=rec,
+            picks=rec.good,
+            data=source.stream_data(rec, rec.good),
+            sfreq=rec.sfreq / factor,
+            target=source.cued_target(rec, rows)[::factor].copy(),
+            starts=rec.starts[rows] // factor,
+            segments=source.stream_segments(rec),
+        )
+        if not cal.has_classes(cal.everything):
+            raise rec.error("its cues leave no rest between them", "Use cues at least 6 s apart")
+        return cal
+
+    @property
+    def everything(self) -> np.ndarray:
+        return np.ones(len(self.target), bool)
+
+    @property
+    def guard(self) -> int:
+        """Samples left out on each side of a held-out block: half a trial, and at least 2 s."""
+        return round(max(np.ptp(self.rec.paradigm.window) / 2, 2) * self.sfreq)
 
     def folds(self, keep: np.ndarray, count: int) -> list[tuple[np.ndarray, slice]]:
-        """Split the trials under the mask `keep` into blocks: (samples to fit on, block).
-
-        Half a trial's length on each side of a block is left out, so no window spans both.
-        """
-        starts = self.starts[keep[self.starts]]
-        edges = [0, *(part[0] for part in np.array_split(starts, count)[1:]), len(keep)]
-        guard, found = round(np.ptp(self.rec.paradigm.window) * self.sfreq / 2), []
-        for start, stop in pairwise(edges):
-            rest = keep.copy()
-            rest[max(start - guard, 0) : stop + guard] = False
-            found.append((rest, slice(start, stop)))
-        return found
+        """Split the trials under the mask `keep` into blocks: (samples to fit on, block)."""
+        edges = block_edges(self.starts[keep[self.starts]], count, len(keep))
+        return blocks(keep, edges, self.guard)
 
     def has_classes(self, keep: np.ndarray) -> bool:
         return all(np.sum(self.target[keep] == value) >= self.sfreq for value in (-1, 0, 1))
 
 
 class TrialModel(Protocol):
-    """Made from a blinded `Recording`. Data is (n_trials, n_good_channels, n_times), in µV."""
+    """Made from a blinded `Recording`. Data is (n_trials, n_good_channels, n_times), in µV.
+
+    `cues` are samples on one clock: those of another recording come after the training trials.
+
+    A model may have `prepare(data)`, for work that learns nothing and treats each trial alone.
+    It is then called once for all folds, and `fit` and `output` get rows of its array as `data`.
+    """
 
     description: str
     causal: bool
@@ -66,6 +92,6 @@ class StreamModel(Protocol):
         """Learn from the calibration's samples under this mask."""
 
     def output(self, data: np.ndarray) -> np.ndarray:
-        """(n_samples,) in [−1, 1], for (n_picks, n_samples)."""
+        """(n_samples,) in [−1, 1], for (n_picks, n_samples) of one unbroken stretch."""
 
     def learned(self) -> Learned: ...

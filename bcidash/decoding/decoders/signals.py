@@ -4,10 +4,8 @@ import numpy as np
 from scipy import linalg, signal
 
 from bcidash._paradigm import Interval
-from bcidash._samples import hold
 from bcidash.recording import Recording
 
-_STREAM_RATE = 100
 #: The share of the mean power that keeps spatial filters off directions with hardly any.
 _RIDGE = 0.02
 
@@ -51,27 +49,3 @@ def as_pattern(rec: Recording, picks: np.ndarray, values: np.ndarray) -> np.ndar
     pattern = np.full(len(rec.ch_names), np.nan)
     pattern[picks] = values / (np.abs(values).max() or 1)
     return pattern
-
-
-def trial_data(rec: Recording, rows: np.ndarray) -> np.ndarray:
-    """(n_trials, n_good_channels, n_times). Each trial knows nothing outside its own window."""
-    n = len(rec.offsets)
-    return np.array(
-        [rec.data(s, s + n, rec.good, fill=hold, dtype=float) for s in rec.starts[rows]]
-    )
-
-
-def decimation(rec: Recording) -> int:
-    return max(int(rec.sfreq // _STREAM_RATE), 1)
-
-
-def stream_data(rec: Recording, picks: np.ndarray) -> np.ndarray:
-    """The whole signal at every `decimation`-th sample, read a channel at a time."""
-    factor = decimation(rec)
-    out = np.empty((len(picks), -(-rec.n_samples // factor)), np.float32)
-    taps = signal.firwin(8 * factor + 1, 0.9 / factor).astype(np.float32)
-    for row, channel in zip(out, picks, strict=True):
-        values = rec.data(0, rec.n_samples, np.array([channel]), fill=hold)[0]
-        values -= values[0]
-        row[:] = values if factor == 1 else signal.upfirdn(taps, values, 1, factor)[: len(row)]
-    return out

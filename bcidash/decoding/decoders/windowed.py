@@ -11,7 +11,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.trials import during
-from bcidash.decoding.decoders import signals
+from bcidash.decoding.decoders import estimator_name, signals
 from bcidash.decoding.decoders.models import Calibration
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
@@ -135,3 +135,15 @@ class WindowedStream(_Windowed):
     def output(self, data: np.ndarray) -> np.ndarray:
         ends = np.arange(self.length, data.shape[1] + 1, self.hop)
         return signals.held(self.gain * self._slide(data, ends), ends - 1, data.shape[1])
+
+
+def _named(estimator: Any, n_channels: int) -> tuple[Any, str]:
+    return baseline(n_channels) if estimator is None else (estimator, estimator_name(estimator))
+
+
+def on_trials(rec: Recording, estimator: Any, band: Interval | None) -> WindowedTrials:
+    return WindowedTrials(rec, *_named(estimator, len(rec.good)), band)
+
+
+def on_stream(cal: Calibration, estimator: Any, band: Interval | None) -> WindowedStream:
+    return WindowedStream(cal, *_named(estimator, len(cal.picks)), band)

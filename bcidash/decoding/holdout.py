@@ -1,0 +1,49 @@
+"""Which trials train and which test, when there is test data."""
+
+from dataclasses import dataclass, replace
+from types import NoneType
+
+import numpy as np
+
+from bcidash._errors import expect
+from bcidash.decoding import data, folds
+from bcidash.decoding.matching import Matched
+from bcidash.recording import Recording
+
+
+@dataclass(frozen=True)
+class Holdout:
+    fit: Matched
+    tested: Matched
+    warnings: tuple[str, ...]
+
+
+def other_recording(train: Recording, test: Recording | None, keyword: str) -> Recording | None:
+    """`test`, unless that is only `train` once more."""
+    expect(test, (Recording, NoneType), f"Pass the recording to test on, or write {keyword}=")
+    return None if test is train else test
+
+
+def hold_out(train: Recording, test: Recording | None) -> Holdout:
+    """Test on all trials of `test`, or else on the test trials of `train`.
+
+    Training trials that share signal with a tested one are left out.
+    """
+    fit, warnings = Matched(train, data.training_rows(train), train), []
+    if test is None:
+        tested = Matched(train, train.rows("test"), train)
+        # A file that is read with its known faults keeps them, and has a warning of its own.
+        overlaps = np.empty((0, 2), int) if train.uncorrected else train.overlaps
+        rows = folds.apart(fit.rows, tested.rows, overlaps)
+    else:
+        tested = Matched(test, test.rows("all"), train)
+        rows = fit.rows[~fit.shares_signal(tested)]
+        if train.name != test.name:
+            warnings.append(f"It was trained on {train.name}, and tested on {test.name}.")
+    if len(rows) < len(fit.rows):
+        shared = f"{len(fit.rows) - len(rows)} training trials share signal with the test trials"
+        if folds.fewest_of_a_class(train.trials.label[rows]) < data.FEWEST_TRIALS:
+            mend = "Test on other data, cut shorter trials, or cross-validate"
+            raise train.error(f"{shared}, which leaves too few to learn from", mend)
+        warnings.append(f"{shared}, and were left out.")
+    return Holdout(replace(fit, rows=rows), tested, tuple(warnings))

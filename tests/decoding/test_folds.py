@@ -1,0 +1,99 @@
+"""No sample is on both sides of a split."""
+
+from dataclasses import replace
+
+import mne
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from sklearn.model_selection import StratifiedKFold
+
+import bcidash
+from bcidash.decoding import folds
+from bcidash.decoding.decoders.models import Calibration
+from tests import make
+
+
+@pytest.mark.parametrize(("n", "count", "seed"), [(45, 10, 0), (23, 3, 7), (240, 10, 2**32 - 1)])
+def test_stratified_folds_equal_scikit_learns(n, count, seed):
+    labels = np.random.default_rng(n).choice([-1, 1], n)
+    theirs = StratifiedKFold(count, shuffle=True, random_state=seed).split(labels, labels)
+    for fold, (_, held) in enumerate(theirs):
+        assert_array_equal(np.flatnonzero(folds.stratified(labels, count, seed) == fold), held)
+
+
+def crops(order):
+    """Eight overlapping crops of each of 30 trials of noise, and the trial that each is from."""
+    raw = make.raw(np.random.default_rng(0).normal(0, 10, (3, 24_400)), names=make.NAMES[2:5])
+    cues, ids = mne.events_from_annotations(raw, verbose=False)
+    events = np.array([[at + 5 * k, 0, code] for at, _, code in cues for k in range(8)])
+    epochs = mne.Epochs(raw, events, ids, -0.5, 2.5, baseline=None, preload=True, verbose=False)
+    order = order(len(events))
+    anew = np.column_stack([1000 * np.arange(len(order)), events[order, 1:]])
+    data = epochs.get_data()[order]
+    made = mne.EpochsArray(data, epochs.info, anew, -0.5, ids, verbose=False)
+    return bcidash.from_mne(made), order // 8
+
+
+ORDERS = {
+    "in order": np.arange,
+    "shuffled": np.random.default_rng(0).permutation,
+    "repeated": lambda n: np.tile(np.arange(0, n, 8), 3),
+}
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_crops_of_a_trial_stay_together(order):
+    rec, origin = crops(ORDERS[order])
+    split = folds.split_trials(rec, rec.rows("train"), None, 0)
+    assert len(split.folds) == 10 and len(split.tested) == len(origin)
+    for fit, held in split.folds:
+        assert not set(origin[fit]) & set(origin[held]) and len(fit) + len(held) == len(origin)
+    assert bcidash.cross_validate(rec, folds=3).cv_score["min_error"] > 0.2
+
+
+@pytest.mark.parametrize("scheme", [5, "forward"])
+def test_neighbours_that_overlap_are_left_out(scheme):
+    data = np.random.default_rng(0).normal(0, 10, (8, 20_000))
+    rec = bcidash.from_mne(make.raw(data, period=5))
+    rows = np.flatnonzero(~rec.touches_gap)
+    for fit, held in folds.split_trials(rec, rows, scheme, 0).folds:
+        assert np.abs(rec.starts[rows[fit], None] - rec.starts[rows[held]]).min() >= 700
+
+
+def test_runs_are_left_out_whole_and_forward_fits_on_the_past():
+    rec = make.noise()
+    rec = replace(rec, trials=replace(rec.trials, run=np.arange(40) // 14))
+    rows, runs = rec.rows("train"), rec.trials.run
+
+    def sides(scheme):
+        found = folds.split_trials(rec, rows, scheme, 0).folds
+        return [(set(runs[fit]), set(runs[held])) for fit, held in found]
+
+    assert sides(None) == sides("runs") == [({1, 2}, {0}), ({0, 2}, {1}), ({0, 1}, {2})]
+    assert sides("forward") == [({0}, {1}), ({0, 1}, {2})] and len(sides(4)) == 4
+    out = bcidash.cross_validate(make.noise(), "baseline", folds="forward")
+    assert out.trials.tolist() == list(range(13, 40)) and "forward" in out.scheme
+
+
+def test_blocks_of_a_stream_keep_their_distance(calibration):
+    stream = Calibration.of(calibration, calibration.rows("train"))
+    for rest, block in stream.folds(stream.everything, 5):
+        assert not rest[max(block.start - 350, 0) : block.stop + 350].any() and rest.any()
+    forward, _ = folds.split_stream(calibration, calibration.rows("train"), "forward", 1, 400)
+    assert all(rest.any() and not rest[block.start - 400 :].any() for rest, block in forward)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "cause"),
+    [
+        (1, "at least 2"),
+        (2.5, "at least 2"),
+        ("loo", "forward"),
+        ("runs", "one run"),
+        ("forward", "when each was recorded"),
+    ],
+)
+def test_folds_that_cannot_be_made(ii_4, scheme, cause):
+    with pytest.raises(bcidash.DataError, match=cause):
+        bcidash.cross_validate(ii_4, folds=scheme)
