@@ -1,15 +1,12 @@
-"""Every picture of the dashboard, as a function that returns a plotly Figure.
-
-Where a function takes `**options`, they are those of `bcidash.erds`: `band`, `reference`,
-`method`, `part` and `spatial`.
-"""
+"""Every picture of the dashboard, as a function that returns a plotly Figure."""
 
 from bcidash.plots._aligned import aligned_output, information, output_images
 from bcidash.plots._courses import lateralisation, time_course
 from bcidash.plots._decoders import patterns, scores, weights
 from bcidash.plots._frequency import band_contrast, spectra, spectrogram, time_frequency
-from bcidash.plots._output import output, replay
+from bcidash.plots._output import output
 from bcidash.plots._overview import electrodes, paradigm, session, timing_check
+from bcidash.plots._replay import replay
 from bcidash.plots._signals import signals
 from bcidash.plots._topography import topography, topography_mean, topography_strip
 from bcidash.plots._trials import across_runs, trial_images

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bcidash._errors import unusable
-from bcidash.analysis.statistics import interval, resampled_means
+from bcidash.analysis.intervals import mean_interval
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.scoring import scores
 from bcidash.decoding.scoring.wording import CRITERIA, origin
@@ -39,14 +39,30 @@ def _mode(times: np.ndarray) -> str:
 
 @PlotFunction
 def aligned_output(out: Decoding) -> Plot:
-    """The mean output of each class through the trial, with bootstrap bands."""
+    """The mean output of each class through the trial, with 95 % intervals.
+
+    Parameters
+    ----------
+    out
+        From `decode`, `cross_validate` or `read_result`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A line and a band for each class, against seconds from the cue.
+
+    Examples
+    --------
+    >>> out = bcidash.decode(bcidash.example("ii-4", simulated=True), decoder="baseline")
+    >>> bcidash.plots.aligned_output(out).layout.title.text
+    'Mean output by class: baseline'
+    """
     (times, images), parts = _by_class(out), list[Table]()
     canvas = Canvas(time_title(out.paradigm), output_label(out), height=330)
     for name, values in images.items():
-        known, filled = np.isfinite(values).astype(float), np.nan_to_num(values)
         with np.errstate(invalid="ignore"):
-            mean = filled.sum(axis=0) / known.sum(axis=0)
-            bounds = interval(resampled_means(filled) / resampled_means(known))
+            mean = np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0)
+        bounds = mean_interval(values)
         colour, legend = class_colour(name, out.classes), f"{name} ({len(values)} trials)"
         canvas.add(ribbon(times, bounds, legend, colour))
         canvas.add(line(times, mean, legend, colour, mode=_mode(times)))
@@ -58,14 +74,32 @@ def aligned_output(out: Decoding) -> Plot:
     return canvas.plot(
         f"Mean output by class: {out.name}",
         out.recording,
-        "The sooner and wider the classes part, the better. Bands are 95 % bootstrap intervals.",
+        "The sooner and wider the classes part, the better. Bands are 95 % intervals over trials, "
+        "for each moment on its own.",
         table=lambda: stacked(parts),
     )
 
 
 @PlotFunction
 def output_images(out: Decoding) -> Plot:
-    """The output of every trial, as an image for each class."""
+    """The output of every trial, as an image for each class.
+
+    Parameters
+    ----------
+    out
+        From `decode`, `cross_validate` or `read_result`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        For each class, an image of (trials, times).
+
+    Examples
+    --------
+    >>> out = bcidash.decode(bcidash.example("ii-4", simulated=True), decoder="baseline")
+    >>> [trace.type for trace in bcidash.plots.output_images(out).data]
+    ['heatmap', 'heatmap']
+    """
     times, images = _by_class(out)
     canvas = class_images(images, times, time_title(out.paradigm), output_label(out), reach(out))
     parts = [
@@ -83,7 +117,26 @@ def output_images(out: Decoding) -> Plot:
 
 @PlotFunction
 def information(outs: Decodings) -> Plot:
-    """Error and mutual information through the trial, with the competition's criterion marked."""
+    """Error and mutual information through the trial, with the score marked.
+
+    The information is ½ log₂(1 + SNR), as in the Graz data sets' competitions.
+
+    Parameters
+    ----------
+    outs
+        From `decode`, `cross_validate` or `read_result`: one, or a list for the same data.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Error in percent above and information in bit below, against seconds from the cue.
+
+    Examples
+    --------
+    >>> out = bcidash.decode(bcidash.example("ii-4", simulated=True), decoder="baseline")
+    >>> bcidash.plots.information(out).layout.yaxis.title.text
+    'Error (%)'
+    """
     outs, parts = listed(outs), list[Table]()
     first, facts = outs[0], outs[0].paradigm
     canvas = Canvas(time_title(facts), titles=("", ""), columns=1, height=400)
@@ -111,7 +164,7 @@ def information(outs: Decodings) -> Plot:
     canvas.rule(y=50)
     for cell in canvas.cells:
         if facts.scored:
-            canvas.shade(facts.scored, cell, "scored" * (not cell))
+            canvas.shade(facts.scored, cell, "" if cell else "scored")
     marked = {"mse": "These curves use only the sign and spread.", "accuracy": "The dot marks it."}
     slope_hint = "It is the slope of the dotted line."
     return canvas.plot(

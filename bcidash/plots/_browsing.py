@@ -10,6 +10,7 @@ from bcidash.plots._style import INK, MUTED, ORANGE, area, class_colour, line
 from bcidash.recording import Recording
 
 _STRIP_PIXELS = 44
+_MOST_SEAMS = 120
 #: The cell of the overview strip.
 STRIP = 1
 
@@ -21,6 +22,25 @@ def samples_in(name: str, window: Interval, sfreq: float, n_samples: int) -> tup
         raise unusable(name, cause, f"Choose one between 0 and {n_samples / sfreq:g} s")
     start, stop = np.clip([window[0] * sfreq, window[1] * sfreq + 2], 0, n_samples)
     return int(start), int(stop)
+
+
+def seams_in(seams: np.ndarray, window: Interval) -> np.ndarray:
+    """Of the seconds at which the signal starts anew, those in `window`, unless too many to see."""
+    inside = seams[(seams > window[0]) & (seams < window[1])]
+    return inside if len(inside) <= _MOST_SEAMS else inside[:0]
+
+
+def parted(values: np.ndarray, times: np.ndarray, seams: np.ndarray) -> np.ndarray:
+    """`values`, (…, n_times), with a NaN at each seam, so that no line is drawn across it."""
+    return np.insert(values, np.searchsorted(times, seams), np.nan, axis=-1)
+
+
+def mark_seams(canvas: Canvas, seams: np.ndarray) -> None:
+    """A hairline at each, over the y axis's range."""
+    if len(seams):
+        heights = np.tile([*canvas.axis("y")["range"], np.nan], len(seams))
+        hairs = line(np.repeat(seams, 3), heights, "", MUTED, 0.6, showlegend=False)
+        canvas.add(hairs | {"hoverinfo": "skip", "hovertemplate": ""})
 
 
 def browser(x: str, y: str, window: Interval, duration: float, height: int) -> Canvas:
@@ -74,8 +94,7 @@ def ticks(times: np.ndarray, name: str, colour: str) -> Spec:
 
 def cue_spans(rec: Recording) -> dict[str, np.ndarray]:
     """By class, (n, 2) seconds: from each cue to the task's end, or the epoch before a cue."""
-    trials = rec.trials
-    start = (trials.cue if rec.offsets[0] <= 0 <= rec.offsets[-1] else rec.starts) / rec.sfreq
+    trials, start = rec.trials, rec.marks / rec.sfreq
     spans = np.column_stack([start, start + trials.duration])
     labels = [label for label in (-1, 1, 0) if label in trials.label]
     return {rec.class_name(label): spans[trials.label == label] for label in labels}

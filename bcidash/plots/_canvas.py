@@ -42,7 +42,7 @@ class Canvas:
         }
         self.layout["legend"] |= {"traceorder": "normal", "tracegroupgap": 0}
         rows, inner = -(-len(titles) // self.columns), height - 74
-        head, gap = _TITLE_PIXELS * any(titles) / inner, _ROW_GAP_PIXELS / inner
+        head, gap = _TITLE_PIXELS / inner if any(titles) else 0, _ROW_GAP_PIXELS / inner
         across, down = (1 + _COLUMN_GAP) / self.columns, (1 + gap) / rows
         for cell, title in enumerate(titles):
             row, column = divmod(cell, self.columns)
@@ -54,7 +54,7 @@ class Canvas:
             )
             for name, words, shown in (("x", x, row == rows - 1), ("y", y, column == 0)):
                 self.axis(name, cell).update(showticklabels=shown)
-                self.axis(name, cell)["title"]["text"] = text(words) * shown
+                self.axis(name, cell)["title"]["text"] = text(words) if shown else ""
             if x_range:
                 self.axis("x", cell)["range"] = [float(t) for t in x_range]
             if cell:
@@ -91,7 +91,7 @@ class Canvas:
         shape: Spec = {"type": kind}
         for name, span in (("x", x), ("y", y)):
             low, high = map(float, (0, 1) if span is None else span)
-            ref = self.ref(name, cell) + " domain" * (span is None)
+            ref = f"{self.ref(name, cell)} domain" if span is None else self.ref(name, cell)
             shape |= {f"{name}ref": ref, f"{name}0": low, f"{name}1": high}
         self.layout["shapes"].append(shape | look)
 

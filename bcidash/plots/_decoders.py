@@ -9,13 +9,39 @@ from bcidash.plots._canvas import Canvas
 from bcidash.plots._heads import heads
 from bcidash.plots._output import Decodings, listed
 from bcidash.plots._plot import Plot, PlotFunction, stacked, text, tidy
-from bcidash.plots._style import INK, MUTED, colour_axis, decoder_colour, image, line, time_title
+from bcidash.plots._style import (
+    BAR_PIXELS,
+    INK,
+    MUTED,
+    colour_axis,
+    decoder_colour,
+    image,
+    line,
+    time_title,
+)
 from bcidash.recording import Recording
 
 
 @PlotFunction
 def scores(outs: Decodings) -> Plot:
-    """The official score of each decoder with its 95 % interval, beside chance."""
+    """The score of each decoder with its 95 % interval, beside chance.
+
+    Parameters
+    ----------
+    outs
+        From `decode`, `cross_validate` or `read_result`: one, or a list for the same data.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A dot and a bar for each decoder. The score is the competition's, where there was one.
+
+    Examples
+    --------
+    >>> out = bcidash.decode(bcidash.example("ii-4", simulated=True), decoder="baseline")
+    >>> bcidash.plots.scores(out).layout.xaxis.title.text
+    'Accuracy (%)'
+    """
     outs = listed(outs)
     first = outs[0]
     if not all(out.figures for out in outs):
@@ -84,7 +110,24 @@ def patterns(out: Decoding, rec: Recording) -> Plot:
 
 @PlotFunction
 def weights(out: Decoding) -> Plot:
-    """A decoder's weights through the trial; or, if they do not change, its bands' shares."""
+    """A decoder's weights through the trial; or, if they do not change, its bands' shares.
+
+    Parameters
+    ----------
+    out
+        From `decode` or `cross_validate`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        An image of (features, times) with a peak of 1, or a bar in percent for each band.
+
+    Examples
+    --------
+    >>> out = bcidash.decode(bcidash.example("ii-3", simulated=True))
+    >>> bcidash.plots.weights(out).layout.title.text
+    'What it relies on: default'
+    """
     learned, title = out.learned, f"What it relies on: {out.name}"
     shares = ", ".join(f"{name} {100 * share:.0f} %" for name, share in learned.bands.items())
     if learned.weights:
@@ -94,7 +137,7 @@ def weights(out: Decoding) -> Plot:
         canvas.add(image(learned.times, rows, np.array([*learned.weights.values()])))
         canvas.axis("y").update(tickvals=rows, ticktext=[*map(text, names)], autorange="reversed")
         canvas.layout["coloraxis"] = colour_axis("Weight (peak = 1)", -1, 1)
-        canvas.layout["margin"]["r"] = 84
+        canvas.layout["margin"]["r"] = BAR_PIXELS
         hint = f"How much each feature counts at each moment. Share of the separation: {shares}."
         table = tidy("feature", {"time_s": learned.times}, {"weight": learned.weights})
     elif learned.bands:

@@ -11,13 +11,11 @@ from bcidash.decoding.result import Decoding
 from bcidash.decoding.scoring.wording import origin
 from bcidash.decoding.timeline import Stream, as_stream, per_decoding
 from bcidash.plots import _browsing as browsing
-from bcidash.plots._canvas import Canvas
-from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked, text
-from bcidash.plots._style import INK, MUTED, class_colour, decoder_colour, line, pale
+from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked
+from bcidash.plots._style import MUTED, class_colour, decoder_colour, line
 from bcidash.recording import UNLABELLED
 
 Decodings = Decoding | Sequence[Decoding]
-_REPLAY_FRAMES, _REPLAY_SHOWN = 10, 200
 _MOST_CUES = 100
 
 
@@ -45,6 +43,15 @@ def _whole(out: Decoding) -> tuple[np.ndarray, np.ndarray]:
     return at / as_stream(out).sfreq, values / reach(out)
 
 
+def seams(out: Decoding) -> np.ndarray:
+    """The seconds in `as_stream` between one trial's last output and the next trial's first."""
+    if out.is_stream:
+        return np.empty(0)
+    stream = as_stream(out)
+    length = len(stream.output) // len(out.output)
+    return (length * np.arange(1, len(out.output)) - 0.5) / stream.sfreq
+
+
 def first_window(outs: Sequence[Decoding]) -> Interval:
     """About a dozen trials, from the first that has a label and an answer of every decoder."""
     out, start, length = outs[0], 0.0, 120.0
@@ -70,7 +77,28 @@ def _part(
 
 @PlotFunction
 def output(outs: Decodings, window: Interval | None = None) -> Plot:
-    """The output of one or more decoders in `window` (seconds), over the cues and the target."""
+    """The output of decoders along the recording, over the cues and the target.
+
+    Trials are laid end to end, each with a line of its own.
+
+    Parameters
+    ----------
+    outs
+        From `decode`, `cross_validate` or `read_result`: one, or a list for the same data.
+    window
+        Seconds from the start; by default, about a dozen trials.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A line for each decoder, under a strip of the whole output. Negative means the first class.
+
+    Examples
+    --------
+    >>> out = bcidash.decode(bcidash.example("ii-4", simulated=True), decoder="baseline")
+    >>> bcidash.plots.output(out, (0, 5)).layout.xaxis.range
+    (0.0, 5.0)
+    """
     outs = listed(outs)
     out, stream = outs[0], as_stream(outs[0])
     window, marks = window or first_window(outs), list[Spec]()
@@ -87,10 +115,15 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
     if crowded:
         unscored = unscored[np.diff(unscored).ravel() > np.ptp(window) / 200]
     browsing.add_spans(canvas, unscored, window, "not scored", MUTED, 0.25)
-    parts = list[Table]()
+    parts, breaks = list[Table](), browsing.seams_in(seams(out), window)
+    browsing.mark_seams(canvas, breaks)
+
+    def drawn(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return browsing.parted(x, x, breaks), browsing.parted(y, x, breaks)
+
     if out.n_scored:
         x, y = _part(out.recording, stream, stream.target, window)
-        trace = line(x, y, "target", MUTED, 3.5, opacity=0.9)
+        trace = line(*drawn(x, y), "target", MUTED, 3.5, opacity=0.9)
         if out.paradigm.criterion == "accuracy":
             trace |= {"mode": "markers", "marker": {"size": 9, "color": MUTED, "symbol": "diamond"}}
         if not crowded:
@@ -98,7 +131,7 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
         parts.append({"series": "target", "time_s": x, "value": y})
     for one in reversed(outs):
         x, y = _part(one.recording, as_stream(one), as_stream(one).output, window)
-        canvas.add(line(x, y, one.name, decoder_colour(one), 1.7 if one is out else 1.2))
+        canvas.add(line(*drawn(x, y), one.name, decoder_colour(one), 1.7 if one is out else 1.2))
         parts.append({"series": one.name, "time_s": x, "value": y})
     canvas.rule(y=0)
     browsing.add_overview(canvas, *_whole(out), marks)
@@ -109,67 +142,4 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
         out.recording,
         f"{goal}. Drag to zoom, double-click for all of it, or click the strip on top to jump.",
         table=lambda: stacked(parts),
-    )
-
-
-@PlotFunction
-def replay(out: Decoding, time: float | None = None) -> Plot:
-    """The feedback cursor at `time` (seconds, as in `output`), and the moments before it."""
-    stream, slow = as_stream(out), np.ptp(out.paradigm.window) < 1.5
-    step = max(round(stream.sfreq / _REPLAY_FRAMES / (10 if slow else 1)), 1)
-    times = np.arange(0, len(stream.output), step) / stream.sfreq
-    cue = np.zeros(len(times), "f4")
-    for (start, stop), label in zip(
-        np.searchsorted(times, stream.cues), stream.labels, strict=True
-    ):
-        cue[start:stop] = label
-    values = stream.output[::step].astype("f4")
-    if time is None:
-        cues = stream.cues[stream.labels != 0][:4]
-        time = cues[-1] @ [0.05, 0.95] if len(cues) else 20
-    frame, end = int(np.abs(times - time).argmin()), reach(out)
-    past = (np.arange(_REPLAY_SHOWN) + 1 - _REPLAY_SHOWN) * step / stream.sfreq
-
-    canvas, tracks = Canvas("Time before now (s)", output_label(out), height=340), list[Spec]()
-    canvas.axis("x").update(range=[past[0], 0], fixedrange=True)
-    canvas.axis("y").update(domain=[0, 0.66], range=[-1.05 * end, 1.05 * end], fixedrange=True)
-    canvas.add_axes(1, (0, 1), (0.82, 1))
-    sides = {
-        "tickvals": [-end, 0, end],
-        "ticktext": [text(out.classes[0]), "0", text(out.classes[1])],
-    }
-    canvas.axis("x", 1).update(sides, range=[-1.12 * end, 1.12 * end], fixedrange=True)
-    canvas.axis("y", 1).update(visible=False, range=[-1, 1], fixedrange=True)
-
-    def follow(trace: Spec, series: np.ndarray, cell: int) -> None:
-        """Show the last values of `series` in the lower cell, or its present one in the upper."""
-        size, key = (1, "x") if cell else (_REPLAY_SHOWN, "y")
-        padded = np.pad(series.astype("f4"), (size - 1, 0), constant_values=np.nan)
-        still = {key: padded[frame : frame + size], "hoverinfo": "skip", "hovertemplate": ""}
-        number = canvas.add(trace | still, cell)
-        tracks.append({"trace": number, "set": [key], "values": padded, "size": size, "stride": 1})
-
-    for label, name in zip((-1, 1), out.classes, strict=True):
-        colour, cued = class_colour(name, out.classes), cue == label
-        if cued.any():
-            fill = {"fill": "tozeroy", "fillcolor": pale(colour)}
-            follow(line(past, [], f"cue: {name}", colour, 0) | fill, cued * cue * end, 0)
-            arrow = {"symbol": "triangle-left" if label < 0 else "triangle-right", "size": 26}
-            goal = {"mode": "markers", "marker": arrow | {"color": colour}, "showlegend": False}
-            follow(
-                line([], [0], name, colour) | goal, np.where(cued, label * end * 1.05, np.nan), 1
-            )
-    follow(line(past, [], out.name, INK), values, 0)
-    bar = {"type": "bar", "orientation": "h", "y": [0], "width": 1, "marker": {"color": INK}}
-    follow(bar, values, 1)
-    canvas.rule(y=0)
-    canvas.label(f"{times[frame]:.2f} s", 1, 1, 1, on="domain", xanchor="right", yanchor="bottom")
-    motion = {"times": times, "frame": frame, "speed": 0.2 if slow else 2, "suffix": " s"}
-    return canvas.plot(
-        "Replay",
-        out.recording,
-        "The bar is the feedback that this decoder would have given; the arrow is the cue. "
-        f"It plays at {'a fifth of' if slow else 'twice'} real speed.",
-        table=lambda: {"time_s": times, "output": values, "cue": cue},
-        motion=motion | {"tracks": tracks, "argument": "time"},
     )

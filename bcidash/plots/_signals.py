@@ -8,6 +8,7 @@ from bcidash._paradigm import Interval
 from bcidash.analysis.suggest import central_channels, motor_channels
 from bcidash.analysis.traces import traces, typical_amplitude
 from bcidash.plots import _browsing as browsing
+from bcidash.plots._canvas import Canvas
 from bcidash.plots._plot import Plot, PlotFunction, Spec, text, tidy
 from bcidash.plots._style import INK, MUTED, ORANGE, class_colour, limit, line
 from bcidash.recording import Recording
@@ -23,6 +24,29 @@ def first_window(rec: Recording) -> Interval:
     return round(float(start), 3), round(float(start + length), 3)
 
 
+def _shade(canvas: Canvas, rec: Recording, window: Interval) -> None:
+    for name, spans in browsing.cue_spans(rec).items():
+        browsing.add_spans(canvas, spans, window, name, class_colour(name, rec.classes))
+    browsing.add_spans(canvas, rec.other_cues / rec.sfreq, window, "other classes", MUTED, 0.1)
+    browsing.add_spans(canvas, rec.gaps / rec.sfreq, window, "gap", ORANGE, 0.5)
+
+
+def _add_scale_bar(canvas: Canvas, n_traces: int, words: str) -> None:
+    """As tall as the distance between two traces."""
+    low = 1 - n_traces if n_traces > 1 else -0.5
+    bar: Spec = {"xref": "paper", "x0": 1.006, "x1": 1.006, "line": {"color": INK, "width": 2}}
+    canvas.shape("line", None, (low, low + 1), **bar)
+    canvas.label(words, 1.008, low + 0.5, xref="paper", xanchor="left", colour=INK)
+    canvas.layout["margin"]["r"] = 64
+
+
+def _add_overview(canvas: Canvas, rec: Recording, channel: str) -> None:
+    times, (envelope,) = traces(rec, 0, rec.n_samples, rec.pick([channel]), None, "recorded")
+    envelope = envelope - np.median(np.nan_to_num(envelope))
+    marks = browsing.cue_marks(rec) + browsing.gap_marks(rec)
+    browsing.add_overview(canvas, times, np.clip(envelope / limit(envelope, 1), -1, 1), marks)
+
+
 @PlotFunction
 def signals(
     rec: Recording,
@@ -34,11 +58,41 @@ def signals(
     spatial: str = "recorded",
     highlight: str | None = None,
 ) -> Plot:
-    """Traces in `window` (seconds from the start), with cues and gaps.
+    """Channels as traces along the recording, with cues and gaps.
 
-    `channels` is a list of names or "all"; by default, those around the motor areas. `band` is a
-    band-pass in Hz. A long window keeps each pixel's least and greatest sample.
+    Lines end where one run or separate trial ends and the next begins.
+
+    Parameters
+    ----------
+    rec
+        The recording.
+    window
+        Seconds from its start; by default, the first two trials or so. A long window keeps each
+        pixel's least and greatest sample.
+    channels
+        Names, or "all"; by default, those around the motor areas.
+    gain
+        Enlarges the traces by this factor.
+    band
+        A band-pass in Hz.
+    spatial
+        "recorded", "average" or "laplacian".
+    highlight
+        A channel to draw darker than the others.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A trace for each channel, less its mean, under a strip of the whole recording.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-3", simulated=True)
+    >>> bcidash.plots.signals(rec, (0, 18), band=(8, 13)).layout.title.text
+    'Signals, 8–13 Hz'
     """
+    if not 0 < gain < np.inf:
+        raise rec.error(f"a gain of {gain!r} shows nothing", "Give a positive number")
     window = window or first_window(rec)
     if isinstance(channels, str):
         channels = rec.ch_names if channels == "all" else [channels]
@@ -59,35 +113,25 @@ def signals(
     canvas.axis("y").update(
         range=[max(float(bottom), 1 - len(names) - room), min(float(top), room)]
     )
-    for name, spans in browsing.cue_spans(rec).items():
-        browsing.add_spans(canvas, spans, window, name, class_colour(name, rec.classes))
-    browsing.add_spans(canvas, rec.gaps / rec.sfreq, window, "gap", ORANGE, 0.5)
-    if not rec.continuous and stop - start < 40 * len(rec.offsets):
-        for edge in rec.starts[(rec.starts > start) & (rec.starts < stop)]:
-            canvas.rule(x=(edge - 0.5) / rec.sfreq)
-    steps = {"x0": float(times[0]), "dx": float(np.ptp(times) / max(len(times) - 1, 1))}
+    _shade(canvas, rec, window)
+    seams = browsing.seams_in((rec.segments[1:, 0] - 0.5) / rec.sfreq, (times[0], times[-1]))
+    browsing.mark_seams(canvas, seams)
+    if len(seams):
+        steps: Spec = {"x": browsing.parted(times, times, seams)}
+    else:
+        steps = {"x0": float(times[0]), "dx": float(np.ptp(times) / max(len(times) - 1, 1))}
     dots = {"mode": "lines+markers", "marker": {"size": 4}} if stop - start < _DOTTED else {}
     unit = rec.paradigm.unit
-    for name, row, true in zip(names, rows.astype("f4"), values, strict=True):
+    drawn = (browsing.parted(part, times, seams) for part in (rows.astype("f4"), values))
+    for name, row, true in zip(names, *drawn, strict=True):
         colour = ORANGE if name in rec.bads else INK if highlight in (None, name) else MUTED
         hover = {"customdata": true, "hovertemplate": f"%{{x:.3f}} s, %{{customdata:.4~g}} {unit}"}
         trace = line(None, row, name, colour, 1, showlegend=False) | steps | dots | hover
-        canvas.add({key: value for key, value in trace.items() if key != "x"})
+        canvas.add({key: value for key, value in trace.items() if value is not None})
     canvas.axis("y").update(tickvals=[-i for i in range(len(names))], ticktext=[*map(text, names)])
     canvas.axis("y").update(automargin=True, tickfont={"size": 11 if len(names) < 40 else 10})
-    bar: Spec = {"xref": "paper", "x0": 1.006, "x1": 1.006, "line": {"color": INK, "width": 2}}
-    canvas.shape(
-        "line", None, (1 - len(names), 2 - len(names)) if names[1:] else (-0.5, 0.5), **bar
-    )
-    at = 1.5 - len(names) if names[1:] else 0
-    canvas.label(f"{spacing:g} {unit}", 1.008, at, xref="paper", xanchor="left", colour=INK)
-    canvas.layout["margin"]["r"] = 64
-
-    lead = rec.pick([highlight or motor_channels(rec)[0]])
-    whole, envelope = traces(rec, 0, rec.n_samples, lead, None, "recorded")
-    envelope = envelope[0] - np.median(np.nan_to_num(envelope))
-    marks = browsing.cue_marks(rec) + browsing.gap_marks(rec)
-    browsing.add_overview(canvas, whole, np.clip(envelope / limit(envelope, 1), -1, 1), marks)
+    _add_scale_bar(canvas, len(names), f"{spacing:g} {unit}")
+    _add_overview(canvas, rec, highlight or motor_channels(rec)[0])
     thinned = len(times) != stop - start
     column = f"{'least and greatest of each bin' if thinned else 'signal'} ({unit})"
     by_channel = dict(zip(names, values, strict=True))

@@ -1,0 +1,35 @@
+"""Lines along a recording end where its signal does."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import bcidash
+from bcidash import plots
+
+
+def pieces(figure, name):
+    """The x values of each unbroken stretch of a line."""
+    (trace,) = (trace for trace in figure.data if trace.name == name and trace.xaxis == "x")
+    parts = np.split(trace.x, np.flatnonzero(np.isnan(trace.y)))
+    return [part[np.isfinite(part)] for part in parts]
+
+
+def test_separate_trials_are_not_joined(ii_4):
+    out = bcidash.decode(ii_4, decoder="baseline")
+    for figure, name in (
+        (plots.signals(ii_4, (0, 2.9)), "C3"),
+        (plots.output(out, (0, 2.9)), out.name),
+    ):
+        lines = pieces(figure, name)
+        assert [len(line) for line in lines[:-1]] == [50] * 5
+        assert [line[0] for line in lines] == pytest.approx(0.5 * np.arange(6))
+
+
+def test_runs_are_not_joined_and_other_classes_show(calibration):
+    rec = replace(calibration, breaks=np.array([2500]), other_cues=np.array([[2600, 2800]]))
+    figure = plots.signals(rec, (20, 30))
+    first, second = pieces(figure, "C3")
+    assert (first[-1], second[0]) == pytest.approx((24.99, 25))
+    assert set(pieces(figure, "other classes")[0]) == {26, 28}
