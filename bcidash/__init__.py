@@ -2,7 +2,7 @@
 
 from bcidash._errors import DataError
 from bcidash.analysis.erds import erds, erds_map
-from bcidash.datasets.custom import from_mne
+from bcidash.datasets.mne_objects import from_mne
 from bcidash.datasets.reading import read
 from bcidash.decoding.decode import cross_validate, decode
 from bcidash.decoding.scoring.submission import read_result, write_result

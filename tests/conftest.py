@@ -1,6 +1,7 @@
 """Fixtures for all tests. None of them reads or writes the user's own folders."""
 
 import os
+import socket
 from pathlib import Path
 
 import pytest
@@ -22,10 +23,15 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_folders(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
+    """Downloads go to a port of our own that never listens, unless a test names its own site."""
+    with pytest.MonkeyPatch.context() as patch, socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
         patch.setenv("BCIDASH_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("BCIDASH_DATA", str(tmp_path_factory.mktemp("data")))
-        patch.delenv("BCIDASH_TOKEN", raising=False)
+        patch.setenv("MNE_DATASETS_EEGBCI_PATH", str(tmp_path_factory.mktemp("mne")))
+        patch.setenv("BCIDASH_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}/")
+        for name in ("BCIDASH_TOKEN", "BCIDASH_READ_ONLY"):
+            patch.delenv(name, raising=False)
         yield
 
 
@@ -70,3 +76,18 @@ ii_3, iii_3b, ii_4 = _simulated("ii-3"), _simulated("iii-3b"), _simulated("ii-4"
 @pytest.fixture(scope="session")
 def o3(real):
     return bcidash.read(real("iii-3b/O3VR.gdf"))
+
+
+@pytest.fixture(scope="session")
+def runs(real):
+    """Finds runs of a PhysioNet subject, by default the imagined left and right ones."""
+
+    def find(subject, numbers=(4, 8, 12)):
+        return [real(f"eegmmidb/{subject}/{subject}R{number:02}.edf") for number in numbers]
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def s007(runs):
+    return bcidash.read(runs("S007"))

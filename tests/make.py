@@ -55,11 +55,12 @@ def graz(path, unit=b"uV", codes=(769, 770), change=lambda signal: None):
     return signal
 
 
-def presses():
+def presses(n_train=20, n_test=10):
     """The variables of an ii-4 file, and labels for its test trials."""
     rng = np.random.default_rng(0)
-    trials = {"x_train": rng.normal(size=(50, 28, 20)), "x_test": rng.normal(size=(50, 28, 10))}
-    return trials | {"y_train": np.arange(20) % 2}, np.arange(10) // 5
+    train, test = (rng.normal(size=(50, 28, n)) for n in (n_train, n_test))
+    variables = {"x_train": train, "x_test": test, "y_train": np.arange(n_train) % 2}
+    return variables, 2 * np.arange(n_test) // n_test
 
 
 def raw(data, sfreq=100, names=NAMES, classes=("left", "right"), period=8):

@@ -1,6 +1,7 @@
 """The checks and notes that every reader applies on the way to a `Recording`."""
 
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from bcidash._errors import unusable
 from bcidash._paradigm import Paradigm
 from bcidash._samples import DiskSamples, Samples, stretches
+from bcidash.datasets import channels
+from bcidash.datasets.base import CUSTOM
 from bcidash.datasets.formats import limits
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.positions import standard_sites
@@ -27,12 +30,12 @@ def is_simulated(source: Source) -> bool:
     return listing is not None and entry in listing.head(limits.HEADER_TEXT_BYTES).splitlines()
 
 
-def cued_trials(
-    origin: object, cue: np.ndarray, label: np.ndarray, n_samples: int, duration: float
-) -> Trials:
-    """Trials at 0-based samples; those with label 0 are test trials."""
-    if len(cue) != len(label):
-        cause = f"it has {len(cue)} markers but {len(label)} labels"
+def check_markers(
+    origin: object, cue: np.ndarray, n_labels: int, n_samples: float = np.inf
+) -> None:
+    """Refuse a list of 0-based samples that cannot be this signal's."""
+    if len(cue) != n_labels:
+        cause = f"it has {len(cue)} markers but {n_labels} labels"
         raise unusable(origin, cause, "Give each marker one label")
     if len(cue) > limits.EVENTS:
         raise unusable(origin, f"it is over the limit of {limits.EVENTS} markers", "Use fewer")
@@ -45,15 +48,14 @@ def cued_trials(
             "Check that the signal is complete, and that the markers are for its subject and rate",
         ),
         (
-            np.diff(np.nan_to_num(cue, posinf=0, neginf=0), prepend=-1) <= 0,
-            "is not later than the one before",
-            "List each marker once, in order of time",
+            np.diff(np.nan_to_num(cue, posinf=0, neginf=0), prepend=-1) < 0,
+            "is earlier than the one before",
+            "List the markers in order of time",
         ),
     ):
         if wrong.any():
             i = int(wrong.argmax())
             raise unusable(origin, f"marker {i + 1}, at sample {cue[i] + 1:.10g}, {cause}", mend)
-    return Trials.of(cue, label, label == 0, duration)
 
 
 def end_to_end(
@@ -99,19 +101,33 @@ def assemble(origin: Source | str, *, notes: list[str], **fields: Any) -> Record
         raise unusable(origin, f"its classes are {list(classes)}", "Name two different classes")
     if samples.shape[1] < fields["sfreq"] / 4:
         raise unusable(origin, "its signal is empty or cut short", "Download or copy it again")
-    bad, gaps = _survey(samples)
-    if bad.all():
+    _keep_eeg(origin, fields, notes)
+    samples, names = fields["samples"], fields["ch_names"]
+    marked = np.isin(names, fields.get("bads", []))
+    if marked.all():
+        raise unusable(origin, "all its EEG channels are marked bad", "Clear info['bads']")
+    bad, gaps = _survey(samples, marked)
+    if (bad | marked).all():
         cause = "all its channels are flat or mostly missing"
         raise unusable(origin, cause, "Copy it again, or crop it to the stretch with signal")
-    bads = [name for name, is_bad in zip(names, bad, strict=True) if is_bad]
-    if bads:
-        notes.append(f"Marked bad, because flat or mostly missing: {', '.join(bads)}.")
-    fields["bads"] = list(dict.fromkeys(bads + fields.get("bads", [])))
+    for which, why in ((marked, "as it came"), (bad & ~marked, "because flat or mostly missing")):
+        if which.any():
+            notes.append(f"Marked bad, {why}: {', '.join(compress(names, which))}.")
+    fields["bads"] = list(compress(names, bad | marked))
+    if fields["paradigm"].unit == "µV":
+        good, scale = np.flatnonzero(~(bad | marked)), fields.get("scale", 1.0)
+        fields["scale"] = scale * channels.unit_factor(samples, good, fields["sfreq"], scale, notes)
     if fields.get("sites") is None:
         fields["sites"] = standard_sites(names)
     if isinstance(origin, Source):
-        fields |= {"path": origin.location, "simulated": is_simulated(origin)}
+        simulated = fields.get("simulated") or is_simulated(origin)
+        fields |= {"path": origin.location, "simulated": simulated}
+    fields.setdefault("all_classes", classes)
+    paradigm = fields["paradigm"]
+    fields["paradigm"] = replace(paradigm, fmax=min(paradigm.fmax, 0.4 * fields["sfreq"]))
     rec = Recording(gaps=gaps, notes=notes, **fields)
+    if rec.passband != (0, np.inf):
+        notes.append(channels.filter_note(rec.passband))
     if rec.simulated:
         notes.insert(0, "Simulated data: no person was recorded, and no score is a real result.")
         rec = replace(rec, artificial=False)
@@ -119,39 +135,89 @@ def assemble(origin: Source | str, *, notes: list[str], **fields: Any) -> Record
     return rec
 
 
-def _survey(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
-    """Which channels are unusable, and the gaps in the others. Infinities become NaN."""
+def as_kindred(rec: Recording) -> Recording:
+    """A recording that was read in a set's layout, without that set's name, credit or winner."""
+    paradigm = replace(
+        rec.paradigm,
+        title="Your own recording",
+        credit="",
+        citation="",
+        winner="",
+        winning_score=None,
+        official=False,
+        adjustable=rec.continuous,
+    )
+    note = (
+        "It has the layout of a competition's files, but neither the name nor the size of one. "
+        "That layout's trial timing is assumed."
+    )
+    subject = rec.subject or (rec.path.stem if rec.path else "")
+    notes = [*rec.notes, note]
+    return replace(rec, dataset=CUSTOM, subject=subject, paradigm=paradigm, notes=notes)
+
+
+def _keep_eeg(origin: object, fields: dict[str, Any], notes: list[str]) -> None:
+    """Drop the channels whose names say that they are not EEG: they may know the class."""
+    names = fields["ch_names"]
+    is_eeg = np.array([channels.is_eeg(name) for name in names])
+    if is_eeg.all():
+        return
+    others = ", ".join(compress(names, ~is_eeg))
+    if not is_eeg.any():
+        cause = f"by their names, none of its channels is EEG ({others})"
+        raise unusable(origin, cause, "Name the EEG channels after their electrodes")
+    notes.append(f"Left out, because by their names they are not EEG: {others}.")
+    fields["ch_names"] = list(compress(names, is_eeg))
+    fields["samples"] = fields["samples"][np.flatnonzero(is_eeg), :]
+    if fields.get("sites") is not None:
+        fields["sites"] = fields["sites"][is_eeg]
+
+
+def _survey(samples: Samples, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which channels are unusable, and the gaps in those neither unusable nor `marked` bad.
+
+    Infinities become NaN.
+    """
     n_channels, n_samples = samples.shape
-    bad, missing = np.zeros(n_channels, bool), np.zeros(n_samples, bool)
-    for channel in range(n_channels):
-        pick = np.array([channel])
-        if isinstance(samples, DiskSamples) or samples.dtype.kind != "f":
-            # Nearly every channel varies at once, which spares reading the rest of it.
-            bad[channel] = all(np.ptp(samples[pick, :stop]) == 0 for stop in (1000, n_samples))
-            continue
-        row = samples[channel]
-        absent = ~(np.abs(row) < 1e12)
-        row[absent] = np.nan
-        bad[channel] = absent.mean() > 0.5 or np.nanmin(row) == np.nanmax(row)
-        missing |= absent & ~bad[channel]
-    return bad, stretches(missing)
+    if isinstance(samples, DiskSamples) or samples.dtype.kind != "f":
+        # Nearly every channel varies at once, which spares reading the rest of it.
+        picks = np.arange(n_channels)[:, None]
+        flat = [all(np.ptp(samples[i, :stop]) == 0 for stop in (1000, n_samples)) for i in picks]
+        return np.array(flat), np.empty((0, 2), int)
+    absent = np.empty(samples.shape, bool)
+    for row, mask in zip(samples, absent, strict=True):
+        mask[:] = ~(np.abs(row) < 1e15)
+        row[mask] = np.nan
+    flat = ~(np.fmax.reduce(samples, axis=1) > np.fmin.reduce(samples, axis=1))
+    # A pause that all channels share is nobody's fault, however long it is.
+    n_recorded = (~absent[~flat & ~marked].all(axis=0)).sum()
+    bad = flat | ((~absent).sum(axis=1) < n_recorded / 2)
+    return bad, stretches(absent[~bad & ~marked].any(axis=0))
 
 
 def _note_coverage(rec: Recording) -> None:
+    rejected = rec.trials.rejected
     outside = (rec.starts < 0) | (rec.starts + len(rec.offsets) > rec.n_samples)
     if len(rec.gaps):
         rec.notes.append(
-            f"{len(rec.gaps)} gaps (run breaks, saturation or missing values; "
+            f"{len(rec.gaps)} gaps (run breaks, saturation, BAD annotations or missing values; "
             f"{np.diff(rec.gaps).sum()} samples) are bridged by straight lines and annotated "
-            f"BAD_gap. Averages leave out the {(rec.touches_gap & ~outside).sum()} trials that "
-            "touch one."
+            "BAD_gap. Averages leave out the "
+            f"{(rec.touches_gap & ~rec.overruns & ~rejected).sum()} trials that touch one."
         )
-    if outside.any():
-        numbers = ", ".join(str(i + 1) for i in rec.trials.index[outside][:10])
-        rec.notes.append(
-            f"Trials that run past an end of the recording ({numbers}) keep their cue, but are "
-            "left out of Epochs and averages."
-        )
+    for which, what, where in (
+        (outside, "run past an end of the recording", "Epochs and averages"),
+        (rec.overruns & ~outside, "run over a boundary", "Epochs and averages"),
+        (rejected, "were rejected as artefacts by those who recorded them", "averages and fits"),
+    ):
+        if which.any():
+            numbers = [str(i + 1) for i in rec.trials.index[which]]
+            listed = ", ".join(numbers[:10]) + (
+                f", … {len(numbers)} in all" if numbers[10:] else ""
+            )
+            rec.notes.append(
+                f"Trials that {what} ({listed}) keep their cue, but are left out of {where}."
+            )
     unplaced = [rec.ch_names[i] for i in np.setdiff1d(rec.good, rec.located)]
     if unplaced:
         rec.notes.append(f"Left out of scalp maps, with no known site: {', '.join(unplaced)}.")

@@ -2,11 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from pathlib import Path
 
+from bcidash._paradigm import Interval
 from bcidash.datasets.formats.mat import MatFile
 from bcidash.datasets.formats.source import Source
 from bcidash.recording import Recording
+
+#: The data set of every recording that belongs to no other.
+CUSTOM = "custom"
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,19 @@ class Probe:
 
 
 @dataclass(frozen=True)
+class Request:
+    """How a file is to be read. `bcidash.read` explains the fields."""
+
+    correct: bool = True
+    classes: Sequence[str | int] | None = None
+    tmin: float | None = None
+    tmax: float | None = None
+    reference: Interval | None = None
+    #: It is one of several runs, and so may lack one of the classes.
+    partial: bool = False
+
+
+@dataclass(frozen=True)
 class Identity:
     """What a file is, known without reading its signal."""
 
@@ -31,6 +49,17 @@ class Identity:
     form: str = ""
     #: Regular expressions for the names of its label file.
     label_names: tuple[str, ...] = ()
+    #: The variable that tells a MAT file of labels from a namesake, where there are such.
+    label_variable: str = ""
+    #: For a set whose files are runs: what was done in this one, and its number.
+    task: str = ""
+    run: int = 0
+    #: It has the set's layout, but is not one of the set's recordings.
+    kindred: bool = False
+
+
+def form_of(*, is_fast: bool, is_text: bool) -> str:
+    return ", ".join(compress(("1000 Hz", "text"), (is_fast, is_text)))
 
 
 @dataclass(frozen=True)
@@ -58,8 +87,8 @@ class Dataset:
     citation: str
     #: None if the file is not one of this set's recordings.
     identify: Callable[[Probe], Identity | None]
-    #: Takes the file, its identity, its label file, and whether to mend known faults.
-    read: Callable[[Probe, Identity, Source | None, bool], Recording]
+    #: Takes the file, its identity, its label file, and how to read it.
+    read: Callable[[Probe, Identity, Source | None, Request], Recording]
     #: The file to read in place of a companion, such as the signal for a marker file.
     main_file: Callable[[Probe], Source | None] = lambda probe: None
     downloads: tuple[Download, ...] = ()
@@ -70,5 +99,7 @@ class Dataset:
     #: For a set that is fetched by subject: the files of these subjects and this task. None stands
     #: for the first subject, or the main task.
     by_subject: Callable[[Sequence[int] | None, str | None], tuple[Download, ...]] | None = None
+    #: The names of its tasks, the main one first.
+    tasks: tuple[str, ...] = ()
     #: Folders in which other programs keep this set's files, under each download's `path`.
     elsewhere: Callable[[], list[Path]] = field(default=list)

@@ -9,17 +9,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from bcidash._errors import DataError, unusable
-from bcidash._files import StrPath
+from bcidash._files import StrPath, data_folder
 from bcidash._samples import file_stamp
 from bcidash.datasets.assemble import is_simulated
-from bcidash.datasets.base import Identity
+from bcidash.datasets.base import CUSTOM, Identity, Request
 from bcidash.datasets.formats.source import Source, within
-from bcidash.datasets.reading import DATASETS, NotARecordingError, Recognised, recognise
+from bcidash.datasets.reading import DATASETS, NotARecordingError, Recognised, read_runs, recognise
 from bcidash.recording import Recording
 
-_SUFFIXES = (".mat", ".gdf", ".zip", ".txt", ".csv", ".tsv", ".asc", ".dat")
-_OFFICIAL_SIGNAL = re.compile(r"(?i)(bciciv_|sp1s_|dataset_bci|o3vr|s4b|x11b)(?!.*true_y)")
-_LABELS = re.compile(r"(?i).*(label|true_y|result)")
+_SUFFIXES: tuple[str, ...] = (".mat", ".gdf", ".zip", ".txt", ".csv", ".tsv", ".asc", ".dat")
+_SUFFIXES += (".edf", ".bdf", ".fif", ".fif.gz", ".vhdr", ".set")
+#: Names that promise a recording, unless they also say that they hold labels or results.
+_EXPECTED = re.compile(r"(?i)bciciv_|sp1s_|dataset_bci|o3vr|s4b|x11b|.*\.(edf|bdf|vhdr)$")
+_LABELS = re.compile(r"(?i).*(label|true_y|result)|[AB]\d+[TE]\.mat")
 _MOST_FILES = 20_000
 
 
@@ -35,18 +37,27 @@ class Entry:
     #: evaluation files of one subject and form share it.
     title: str
     simulated: bool
+    #: The runs that follow `source`, if the recording is several files.
+    later_runs: tuple[Source, ...] = ()
+    request: Request = field(default_factory=Request)
 
-    def read(self, correct: bool = True) -> Recording:
-        return recognise(self.source).read(self.labels, correct)
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        return self.source, *self.later_runs
+
+    def read(self) -> Recording:
+        return read_runs(list(map(recognise, self.sources)), self.labels, self.request)
 
     def stamp(self) -> tuple:
-        """Changes when the file, its labels or the companions of a text file do."""
-        paths = [source.path for source in (self.source, self.labels) if source]
+        """Changes when a file, its labels or its companions do."""
+        paths = [source.path for source in (*self.sources, self.labels) if source]
+        stem = self.source.location.stem.lower()
         if "text" in self.identity.form:
-            stem = self.source.name.rpartition("_")[0].lower()
+            stem = stem.rpartition("_")[0]
+        if "text" in self.identity.form or self.dataset == CUSTOM:
             with suppress(OSError):
                 paths += sorted(p for p in paths[0].parent.iterdir() if stem in p.name.lower())
-        return self.source, self.labels, *map(file_stamp, paths)
+        return self.sources, self.labels, *map(file_stamp, paths)
 
 
 @dataclass(frozen=True)
@@ -70,8 +81,9 @@ def entry_of(found: Recognised, labels: Source | None) -> Entry:
     source, identity = found.probe.source, found.identity
     title = ", ".join(filter(None, (identity.subject or "one subject", identity.form)))
     simulated = is_simulated(source)
-    title += " (simulated)" * simulated
-    return Entry(found.dataset.id, identity, source, labels, title, simulated)
+    if simulated:
+        title += " (simulated)"
+    return Entry(found.dataset_id, identity, source, labels, title, simulated)
 
 
 def _has_magic(source: Source) -> bool:
@@ -128,7 +140,7 @@ def discover(*folders: StrPath) -> Catalogue:
             try:
                 found = recognise(source)
             except NotARecordingError as error:
-                expected = _OFFICIAL_SIGNAL.match(source.name) or _has_magic(source)
+                expected = _EXPECTED.match(source.name) or _has_magic(source)
                 if expected and not _LABELS.match(source.name):
                     problems.append(str(error))
                 continue
@@ -136,18 +148,52 @@ def discover(*folders: StrPath) -> Catalogue:
                 problems.append(str(error))
                 continue
             main = found.probe.source
-            labels = found.labels_beside() or _labels_elsewhere(main, found.identity, sources)
+            labels = found.labels_beside() or _labels_elsewhere(found, sources)
             entries[main] = entry_of(found, labels)
-    return Catalogue(_distinct(list(entries.values())), list(dict.fromkeys(problems)))
+    return Catalogue(_distinct(_grouped(list(entries.values()))), list(dict.fromkeys(problems)))
 
 
-def _labels_elsewhere(main: Source, identity: Identity, sources: list[Source]) -> Source | None:
+def discover_own(*more: StrPath) -> Catalogue:
+    """The recordings in the data folder, in those where MNE keeps its downloads, and in `more`."""
+    folder = data_folder()
+    others = [other for dataset in DATASETS.values() for other in dataset.elsewhere()]
+    others = [other for other in others if not within(other, folder)]
+    found = discover(*([folder] if folder.is_dir() else []), *others, *more)
+    best: dict[object, Entry] = {}
+    for entry in found.entries:  # of two downloads of a subject's runs, the more complete
+        key: object = id(entry)
+        if entry.identity.run and entry.source.root in (folder.absolute(), *others):
+            key = entry.dataset, entry.identity.subject, entry.identity.task, entry.simulated
+        if key not in best or len(entry.sources) > len(best[key].sources):
+            best[key] = replace(entry, title=best.get(key, entry).title)
+    return Catalogue(list(best.values()), found.problems)
+
+
+def _grouped(entries: list[Entry]) -> list[Entry]:
+    """The runs of one subject and task in one folder tree as one entry. A copy counts once."""
+    groups: dict[object, dict[int, Entry]] = {}
+    for entry in sorted(entries, key=lambda entry: len(entry.source.name)):
+        about = entry.dataset, entry.title, entry.identity.task, entry.source.root
+        runs = groups.setdefault(about if entry.identity.run else entry.source, {})
+        runs.setdefault(entry.identity.run, entry)
+    place = {entry.source: i for i, entry in enumerate(entries)}
+    joined = []
+    for runs in groups.values():
+        first, *later = (runs[number] for number in sorted(runs))
+        joined.append(replace(first, later_runs=tuple(entry.source for entry in later)))
+    return sorted(joined, key=lambda entry: place[entry.source])
+
+
+def _labels_elsewhere(found: Recognised, sources: list[Source]) -> Source | None:
     """The label file that shares most of its path, unless only one of the two is simulated."""
+    main, identity = found.probe.source, found.identity
+    if not identity.label_names:
+        return None
 
     def usable(source: Source) -> bool:
         named = any(re.fullmatch(name, source.name, re.IGNORECASE) for name in identity.label_names)
         try:
-            return named and is_simulated(source) == is_simulated(main)
+            return named and found.may_label(source) and is_simulated(source) == is_simulated(main)
         except DataError:
             return False
 
@@ -160,11 +206,12 @@ def _labels_elsewhere(main: Source, identity: Identity, sources: list[Source]) -
 
 def _distinct(entries: list[Entry]) -> list[Entry]:
     """Sort, and number the copies of a recording."""
-    order = list(DATASETS)
-    entries.sort(key=lambda e: (order.index(e.dataset), e.title, e.identity.part))
-    seen, out = Counter[tuple[str, str, str]](), []
+    order = [*DATASETS, CUSTOM, "", *(task for one in DATASETS.values() for task in one.tasks)]
+    rank = {name: i for i, name in enumerate(order)}
+    entries.sort(key=lambda e: (rank[e.dataset], e.title, rank[e.identity.task], e.identity.part))
+    seen, out = Counter[tuple[str, ...]](), []
     for entry in entries:
-        key = entry.dataset, entry.title, entry.identity.part
+        key = entry.dataset, entry.title, entry.identity.task, entry.identity.part
         seen[key] += 1
         out.append(replace(entry, title=f"{entry.title} ({seen[key]})") if seen[key] > 1 else entry)
     return out

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bcidash.datasets.base import Probe
 from bcidash.datasets.formats import mat
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.labels import signs
@@ -15,10 +16,15 @@ def trial_shape(file: mat.MatFile | None) -> tuple[int, ...]:
     return shapes.get("x_train", shapes.get("x_test", ()))[:2]
 
 
-def join(
-    source: Source, train: np.ndarray, y: np.ndarray, test: np.ndarray, codes: tuple[int, int]
-) -> Halves:
-    """Both halves as (n_trials, n_channels, n_times), their labels, and which are test trials."""
+def is_official(probe: Probe, name: str, sizes: tuple[int, int]) -> bool:
+    """Whether a file has the official name, or a half with the official number of trials."""
+    shapes = probe.mat.shapes if probe.mat else {}
+    counts = [shapes.get(half, ())[2:] for half in ("x_train", "x_test")]
+    return name in probe.source.name.lower() or counts[0] == sizes[:1] or counts[1] == sizes[1:]
+
+
+def join(source: Source, train: np.ndarray, y: np.ndarray, test: np.ndarray) -> Halves:
+    """Both halves as (n_trials, n_channels, n_times), their signs, and which are test trials."""
     if len(y) != len(train):
         raise source.error(f"it has {len(train)} training trials but {len(y)} labels")
     if train.shape[1:] != test.shape[1:]:
@@ -26,7 +32,7 @@ def join(
             f"training trials are {train.shape[1:]} but test trials {test.shape[1:]}",
             "Use two halves of the same sampling rate",
         )
-    label = np.concatenate([signs(source, y, codes), np.zeros(len(test), int)])
+    label = np.concatenate([y, np.zeros(len(test), int)])
     return np.concatenate([train, test]), label, np.arange(len(label)) >= len(train)
 
 
@@ -42,4 +48,4 @@ def from_mat(file: mat.MatFile, codes: tuple[int, int], notes: list[str]) -> Hal
             raise source.error(f"{name} has shape {array.shape}", "Use time × channels × trials")
         halves.append(array.T)
     y = mat.vector(source, file["y_train"], "y_train") if len(halves[0]) else np.empty(0)
-    return join(source, halves[0], y, halves[1], codes)
+    return join(source, halves[0], signs(source, y, codes, notes), halves[1])

@@ -3,7 +3,8 @@
 from bcidash._paradigm import Paradigm, Phase
 from bcidash.datasets import halves
 from bcidash.datasets.assemble import assemble, end_to_end
-from bcidash.datasets.base import Dataset, Download, Identity, Probe
+from bcidash.datasets.base import Dataset, Download, Identity, Probe, Request
+from bcidash.datasets.classes import ordered
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.labels import label_test_half
 from bcidash.recording import Recording
@@ -39,10 +40,12 @@ def _identify(probe: Probe) -> Identity | None:
             f"its trials have {shape[0]} samples, not the 1152 of ii-3, so the cue is unknown",
             "Use the official file, or build Epochs and call bcidash.from_mne",
         )
-    return Identity(label_names=(r"labels_data_set_iii\.mat", r"labels_data_set_iii\.txt"))
+    if halves.is_official(probe, "dataset_bcicomp1", (140, 140)):
+        return Identity(label_names=(r"labels_data_set_iii\.mat", r"labels_data_set_iii\.txt"))
+    return Identity(subject=probe.source.location.stem, kindred=True)
 
 
-def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -> Recording:
+def _read(probe: Probe, identity: Identity, labels: Source | None, request: Request) -> Recording:
     assert probe.mat is not None
     notes = [
         "The file names neither channels nor rate: bipolar C3, Cz, C4 and 128 Hz come from the "
@@ -61,7 +64,7 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -
         notes=notes,
         **end_to_end(*halves.from_mat(probe.mat, _CODES, notes), PARADIGM, SFREQ),
     )
-    return label_test_half(rec, probe.source, probe.mat, labels, _CODES)
+    return ordered(label_test_half(rec, probe.source, probe.mat, labels, _CODES), request.classes)
 
 
 DATASET = Dataset(

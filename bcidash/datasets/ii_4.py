@@ -8,10 +8,11 @@ import numpy as np
 from bcidash._paradigm import Paradigm, Phase
 from bcidash.datasets import halves
 from bcidash.datasets.assemble import assemble, end_to_end
-from bcidash.datasets.base import Dataset, Download, Identity, Probe
+from bcidash.datasets.base import Dataset, Download, Identity, Probe, Request, form_of
+from bcidash.datasets.classes import ordered
 from bcidash.datasets.formats import mat, text
 from bcidash.datasets.formats.source import Source
-from bcidash.datasets.labels import label_test_half
+from bcidash.datasets.labels import label_test_half, signs
 from bcidash.recording import Recording
 
 PARADIGM = Paradigm(
@@ -37,6 +38,8 @@ CHANNELS = (
     *("O1", "O2"),
 )
 _CODES = (0, 1)
+#: Training and test trials.
+_SIZES = (316, 100)
 #: Samples in a trial, by sampling rate. Both end 130 ms before the key press.
 _RATES = {50: 100.0, 500: 1000.0}
 
@@ -64,8 +67,16 @@ def _identify(probe: Probe) -> Identity | None:
     n_times = _n_times(probe)
     if not n_times:
         return None
-    form = ["1000 Hz"] * (n_times == 500) + ["text"] * (probe.format == "text")
-    return Identity(form=", ".join(form), label_names=(r"labels_data_set_iv\.(txt|mat)",))
+    form = form_of(is_fast=n_times == 500, is_text=probe.format == "text")
+    if _is_official(probe):
+        return Identity(form=form, label_names=(r"labels_data_set_iv\.(txt|mat)",))
+    return Identity(probe.source.location.stem, form=form, kindred=True)
+
+
+def _is_official(probe: Probe) -> bool:
+    if halves.is_official(probe, "sp1s_aa", _SIZES):
+        return True
+    return probe.format == "text" and len(text.first_lines(probe.source, _SIZES[0] + 2)) in _SIZES
 
 
 def _from_text(probe: Probe, notes: list[str]) -> halves.Halves:
@@ -85,10 +96,12 @@ def _from_text(probe: Probe, notes: list[str]) -> halves.Halves:
     if train.shape[1] != width + 1:
         raise source.error(f"its lines have {train.shape[1]} values, not {width + 1}")
     trials = train[:, 1:].reshape(shape)
-    return halves.join(source, trials, train[:, 0], test.reshape(shape), _CODES)
+    return halves.join(
+        source, trials, signs(source, train[:, 0], _CODES, notes), test.reshape(shape)
+    )
 
 
-def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -> Recording:
+def _read(probe: Probe, identity: Identity, labels: Source | None, request: Request) -> Recording:
     names, file = list(CHANNELS), probe.mat
     notes = [
         "Trials are in shuffled order, and are laid end to end. Each ends 130 ms before its key "
@@ -112,7 +125,7 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -
         notes=notes,
         **end_to_end(*trials, paradigm, sfreq),
     )
-    return label_test_half(rec, probe.source, file, labels, _CODES)
+    return ordered(label_test_half(rec, probe.source, file, labels, _CODES), request.classes)
 
 
 DATASET = Dataset(

@@ -3,19 +3,13 @@
 import re
 from dataclasses import replace
 from importlib.resources import files
-from typing import Any
-
-import numpy as np
 
 from bcidash._paradigm import Paradigm, Phase
-from bcidash._samples import Samples
-from bcidash.datasets import iv_1_target
-from bcidash.datasets.assemble import assemble, check_sfreq, cued_trials
-from bcidash.datasets.base import Dataset, Download, Identity, Probe
-from bcidash.datasets.formats import limits, mat, text
+from bcidash.datasets import berlin, classes, cued, iv_1_target, timing
+from bcidash.datasets.base import CUSTOM, Dataset, Download, Identity, Probe, Request, form_of
 from bcidash.datasets.formats.source import Source
-from bcidash.datasets.labels import signs
-from bcidash.datasets.positions import berlin_cap, standard_sites
+from bcidash.datasets.labels import label_cues
+from bcidash.datasets.positions import berlin_cap
 from bcidash.recording import Recording
 
 PARADIGM = Paradigm(
@@ -33,175 +27,83 @@ PARADIGM = Paradigm(
     "non-invasive Berlin Brain-Computer Interface: Fast acquisition of effective performance in "
     "untrained subjects. NeuroImage 37(2), 539–550.",
 )
-STEP_MICROVOLTS = 0.1
+STEP_MICROVOLTS = berlin.STEP_MICROVOLTS
 _ARTIFICIAL = ("c", "d", "e")
-_TEXT_NAME = re.compile(r"(.*)_(cnt|mrk|nfo)(.*)", re.IGNORECASE)
-
-
-def _companion(source: Source, role: str) -> Source | None:
-    match = _TEXT_NAME.fullmatch(source.name)
-    stem, tail = (match[1], match[3]) if match else (source.location.stem, ".txt")
-    return source.beside(re.escape(f"{stem}_{role}{tail}"), rf"{re.escape(stem)}_{role}\.\w+")
-
-
-def _main_file(probe: Probe) -> Source | None:
-    match = _TEXT_NAME.fullmatch(probe.source.name)
-    if probe.format != "text" or not match or match[2].lower() == "cnt":
-        return None
-    signal = _companion(probe.source, "cnt")
-    if signal is None:
-        cause = f"its signal, {match[1]}_cnt.txt, is missing"
-        raise probe.source.error(cause, "Put that file beside it")
-    return signal
+#: Tangermann and others (2012), Review of the BCI Competition IV, section 3.5.
+_WINNING_SCORE = {"a": 0.404, "b": 0.422, "f": 0.416, "g": 0.287}
 
 
 def _identify(probe: Probe) -> Identity | None:
     source, name = probe.source, probe.source.name
     if probe.mat is not None and "cnt" in probe.mat:
-        cued = "mrk" in probe.mat
+        is_cued = "mrk" in probe.mat
     elif probe.format == "text" and (
         re.search(r"_cnt", name, re.IGNORECASE) or probe.width == len(berlin_cap())
     ):
-        if _companion(source, "nfo") is None:
+        if berlin.companion(source, "nfo") is None:
             stem = re.sub(r"(_cnt)?\.\w+$", "", name, flags=re.IGNORECASE)
             raise source.error(f"its companion {stem}_nfo.txt is missing", "Put it beside it")
-        cued = "calib" in name.lower() or _companion(source, "mrk") is not None
+        is_cued = "calib" in name.lower() or berlin.companion(source, "mrk") is not None
     else:
         return None
     letter = iv_1_target.subject_in(name)
-    form = ["1000 Hz"] * ("1000hz" in name.lower()) + ["text"] * (probe.format == "text")
+    stem = re.sub(r"(?i)_?(calib|eval|cnt)", "", source.location.stem)
+    form = form_of(is_fast="1000hz" in name.lower(), is_text=probe.format == "text")
+    if is_cued and berlin.names_classes_in_markers(probe):
+        labels = rf"true_labels_{re.escape(stem.rpartition('_')[2])}\.(mat|txt)"
+        return Identity(stem, form=form, label_names=(labels,), kindred=True)
     label_name = rf"BCICIV_eval_ds1{letter}(_1000Hz)?_true_y"
     return Identity(
-        subject=letter or re.sub(r"(?i)_?(calib|eval|cnt)", "", source.location.stem),
-        part="calibration" if cued else "evaluation",
-        form=", ".join(form),
-        label_names=() if cued or not letter else (rf"{label_name}\.mat", rf"{label_name}\.txt"),
+        subject=letter or stem,
+        part="calibration" if is_cued else "evaluation",
+        form=form,
+        label_names=() if is_cued or not letter else (rf"{label_name}\.mat", rf"{label_name}\.txt"),
+        kindred=not letter and berlin.channel_names(probe) != list(berlin_cap()),
     )
 
 
-def _read_nfo(source: Source, notes: list[str]) -> dict[str, Any]:
-    """The `key: v1, v2` lines of an _nfo.txt, shaped like the MAT file's nfo."""
-    if source.format() != "text" or source.size > limits.HEADER_TEXT_BYTES:
-        limit = limits.size_text(limits.HEADER_TEXT_BYTES)
-        raise source.error(f"it is not a text file within the limit of {limit}")
-    if text.encoding(source) == "cp1252":
-        notes.append(f"{source.name} is not UTF-8, and was read as Windows-1252: check its names.")
-    nfo: dict[str, Any] = {}
-    for number, line in text.lines(source):
-        key, _, rest = line.replace('"', "").replace("\xa0", " ").partition(":")
-        key, rest = key.strip().lower(), rest.strip(" \t,;")
-        numeric = key in ("fs", "xpos", "ypos")
-        # Numbers parted by anything but a bare comma may have decimal commas.
-        wide = r"\s*[;\t]\s*|,\s+" + r"|\s+" * numeric
-        values = re.split(wide if re.search(wide, rest) or key == "fs" else ",", rest)
-        try:
-            nfo[key] = [float(v.replace(",", ".")) for v in values] if numeric else values
-        except ValueError:
-            cause = f"line {number} should list numbers after '{key}:'"
-            raise source.error(cause, "Mend that line, or download the file again") from None
-    return nfo
+def _read_trials(probe: Probe, subject: str, labels: Source | None, request: Request) -> Recording:
+    """A kindred file with training and test trials, such as those of competition III's set IVa."""
+    source, content = probe.source, berlin.read(probe, cued=True)
+    cues = cued.find_cues(content, source, request)
+    if labels is not None:
+        cues = label_cues(cues, labels, content.notes)
+    paradigm = timing.paradigm_of(source, (-1.5, 3.5))
+    if request.tmin is None and request.tmax is None:
+        content.notes.append(timing.note(paradigm))
+    about = {"dataset": CUSTOM, "subject": subject}
+    return cued.recording_of(content, cues, source, request, paradigm, **about)
 
 
-def _check_thousands(source: Source, samples: np.ndarray) -> None:
-    """Refuse 1.234 or 1,234 among whole numbers that reach the hundreds but never a thousand."""
-    start = samples[:, :10_000]
-    start = np.abs(start[np.isfinite(start)])
-    split = start[start % 1 > 0]
-    if split.size and split.min() > 1 and split.max() < 32.769 and 100 <= start.max() < 1000:
-        cause = f"it has values like {split[0]:g} among whole ones, so it seems to group thousands"
-        raise source.error(cause, "Save it without thousands separators")
-
-
-def _read_text(source: Source, cued: bool, notes: list[str]) -> tuple[Samples, Source, Any]:
-    samples = text.read_table(source, notes, compact=True).T
-    _check_thousands(source, samples)
-    if not cued:
-        return samples, source, None
-    markers = _companion(source, "mrk")
-    if markers is None:
-        name = re.sub("(?i)_cnt", "_mrk", source.name)
-        raise source.error(f"its companion {name} is missing", "Put it beside it")
-    markers.format()
-    table = text.read_table(markers, notes)
-    if table.shape[1] > 2:
-        cause = f"its lines have {table.shape[1]} values"
-        raise markers.error(cause, "Give a sample number and a class on each line")
-    return samples, markers, dict(zip(("pos", "y"), table.T, strict=False))
-
-
-def _sites(source: Source, nfo: Any, names: list[str], notes: list[str]) -> np.ndarray:
-    x, y = (mat.vector(source, nfo.get(key, []), f"nfo.{key}") for key in ("xpos", "ypos"))
-    if len(x) != len(names) or len(y) != len(names):
-        problem = "does not give every channel an xpos and a ypos"
-    elif np.array_equal(x, y, equal_nan=True):
-        problem = "repeats xpos as ypos, a slip in the organisers' export"
-    else:
-        sites = np.column_stack([x, y])
-        sites[~(np.abs(sites) < 1e12).all(axis=1)] = np.nan
-        reach = np.nan_to_num(np.hypot(*sites.T)).max()
-        if reach > 1.3:
-            notes.append("The positions are not on a head of radius 1, and were scaled to fit.")
-            sites *= 0.877 / reach
-        return sites
-    notes.append(f"{source.name} {problem}; the known positions of its channels are used.")
-    return standard_sites(names)
-
-
-def _read(probe: Probe, identity: Identity, labels: Source | None, mend: bool) -> Recording:
-    source, cued, notes = probe.source, identity.part == "calibration", list[str]()
-    if probe.mat is not None:
-        on_disk = probe.mat.on_disk("cnt")
-        samples = on_disk or np.atleast_2d(mat.numbers(source, probe.mat["cnt"], "cnt").T)
-        about, nfo, markers = source, probe.mat["nfo"], source
-        mrk = probe.mat["mrk"] if cued else None
-    else:
-        about = _companion(source, "nfo") or source
-        nfo = _read_nfo(about, notes)
-        samples, markers, mrk = _read_text(source, cued, notes)
-    names = mat.strings(mat.member(about, nfo, "nfo.clab"))
-    if len(samples.shape) != 2:
-        raise source.error("cnt is not a matrix", "Save it as samples × channels")
-    if samples.shape[0] != len(names) == samples.shape[1]:
-        samples = samples[np.arange(samples.shape[0]), :].T
-        notes.append("cnt is stored as channels × samples, and was transposed.")
-    rates = mat.vector(about, mat.member(about, nfo, "nfo.fs"), "nfo.fs")
-    sfreq = check_sfreq(about, rates[0] if len(rates) == 1 else np.nan)
-    if isinstance(samples, np.ndarray) and samples.dtype.kind == "f":
-        with np.errstate(invalid="ignore"):
-            fractions = (samples[:, :1000] % 1 > 0).any()
-        if fractions:
-            notes.append(
-                "cnt holds fractions, unlike an official file. It is read in steps of 0.1 µV all "
-                "the same: if it was saved in µV, amplitudes show ten times too small."
-            )
-    cue = label = np.empty(0, int)
-    if mrk is not None:
-        cue = mat.vector(markers, mat.member(markers, mrk, "mrk.pos"), "mrk.pos") - 1
-        classes = mat.vector(markers, mrk.get("y", np.zeros(len(cue))), "mrk.y")
-        label = signs(markers, classes, (1, 2) if 2 in classes and -1 not in classes else (-1, 1))
-    rec = assemble(
-        source,
-        dataset=DATASET.id,
-        subject=identity.subject,
-        paradigm=replace(PARADIGM, fmax=min(PARADIGM.fmax, 0.4 * sfreq)),
-        sfreq=sfreq,
-        ch_names=names,
-        classes=tuple(mat.strings(mat.member(about, nfo, "nfo.classes"))),
-        samples=samples,
-        scale=STEP_MICROVOLTS,
-        trials=cued_trials(markers, cue, label, samples.shape[1], 4.0),
-        sites=_sites(about, nfo, names, notes),
-        artificial=identity.subject in _ARTIFICIAL,
-        notes=notes,
-    )
-    if rec.artificial:
-        notes.append("The organisers generated this subject artificially; their mean omits it.")
-    if labels is not None and cued:
+def _read(probe: Probe, identity: Identity, labels: Source | None, request: Request) -> Recording:
+    if not identity.part:
+        return _read_trials(probe, identity.subject, labels, request)
+    source, is_cued = probe.source, identity.part == "calibration"
+    if labels is not None and is_cued:
         raise labels.error(
             f"true labels belong to an evaluation file, and {source.name} is a calibration file",
             "Give them with the evaluation file",
         )
-    return rec if labels is None else iv_1_target.attach(rec, labels)
+    content, paradigm = berlin.read(probe, cued=is_cued), PARADIGM
+    if (score := _WINNING_SCORE.get(identity.subject)) is not None:
+        winner = f"{score} squared error for this subject, and 0.382 on average (Zhang and others)"
+        paradigm = replace(paradigm, winner=winner, winning_score=score)
+    rec = cued.recording_of(
+        content,
+        cued.find_cues(content, source, request),
+        source,
+        # The target's signs are those of the file's own order, so both are swapped afterwards.
+        request if is_cued else replace(request, classes=None),
+        paradigm,
+        dataset=DATASET.id,
+        subject=identity.subject,
+        artificial=identity.subject in _ARTIFICIAL and not identity.kindred,
+    )
+    if rec.artificial:
+        rec.notes.append("The organisers generated this subject artificially; their mean omits it.")
+    if labels is not None:
+        rec = iv_1_target.attach(rec, labels)
+    return rec if is_cued else classes.ordered(rec, request.classes)
 
 
 def _checksums() -> dict[str, str]:
@@ -220,7 +122,7 @@ DATASET = Dataset(
     citation=PARADIGM.citation,
     identify=_identify,
     read=_read,
-    main_file=_main_file,
+    main_file=berlin.main_file,
     downloads=(
         _archive(
             "BCICIV_1_mat.zip",

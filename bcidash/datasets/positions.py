@@ -7,6 +7,12 @@ from importlib.resources import files
 
 import numpy as np
 
+from bcidash._electrodes import are_numbered, electrodes
+
+#: The centre and radius of a head in MNE's coordinates, in metres.
+_TYPICAL_HEAD = np.array([0.0, 0.01, 0.04, 0.095])
+_EAR = 0.877
+
 
 @cache
 def berlin_cap() -> dict[str, tuple[float, float]]:
@@ -40,7 +46,43 @@ def _ten_five() -> dict[str, tuple[float, float]]:
 
 def standard_sites(names: Sequence[str]) -> np.ndarray:
     """(n, 2) positions by 10-5 name, NaN for other names."""
+    if are_numbered(names):
+        return np.full((len(names), 2), np.nan)
+    keys = [name.lower() for name in electrodes(names)]
     table = {name.lower(): site for name, site in berlin_cap().items()}
-    if any(name.lower() not in table for name in names):
+    if any(key not in table for key in keys):
         table = _ten_five() | table
-    return np.array([table.get(name.lower(), (np.nan, np.nan)) for name in names])
+    return np.array([table.get(key, (np.nan, np.nan)) for key in keys])
+
+
+def montage_sites(names: Sequence[str], xyz: np.ndarray) -> np.ndarray:
+    """Standard sites if all names have one; else the montage, (n, 3), seen from its centre."""
+    sites = standard_sites(names)
+    known = np.isfinite(xyz).all(axis=1) & xyz.any(axis=1)
+    if np.isfinite(sites).all() or not known.any():
+        return sites
+    points = xyz[known]
+    radii = np.linalg.norm(points, axis=1)
+    if np.ptp(radii) < 0.01 * radii.mean():
+        sites[known] = project(points)
+    elif np.abs(points[:, 2]).max() < 0.02 * radii.max():  # a drawing, not a head
+        sites[known] = points[:, :2] * _EAR / radii.max()
+    else:
+        if not 0.05 < np.median(radii) < 0.2:  # not in metres
+            points = points * 0.11 / np.median(radii)
+        sites[known] = project(points - _centre(points))
+    return sites
+
+
+def _centre(points: np.ndarray) -> np.ndarray:
+    """The centre of the sphere through the points, held to a typical head where they leave it open.
+
+    A small cap, or one that lies nearly in a plane, fits many spheres about equally well.
+    """
+    from scipy.optimize import least_squares
+
+    def misfit(sphere: np.ndarray) -> np.ndarray:
+        off_surface = np.linalg.norm(points - sphere[:3], axis=1) - sphere[3]
+        return np.concatenate([off_surface, 0.7 * (sphere - _TYPICAL_HEAD)])
+
+    return least_squares(misfit, _TYPICAL_HEAD).x[:3]

@@ -19,7 +19,7 @@ def check_output(path: StrPath, inputs: Sequence[Entry] = ()) -> None:
     out = Path(path).expanduser()
     if not out.is_file():
         return
-    sources = [source for entry in inputs for source in (entry.source, entry.labels) if source]
+    sources = [source for entry in inputs for source in (*entry.sources, entry.labels) if source]
     try:
         holds_data = any(out.samefile(s.path) for s in sources) or bool(recognise(Source.at(out)))
     except DataError:

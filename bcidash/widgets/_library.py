@@ -1,10 +1,11 @@
 """The recordings on offer, whether found in folders or handed over in a notebook."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from bcidash._errors import DataError
+from bcidash.datasets.base import Request
 from bcidash.datasets.discovery import Entry, discover
 from bcidash.decoding.decoders import is_uncued
 from bcidash.demo.cache import demo_folder
@@ -24,7 +25,9 @@ class Item:
     private: bool = False
 
     def read(self, correct: bool) -> Recording:
-        return self.origin.read(correct) if isinstance(self.origin, Entry) else self.origin
+        if isinstance(self.origin, Recording):
+            return self.origin
+        return replace(self.origin, request=Request(correct)).read()
 
     def key(self, correct: bool) -> tuple:
         """Differs from the last one when reading again would give something else."""

@@ -28,8 +28,11 @@ def test_epochs(raw):
 
 
 def test_ambiguity_is_named(raw):
+    rec = bcidash.from_mne(raw)
+    assert (rec.classes, rec.all_classes) == (("a", "b"), ("a", "b", "c"))
+    assert "3 classes (a, b, c)" in " ".join(rec.notes)
     with pytest.raises(bcidash.DataError, match=r"'a', 'b', 'c'.*classes="):
-        bcidash.from_mne(raw)
+        bcidash.from_mne(raw, ("a", "d"))
     with pytest.raises(bcidash.DataError, match="Raw or Epochs"):
         bcidash.from_mne(np.zeros(3))
 

@@ -8,7 +8,7 @@ from tests.datasets.test_official_forms import zipped
 
 
 def test_subfolders_zips_and_labels_elsewhere(tmp_path):
-    variables, labels = make.presses()
+    variables, labels = make.presses(316, 100)
     make.save(tmp_path / "a" / "b" / "renamed", variables)
     (tmp_path / "answers").mkdir()
     np.savetxt(tmp_path / "answers" / "LABELS_data_set_iv.txt", labels, "%d")

@@ -271,5 +271,5 @@ def test_the_dashboards_button_replaces_the_demo(serving, content, tmp_path):
     assert "Simulated" in app.banner.value
     app.toggle.value, app.drawer.dataset.value = True, "iii-3b"
     app.drawer.button.click()
-    assert app.selection.rec.name == "iii-3b x" and not app.banner.value
+    assert app.selection.rec.name == "custom x" and not app.banner.value
     assert "cite" in app.drawer.outcome.value

@@ -1,8 +1,4 @@
-"""MATLAB files. SciPy and pymatreader parse them, once their structure has been checked.
-
-The check is there because SciPy allocates whatever a header asks for, and can crash the
-process on a damaged element.
-"""
+"""MATLAB files. SciPy and pymatreader parse them, once their structure has been checked."""
 
 import io
 import math
@@ -17,18 +13,19 @@ import numpy as np
 from bcidash._errors import DataError
 from bcidash._samples import DiskSamples, file_stamp
 from bcidash.datasets.formats import limits, mat73
+from bcidash.datasets.formats.mat_elements import (
+    COMPLEX,
+    COMPRESSED,
+    DTYPES,
+    MATRIX,
+    NUMERIC,
+    Reader,
+)
 from bcidash.datasets.formats.source import Source
 
-_MATRIX, _COMPRESSED = 14, 15
-_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE = 1, 2, 3, 4, 5
-_NUMERIC = range(6, 16)
-_COMPLEX = 0x800
-_DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8"}
-_DTYPES |= {13: "u8", 16: "u1", 17: "u2", 18: "u4"}
 _PEEK = 4096
 #: Integer signals larger than this stay on disk.
 DISK_BYTES = 64 * 2**20
-Element = tuple[int, memoryview]
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,6 @@ class MatFile:
         self._order = "<" if self._header[126:] == b"IM" else ">"
         self._is_hdf5 = self._header[124:] in (b"\0\2IM", b"\2\0MI")
         self._variables = {} if self._is_hdf5 else self._scan()
-        self._count = 0
         self.shapes: dict[str, tuple[int, ...]] = (
             mat73.shapes(source)
             if self._is_hdf5
@@ -78,13 +74,17 @@ class MatFile:
             element = file.read(variable.stored)
         try:
             if variable.compressed:
+                # Some programs leave out the stream's end marker. Its length is checked below.
                 inflater = zlib.decompressobj()
                 element = inflater.decompress(element[8:], variable.unpacked + 8)
-                if not inflater.eof:
+                if len(element) > variable.unpacked:
                     raise ValueError("the stream and its header disagree")
-            self._check(memoryview(element)[8:], 0)
+            pieces = Reader(memoryview(element), self._order).matrix()
+            stream = io.BytesIO(
+                b"".join([self._header[:116], bytes(8), self._header[124:], *pieces])
+            )
+            del element, pieces
             with warnings.catch_warnings(action="ignore"):
-                stream = io.BytesIO(self._header[:116] + bytes(8) + self._header[124:] + element)
                 return scipy.io.loadmat(stream, simplify_cells=True)[name]
         except Exception as error:  # SciPy has no error type of its own for bad content
             raise self._damaged(name) from error
@@ -127,74 +127,45 @@ class MatFile:
         file.seek(start)
         head = file.read(_PEEK)
         kind, length = struct.unpack_from(self._order + "II", head)
-        if start + 8 + length > size:
-            raise ValueError("the variable runs past the end")
-        stored, compressed = 8 + length, kind == _COMPRESSED
+        stored, compressed = 8 + length, kind == COMPRESSED
         if compressed:
             head = zlib.decompressobj().decompress(head[8:stored], _PEEK)
-            kind, length = struct.unpack_from(self._order + "II", head)
-        if kind != _MATRIX:
+        reader = Reader(memoryview(head), self._order)
+        kind, length = reader.tag()
+        if kind != MATRIX:
             raise ValueError("not a matrix")
-        view = memoryview(head)
-        (_, flags), at = self._element(view, 8)
-        bits = struct.unpack_from(self._order + "I", flags)[0]
-        if bits & 0xFF > 15:  # a MATLAB object, laid out in its own way
+        bits = reader.numbers(reader.element())[0]
+        cls = bits & 0xFF
+        if not compressed and cls < NUMERIC.start and not self._begins(file, start + stored, size):
+            stored = self._true_length(file, start, stored)
+        if start + stored > size:
+            raise ValueError("the variable runs past the end")
+        if cls >= NUMERIC.stop:  # a MATLAB object, laid out in its own way
             return "", _Variable((), start, stored, 8 + length, compressed, None)
-        (_, dims), at = self._element(view, at)
-        (_, name), at = self._element(view, at)
-        shape = tuple(np.frombuffer(dims, self._order + "u4").tolist())
+        shape, name = tuple(reader.numbers(reader.element())), bytes(reader.element()[1])
         values = None
-        if bits & 0xFF in _NUMERIC and not bits & _COMPLEX and not compressed and length > _PEEK:
-            kind, n_bytes = struct.unpack_from(self._order + "II", head, at)
-            dtype = np.dtype(self._order + _DTYPES[kind])
-            if n_bytes != math.prod(shape) * dtype.itemsize or at + 8 + n_bytes > stored:
+        if cls in NUMERIC and not bits & COMPLEX and not compressed and length > _PEEK:
+            kind, n_bytes = reader.tag()
+            dtype = np.dtype(self._order + DTYPES[kind])
+            if n_bytes != math.prod(shape) * dtype.itemsize or reader.at + n_bytes > stored:
                 raise ValueError("shape and size disagree")
-            values = dtype, start + at + 8
-        variable = _Variable(shape, start, stored, 8 + length, compressed, values)
-        return bytes(name).decode("latin-1"), variable
+            values = dtype, start + reader.at
+        return name.decode("latin-1"), _Variable(
+            shape, start, stored, 8 + length, compressed, values
+        )
 
-    def _element(self, view: memoryview, at: int) -> tuple[Element, int]:
-        kind, length = struct.unpack_from(self._order + "II", view, at)
-        if 0 < kind >> 16 <= 4:  # the short form: up to four bytes within the tag
-            return (kind & 0xFFFF, view[at + 4 : at + 4 + (kind >> 16)]), at + 8
-        if at + 8 + length > len(view):
-            raise ValueError("the element runs past its parent")
-        return (kind, view[at + 8 : at + 8 + length]), at + 8 + length + -length % 8
+    def _begins(self, file: IO[bytes], at: int, size: int) -> bool:
+        """Whether another variable, or the end of the file, is here."""
+        file.seek(at)
+        tags = [struct.pack(self._order + "I", kind) for kind in (MATRIX, COMPRESSED)]
+        return at == size or file.read(4) in tags
 
-    def _check(self, view: memoryview, depth: int) -> None:
-        """Raise unless this matrix holds exactly what its header promises, at every depth."""
-        parts, at = [], 0
-        while at < len(view):
-            part, at = self._element(view, at)
-            parts.append(part)
-            self._count += 1
-            if depth > limits.MAT_DEPTH or self._count > limits.MAT_ELEMENTS:
-                raise ValueError("too deep or too many parts")
-        if not parts:
-            return
-        bits = struct.unpack(self._order + "II", parts[0][1])[0]
-        dims = np.frombuffer(parts[1][1], self._order + "u4").tolist()
-        cls, count, body = bits & 0xFF, math.prod(dims), parts[3:]
-        if cls in (_CELL, _STRUCT, _OBJECT):
-            body = body[1:] if cls == _OBJECT else body
-            n_fields = 1
-            if cls != _CELL:
-                n_fields = len(body[1][1]) // struct.unpack(self._order + "I", body[0][1])[0]
-                body = body[2:]
-            sound = len(body) == count * n_fields and count <= limits.MAT_ELEMENTS
-            for kind, child in body:
-                sound &= kind == _MATRIX
-                self._check(child, depth + 1)
-        else:
-            sizes = [len(data) // np.dtype(_DTYPES[kind]).itemsize for kind, data in body]
-            n_parts = (3 if cls == _SPARSE else 1) + bool(bits & _COMPLEX)
-            sound = len(sizes) == n_parts and (
-                cls == _SPARSE
-                or (cls == _CHAR and count <= max(sizes[0], _PEEK))
-                or (cls in _NUMERIC and set(sizes) == {count})
-            )
-        if not sound or len(dims) < 2:
-            raise ValueError("shape and content disagree")
+    def _true_length(self, file: IO[bytes], start: int, claimed: int) -> int:
+        """Octave overstates the length of a variable that holds a short character matrix."""
+        file.seek(start)
+        reader = Reader(memoryview(file.read(min(claimed, limits.UNPACKED_BYTES))), self._order)
+        reader.matrix()
+        return reader.at
 
 
 def numbers(source: Source, value: Any, what: str) -> np.ndarray:

@@ -13,10 +13,21 @@ from bcidash.datasets.formats import limits
 from bcidash.datasets.formats.source import Source
 
 
+def _is_locked(path: Path) -> bool:
+    import h5py
+
+    try:
+        h5py.File(path, "r").close()
+    except OSError:
+        return True
+    return False
+
+
 @contextmanager
 def _on_disk(source: Source) -> Iterator[Path]:
+    """The file; or a copy, if it is in an archive or another program holds its lock."""
     try:
-        if source.member is None:
+        if source.member is None and not _is_locked(source.path):
             yield source.path
             return
         with tempfile.TemporaryDirectory() as folder:

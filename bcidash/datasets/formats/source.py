@@ -18,6 +18,10 @@ from bcidash._files import StrPath
 from bcidash.datasets.formats import limits
 
 AGAIN = "Download or copy it again"
+#: The version, four fields of text, and the length of the header.
+_EDF = re.compile(rb"0 {7}[^\n]{176} *\d+ *[^\n]{44}")
+#: The tag of the file's id, with its type and size.
+_FIF = b"\0\0\0\x64\0\0\0\x1f\0\0\0\x14"
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeDecodeError)
 
 
@@ -72,12 +76,7 @@ class Source:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        if self.size > limits.FILE_BYTES:
-            raise self.error(
-                f"its {limits.size_text(self.size)} are over the limit of "
-                f"{limits.size_text(limits.FILE_BYTES)}",
-                "Use a shorter recording",
-            )
+        limits.check_file(self, self.size)
         if self.member is None:
             with self._guard(), self.path.open("rb") as file:
                 yield file
@@ -93,13 +92,19 @@ class Source:
             return file.read(n_bytes)
 
     def format(self) -> str:
-        """One of "mat", "gdf", "zip" and "text", by content; anything else raises."""
+        """One of "mat", "gdf", "edf", "fif", "brainvision", "zip" and "text", by content."""
         head = self.head(1024)
         text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
         if head.startswith(b"MATLAB") or head[124:128] in (b"\0\1IM", b"\1\0MI"):
             return "mat"
         if head.startswith(b"GDF "):
             return "gdf"
+        if head.startswith(b"\xffBIOSEMI") or _EDF.match(head):
+            return "edf"
+        if head.startswith(_FIF) or (head[:2] == b"\x1f\x8b" and ".fif" in self.name.lower()):
+            return "fif"
+        if re.match(rb"brain ?vision [^\r\n]*header file", text):
+            return "brainvision"
         if head.startswith(b"PK"):
             return "zip"
         if not head:
@@ -115,8 +120,8 @@ class Source:
             raise self.error("it is in Octave's text format", "Save it with `save -v7`")
         if not text or sum(byte < 9 or 13 < byte < 26 for byte in text) > len(text) / 50:
             raise self.error(
-                "it is not a MAT, GDF, text or zip file",
-                "Use a competition file, or load it with MNE and call bcidash.from_mne",
+                "it is not a MAT, GDF, text or zip file, nor EDF, BDF, FIF, BrainVision or EEGLAB",
+                "Save it as one of those, or load it with MNE and call bcidash.from_mne",
             )
         return "text"
 
