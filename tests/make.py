@@ -87,3 +87,20 @@ def refused(path, *words, name=None, **options):
     for word in (name or path.name, *words):
         assert word in message
     assert ". " in message and message.endswith(".")
+
+
+def brainvision(path, raw):
+    """`raw` as a BrainVision recording, with its annotations, which are numbers, as stimuli."""
+    import pybv
+
+    marks = raw.annotations
+    events = np.column_stack([marks.onset * raw.info["sfreq"], list(map(int, marks.description))])
+    pybv.write_brainvision(
+        data=raw.get_data(),
+        sfreq=raw.info["sfreq"],
+        ch_names=raw.ch_names,
+        fname_base=path.stem,
+        folder_out=path.parent,
+        events=events.round().astype(int),
+    )
+    return path

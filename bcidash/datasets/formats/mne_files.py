@@ -20,7 +20,7 @@ import numpy as np
 from bcidash._errors import DataError
 from bcidash.datasets import channels
 from bcidash.datasets.formats import edf, fif, limits
-from bcidash.datasets.formats.mat import MatFile
+from bcidash.datasets.formats.mat import MatFile, strings
 from bcidash.datasets.formats.source import Source
 
 #: By the suffix of a companion, that of its header.
@@ -173,9 +173,28 @@ def _eeglab(source: Source, folder: Path) -> Any:
     if n_values != math.prod((n_channels, n_times, n_trials)):
         cause = f"its length does not fit its header's {n_channels} × {n_times} × {n_trials} values"
         raise signal.error(cause)
+    names = _names_at_zero(eeg.get("epoch", [])) if n_trials > 1 else []
     del every, eeg
     path = _lay(source, folder / "header.set")
-    return mne.io.read_raw_eeglab(path) if n_trials == 1 else mne.io.read_epochs_eeglab(path)
+    if n_trials == 1:
+        return mne.io.read_raw_eeglab(path)
+    if len(names) != n_trials:
+        return mne.io.read_epochs_eeglab(path)
+    codes = {name: code for code, name in enumerate(sorted(set(names)), 1)}
+    events = np.array([[i, 0, codes[name]] for i, name in enumerate(names)])
+    return mne.io.read_epochs_eeglab(path, events, codes)
+
+
+def _names_at_zero(epochs: Any) -> list[str]:
+    """The event that each epoch is locked to. MNE would name it after all of its events."""
+    if isinstance(epochs, dict):  # as MAT 7.3 gives it, field by field
+        epochs = [dict(zip(epochs, row, strict=True)) for row in zip(*epochs.values(), strict=True)]
+    names = []
+    for epoch in epochs:
+        if "eventlatency" in epoch and np.size(epoch.get("eventtype", [])):
+            nearest = np.abs(np.ravel(epoch["eventlatency"]).astype(float)).argmin()
+            names.append(strings(epoch["eventtype"])[nearest].removesuffix(".0"))
+    return names
 
 
 _READERS: dict[str, Callable[[Source, Path], Any]] = {
