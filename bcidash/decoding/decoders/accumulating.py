@@ -7,7 +7,7 @@ from scipy import signal
 from scipy.ndimage import gaussian_filter1d
 
 from bcidash.analysis.suggest import motor_channels
-from bcidash.decoding.decoders import signals
+from bcidash.decoding.decoders import filtering, signals
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 
@@ -96,7 +96,9 @@ class Accumulating:
         for low, high in self.bands:
             shifted = fast * np.exp(-1j * np.pi * (low + high) * self.rec.times)
             envelope = signal.lfilter(*signal.butter(2, (high - low) / 2, fs=sfreq), shifted)
-            power = signals.fading_mean(envelope.real**2 + envelope.imag**2, _POWER_SECONDS * sfreq)
+            power = filtering.fading_mean(
+                envelope.real**2 + envelope.imag**2, _POWER_SECONDS * sfreq
+            )
             before = self._compress(power[..., self.before[::4]] + 1e-12)
             level = before.sum(axis=-1, keepdims=True) / max(before.shape[-1], 1)
             found.append(np.dstack([level, self._compress(power[..., self.steps] + 1e-12)]))
@@ -106,7 +108,7 @@ class Accumulating:
 
     def _fit_filters(self, data: np.ndarray, labels: np.ndarray) -> None:
         (band,) = signals.below_nyquist(((8.0, 30.0),), self.rec.sfreq)
-        task = signals.bandpass(data, band, self.rec.sfreq)[..., self.rec.times > 0.5]
+        task = filtering.bandpass(data, band, self.rec.sfreq)[..., self.rec.times > 0.5]
         first, second = ((part @ part.mT).mean(0) for part in (task[labels < 0], task[labels > 0]))
         self.filters = signals.contrast_filters(first, second)[[0, 1, -2, -1]]
         self.names = [f"CSP {i + 1}" for i in range(len(self.filters))]
@@ -121,7 +123,9 @@ class Accumulating:
         self.evidence = _fit_evidence(self._features(data), labels, np.ones(len(labels)))
 
     def output(self, data: np.ndarray, cues: np.ndarray) -> np.ndarray:
-        return signals.held(self.evidence.output(self._features(data)), self.steps, data.shape[-1])
+        return filtering.held(
+            self.evidence.output(self._features(data)), self.steps, data.shape[-1]
+        )
 
     def learned(self) -> Learned:
         kinds = [*map(signals.band_name, self.bands), f"below {_SLOW_HZ:g} Hz"]
@@ -165,10 +169,10 @@ class Adaptive(Accumulating):
         known, labels, known_cues = self.known
         features, every = np.concatenate([known, self._features(data)]), np.append(known_cues, cues)
         order, length = np.argsort(every, kind="stable"), data.shape[-1]
-        levels = signals.fading_mean(features[order, :, 1:].mean(axis=-1), self._LEVEL, axis=0)
+        levels = filtering.fading_mean(features[order, :, 1:].mean(axis=-1), self._LEVEL, axis=0)
         over = np.searchsorted(every[order], every - length, side="right")
         features[..., 1:] -= levels[np.maximum(over - 1, 0), :, None]
-        levels = signals.fading_mean(features[order, :, 0], self._LEVEL, axis=0)
+        levels = filtering.fading_mean(features[order, :, 0], self._LEVEL, axis=0)
         features[..., 0] -= levels[np.maximum(over - 1, 0)]
         n_past = np.searchsorted(known_cues, cues - length, side="right")
         n_past -= n_past % self._REFIT
@@ -179,4 +183,4 @@ class Adaptive(Accumulating):
                 counts = np.exp((past - n) / self._MEMORY)
                 self.evidence = _fit_evidence(features[past], labels[past], counts)
                 out[n_past == n] = self.evidence.output(features[len(known) :][n_past == n])
-        return signals.held(out, self.steps, length)
+        return filtering.held(out, self.steps, length)

@@ -3,131 +3,187 @@
 from dataclasses import dataclass
 
 import numpy as np
-from pyriemann.tangentspace import TangentSpace
-from scipy import optimize, signal
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.linear_model import RidgeCV
 
-from bcidash.decoding.decoders import signals
+from bcidash._paradigm import Interval
+from bcidash.decoding.decoders import filtering, linear, signals
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 
 BAND = (10.0, 42.0)
-#: A decision is made after each of this many equal parts of the epoch.
-_DECISIONS = 5
-_ALPHAS = np.logspace(-3, 0.5, 8)
+_PENALTIES = np.logspace(-3, 0.5, 8)
+#: An epoch gets a decision at every sample, or at this many if it has more samples.
+_MOST_DECISIONS = 50
 
 
 def _decision_ends(n_times: int) -> np.ndarray:
-    return np.linspace(0, n_times, _DECISIONS + 1)[1:].round().astype(int)
+    """How many samples each decision has seen."""
+    return np.linspace(0, n_times, min(n_times, _MOST_DECISIONS) + 1)[1:].round().astype(int)
 
 
-def _slow_wave(data: np.ndarray) -> np.ndarray:
-    """How far each channel has moved since the epoch began, and where it stands."""
+def _shift(data: np.ndarray) -> np.ndarray:
+    """(n_trials, n_channels): the mean of the last tenth, less that of the first three."""
     n = data.shape[-1]
-    moved = data[..., -max(n // 10, 1) :].mean(-1) - data[..., : max(3 * n // 10, 1)].mean(-1)
-    return np.hstack([moved, data[..., -max(n // 5, 1) :].mean(-1) / 3])
+    return data[..., -max(n // 10, 1) :].mean(-1) - data[..., : max(3 * n // 10, 1)].mean(-1)
 
 
-def _ridge(features: np.ndarray, labels: np.ndarray) -> tuple[RidgeCV, np.ndarray]:
-    """Ridge regression with its penalty chosen by leave-one-out, and those left-out outputs."""
-    size = len(features) * features.var(axis=0).mean() + 1e-30
-    model = RidgeCV(size * _ALPHAS * (1 if features.shape[1] < len(features) else 10))
-    model.fit(features, labels)
-    u, s, _ = np.linalg.svd(features - features.mean(axis=0), full_matrices=False)
-    leverage = u**2 @ (s**2 / (s**2 + model.alpha_)) + 1 / len(labels)
-    return model, labels - (labels - model.predict(features)) / (1 - leverage)
+def slow_wave(data: np.ndarray) -> np.ndarray:
+    """(n_trials, 2 · n_channels): each channel's shift, and where it stands in its last fifth."""
+    return np.hstack([_shift(data), data[..., -max(data.shape[-1] // 5, 1) :].mean(-1) / 3])
+
+
+def _late(n_times: int) -> int:
+    """The samples at an epoch's end in which the ERD has begun."""
+    return n_times - 2 * n_times // 5
+
+
+def rhythm(data: np.ndarray, sfreq: float, band: Interval, n_last: int | None = None) -> np.ndarray:
+    """(n_trials, n_channels, n_channels): the band's covariance in the last samples.
+
+    The filter runs both ways over the mirrored epoch. That is linear, so it is one matrix.
+    """
+    n = data.shape[-1]
+    response = np.pad(np.eye(n), ((0, 0), (n - 1, n - 1)), "reflect")
+    for _ in ("forwards", "backwards"):
+        response = filtering.bandpass(response, band, sfreq, 3)[:, ::-1]
+    last = response[:, n - 1 : 2 * n - 1][:, -(n_last or _late(n)) :]
+    passed = (data.reshape(-1, n) @ np.ascontiguousarray(last)).reshape(*data.shape[:-1], -1)
+    covariances = passed @ passed.mT
+    return covariances + (0.005 * linear.mean_power(covariances) + 1e-12) * np.eye(data.shape[1])
+
+
+def _ridge(features: np.ndarray) -> linear.Ridge:
+    n_trials, n_features = features.shape[-2:]
+    return linear.Ridge(features, _PENALTIES if n_features < n_trials else 10 * _PENALTIES)
+
+
+def _mix(outputs: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The least-squares weights of two outputs, (2, n_trials), with neither below 0."""
+    both = np.linalg.lstsq(outputs.T, labels)[0]
+    alone = np.diag(np.maximum(outputs @ labels, 0) / ((outputs**2).sum(axis=1) + 1e-30))
+    allowed = [weights for weights in (both, *alone) if weights.min() >= 0]
+    return min(allowed, key=lambda weights: np.sum((weights @ outputs - labels) ** 2))
+
+
+class Stack:
+    """A regression on the slow wave and one on the rhythm, mixed by how they do when left out.
+
+    Joining readiness potential and ERD won this task (Wang and others 2004). Making a stack does
+    all that needs no labels, so that `fit` is quick.
+    """
+
+    def __init__(self, slow: np.ndarray, covariances: np.ndarray) -> None:
+        self.whiten = linear.whitener(covariances.mean(axis=0))
+        self.ridges = _ridge(slow), _ridge(self.vectors(covariances))
+        #: (n_trials, n_channels) each, for the patterns.
+        self.at_channels = slow[:, : len(self.whiten)], np.log(covariances.diagonal(0, 1, 2))
+
+    def vectors(self, covariances: np.ndarray) -> np.ndarray:
+        """The upper triangles of the tangent matrices, scaled to keep their distances."""
+        rows, columns = np.triu_indices(len(self.whiten))
+        scale = np.where(rows == columns, 1, np.sqrt(2))
+        return linear.tangent(covariances, self.whiten)[..., rows, columns] * scale
+
+    def fit(self, labels: np.ndarray) -> None:
+        (self.slow, by_slow), (self.rhythm, by_rhythm) = (one.fit(labels) for one in self.ridges)
+        self.left_out = np.array([by_slow, by_rhythm])
+        self.mix = _mix(self.left_out, labels) + 1e-3
+
+    def parts(self, slow: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+        """(2, n_trials): what the slow wave and the rhythm add to the decision."""
+        return self.mix[:, None] * np.array([self.slow(slow), self.rhythm(vectors)])
+
+    def patterns(self, band: Interval) -> dict[str, np.ndarray]:
+        """How each channel goes with each regression's output (Haufe and others 2014)."""
+        names = "slow shift", f"{signals.band_name(band)} power"
+        parts = zip(names, self.left_out, self.at_channels, strict=True)
+        return {name: (output - output.mean()) @ values for name, output, values in parts}
 
 
 @dataclass(frozen=True)
-class _Stack:
-    tangent: TangentSpace
-    slow: RidgeCV
-    rhythm: RidgeCV
-    #: The weights of the slow wave and the rhythm, and the spread of what each contributes.
-    mix: np.ndarray
-    spread: np.ndarray
+class _Training:
+    """What `Movement` makes of some trials before it looks at their labels."""
+
+    data: np.ndarray
+    stack: Stack
+    #: A regression for the slow wave up to each decision.
+    so_far: linear.Ridge
 
 
 class Movement:
     description = (
         "Readiness potential and ERD combined: ridge regression on each channel's slow shift, and "
         "on the tangent-space vector of the 10–42 Hz covariance, stacked by their leave-one-out "
-        "outputs. It decides after each fifth of the epoch, from the samples so far."
+        "outputs. Each output uses the samples so far; the ERD joins in over the last two fifths."
     )
     causal = True
 
     def __init__(self, rec: Recording) -> None:
         self.rec, self.ends = rec, _decision_ends(len(rec.offsets))
+        (self.band,) = signals.below_nyquist((BAND,), rec.sfreq)
+        n_times, self.n_last = len(rec.offsets), _late(len(rec.offsets))
+        #: For each decision, the rhythm's share of its final weight: 0 until its window is full.
+        self.ramp = np.maximum(1 - (n_times - self.ends) / (n_times - self.n_last + 1), 0)
+        # Kept for as long as the same arrays come again, as they do with shuffled labels.
+        self._training: _Training | None = None
+        self._tested: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
 
-    def _covariances(self, data: np.ndarray) -> np.ndarray:
-        sfreq, n = self.rec.sfreq, data.shape[-1]
-        (band,) = signals.below_nyquist((BAND,), sfreq)
-        sections = signal.butter(3, band, "bandpass", fs=sfreq, output="sos")
-        late = signal.sosfiltfilt(sections, data, padtype="even", padlen=n - 1)[..., 2 * n // 5 :]
-        covariances = late @ late.mT
-        size = covariances.diagonal(0, 1, 2).mean(axis=1)[:, None, None]
-        return covariances + (0.005 * size + 1e-12) * np.eye(data.shape[1])
+    def _slow_waves(self, data: np.ndarray) -> np.ndarray:
+        """(n_decisions, n_trials, n_features)."""
+        return np.array([slow_wave(data[..., :end]) for end in self.ends])
+
+    def _rhythm(self, data: np.ndarray) -> np.ndarray:
+        return rhythm(data, self.rec.sfreq, self.band, self.n_last)
 
     def fit(self, data: np.ndarray, labels: np.ndarray, cues: np.ndarray) -> None:
-        self.stacks = []
-        for end in self.ends:
-            tangent = TangentSpace(metric={"mean": "euclid", "map": "riemann"})
-            moved, covariances = _slow_wave(data[..., :end]), self._covariances(data[..., :end])
-            slow, by_slow = _ridge(moved, labels)
-            rhythm, by_rhythm = _ridge(tangent.fit_transform(covariances), labels)
-            outputs = np.column_stack([by_slow, by_rhythm])
-            mix = optimize.nnls(outputs, labels.astype(float))[0] + 1e-3
-            self.stacks.append(_Stack(tangent, slow, rhythm, mix, mix * outputs.std(axis=0)))
-        power = np.log(covariances.diagonal(0, 1, 2))
-        self.patterns = {
-            name: signals.as_pattern(self.rec, self.rec.good, (out - out.mean()) @ values)
-            for name, out, values in (
-                ("slow shift", by_slow, moved[:, : data.shape[1]]),
-                (f"{signals.band_name(BAND)} power", by_rhythm, power),
-            )
-        }
+        if self._training is None or self._training.data is not data:
+            slow = self._slow_waves(data)
+            self._training = _Training(data, Stack(slow[-1], self._rhythm(data)), _ridge(slow))
+            self._tested = None
+        self.stack = self._training.stack
+        self.stack.fit(labels)
+        self.slow, self.by_slow = self._training.so_far.fit(labels)
 
     def output(self, data: np.ndarray, cues: np.ndarray) -> np.ndarray:
-        decisions = []
-        for end, stack in zip(self.ends, self.stacks, strict=True):
-            vectors = stack.tangent.transform(self._covariances(data[..., :end]))
-            parts = stack.slow.predict(_slow_wave(data[..., :end])), stack.rhythm.predict(vectors)
-            decisions.append(np.tanh(stack.mix @ np.array(parts)))
-        return signals.held(np.array(decisions).T, self.ends - 1, data.shape[-1])
+        joined = self.ramp > 0
+        if self._tested is None or self._tested[0] is not data:
+            vectors = [self.stack.vectors(self._rhythm(data[..., :n])) for n in self.ends[joined]]
+            self._tested = data, self._slow_waves(data), np.array(vectors)
+        (_, slow, windows), (of_slow, of_rhythm) = self._tested, self.stack.mix
+        evidence = of_slow * self.slow(slow)  # (n_decisions, n_trials)
+        evidence[joined] += of_rhythm * self.ramp[joined, None] * self.stack.rhythm(windows)
+        return filtering.held(np.tanh(evidence.T), self.ends - 1, data.shape[-1])
 
     def learned(self) -> Learned:
-        spread = np.array([stack.spread for stack in self.stacks]).T
+        patterns = self.stack.patterns(self.band)
+        spread = np.array([self.by_slow.std(axis=1), self.ramp * self.stack.left_out[1].std()])
+        spread *= self.stack.mix[:, None]  # (2, n_decisions): what each part adds to the output
         shares = (spread[:, -1] / (spread[:, -1].sum() or 1)).tolist()
         return Learned(
-            self.patterns,
-            dict(zip(self.patterns, shares, strict=True)),
-            dict(zip(self.patterns, spread / (spread.max() or 1), strict=True)),
+            {name: signals.as_pattern(self.rec, self.rec.good, v) for name, v in patterns.items()},
+            dict(zip(patterns, shares, strict=True)),
+            dict(zip(patterns, spread / (spread.max() or 1), strict=True)),
             self.rec.times[self.ends - 1],
         )
 
 
 class SlowWave:
-    description = "Shrinkage LDA on each channel's slow shift, after each fifth of the epoch."
+    description = "Shrinkage LDA on each channel's slow shift, from the samples so far."
     causal = True
 
     def __init__(self, rec: Recording) -> None:
         self.rec, self.ends = rec, _decision_ends(len(rec.offsets))
 
-    def _shifts(self, data: np.ndarray) -> list[np.ndarray]:
-        return [_slow_wave(data[..., :end])[:, : data.shape[1]] for end in self.ends]
+    def prepare(self, data: np.ndarray) -> np.ndarray:
+        """(n_trials, n_decisions, n_channels)."""
+        return np.stack([_shift(data[..., :end]) for end in self.ends], axis=1)
 
     def fit(self, data: np.ndarray, labels: np.ndarray, cues: np.ndarray) -> None:
-        self.models = [
-            LinearDiscriminantAnalysis("lsqr", "auto").fit(shift, labels)
-            for shift in self._shifts(data)
-        ]
+        self.log_odds = linear.shrinkage_lda(data.swapaxes(0, 1), labels)
+        self.gap = data[labels > 0, -1].mean(axis=0) - data[labels < 0, -1].mean(axis=0)
 
     def output(self, data: np.ndarray, cues: np.ndarray) -> np.ndarray:
-        pairs = zip(self.models, self._shifts(data), strict=True)
-        decisions = np.array([model.decision_function(shift) for model, shift in pairs])
-        return signals.held(np.tanh(decisions.T / 2), self.ends - 1, data.shape[-1])
+        decisions = np.tanh(self.log_odds(data.swapaxes(0, 1)).T / 2)
+        return filtering.held(decisions, self.ends - 1, len(self.rec.offsets))
 
     def learned(self) -> Learned:
-        gap = np.diff(self.models[-1].means_, axis=0)[0]
-        return Learned({"slow shift": signals.as_pattern(self.rec, self.rec.good, gap)})
+        return Learned({"slow shift": signals.as_pattern(self.rec, self.rec.good, self.gap)})

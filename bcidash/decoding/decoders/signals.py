@@ -1,13 +1,11 @@
-"""Causal signal processing that the decoders share."""
+"""Bands, spatial filters and patterns, as all decoders use them."""
 
 import numpy as np
-from scipy import linalg, signal
+from scipy import linalg
 
 from bcidash._paradigm import Interval
+from bcidash.decoding.decoders import linear
 from bcidash.recording import Recording
-
-#: The share of the mean power that keeps spatial filters off directions with hardly any.
-_RIDGE = 0.02
 
 
 def band_name(band: Interval) -> str:
@@ -18,30 +16,23 @@ def below_nyquist(bands: tuple[Interval, ...], sfreq: float) -> list[Interval]:
     return [(low, min(high, 0.47 * sfreq)) for low, high in bands if low < 0.4 * sfreq]
 
 
-def bandpass(data: np.ndarray, band: Interval, sfreq: float, order: int = 2) -> np.ndarray:
-    """A causal Butterworth filter along the last axis, at rest on the first value."""
-    sections = signal.butter(order, band, "bandpass", fs=sfreq, output="sos")
-    return signal.sosfilt(sections.astype(data.dtype), data - data[..., :1])
+def two_classes(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The two values in `y`, sorted, and `y` as −1 and +1."""
+    classes, index = np.unique(y, return_inverse=True)
+    if len(classes) != 2:
+        raise ValueError(f"This classifier tells two classes apart, but it got {len(classes)}.")
+    return classes, 2.0 * index - 1
 
 
-def fading_mean(data: np.ndarray, steps: float, axis: int = -1) -> np.ndarray:
-    """The mean of the values so far, each weighing 1/e of the one `steps` later."""
-    keep = np.exp(-1 / steps)
-    sums = signal.lfilter([1 - keep], [1, -keep], np.moveaxis(data, axis, -1))
-    return np.moveaxis(sums / (1 - keep ** np.arange(1, sums.shape[-1] + 1)), -1, axis)
+def contrast_filters(first: np.ndarray, second: np.ndarray, ridge: float = 0.02) -> np.ndarray:
+    """Common spatial patterns' filters as rows, from least to most power in `first`.
 
-
-def held(values: np.ndarray, at: np.ndarray, n_samples: int) -> np.ndarray:
-    """Each value from its sample in `at` until the next; 0 before the first."""
-    padded = np.concatenate([np.zeros((*values.shape[:-1], 1)), values], axis=-1)
-    return padded[..., np.searchsorted(at, np.arange(n_samples), side="right")]
-
-
-def contrast_filters(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Common spatial patterns' filters as rows, from least to most power in `first`."""
+    `ridge`, a share of the mean power, keeps them off directions with hardly any
+    (Lotte and Guan 2011).
+    """
     total = first + second
-    ridge = (_RIDGE * np.trace(total) / len(total) + 1e-30) * np.eye(len(total))
-    return linalg.eigh(first + ridge, total + 2 * ridge)[1].T
+    floor = (ridge * linear.mean_power(total) + 1e-30) * np.eye(len(total))
+    return linalg.eigh(first + floor, total + 2 * floor)[1].T
 
 
 def as_pattern(rec: Recording, picks: np.ndarray, values: np.ndarray) -> np.ndarray:

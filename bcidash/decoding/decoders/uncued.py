@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.covariance import shrunk_covariance
 
 from bcidash._samples import stretches
-from bcidash.decoding.decoders import signals
+from bcidash.decoding.decoders import filtering, signals
 from bcidash.decoding.decoders.models import Calibration
 from bcidash.decoding.result import Learned
 
@@ -107,7 +107,7 @@ class Uncued:
             first = max(self.segments[chunk[0], 0] - settle, 0)
             data = calibration.data[:, first : self.segments[chunk[-1], 1]]
             for j, band in enumerate(self.bands):
-                passed = signals.bandpass(data, band, sfreq)
+                passed = filtering.bandpass(data, band, sfreq)
                 for i, (start, stop) in zip(chunk, self.segments[chunk] - first, strict=True):
                     self.scatter[i, j] = passed[:, start:stop] @ passed[:, start:stop].T
 
@@ -126,7 +126,7 @@ class Uncued:
         n, found = data.shape[1] // self.hop, []
         sources = np.split(filters.reshape(-1, len(data)).astype("f4") @ data, len(filters))
         for band, rows in zip(self.bands, sources, strict=True):
-            passed = signals.bandpass(rows, band, self.cal.sfreq)[:, : n * self.hop]
+            passed = filtering.bandpass(rows, band, self.cal.sfreq)[:, : n * self.hop]
             frames = passed.reshape(len(rows), n, self.hop)
             sums = np.einsum("cnh,cnh->cn", frames, frames).cumsum(axis=1, dtype=float)
             recent = sums - np.pad(sums, ((0, 0), (_WINDOW_FRAMES, 0)))[:, :n]
@@ -137,7 +137,7 @@ class Uncued:
         """Less a running mean that starts at the calibration's `level`."""
         steps = _LEVEL_SECONDS * _FRAMES_A_SECOND
         known = 1 - np.exp(-np.arange(1, len(features) + 1) / steps)[:, None]
-        return features - level - known * signals.fading_mean(features - level, steps, axis=0)
+        return features - level - known * filtering.fading_mean(features - level, steps, axis=0)
 
     def _evidence(self, fit: _Fit, data: np.ndarray) -> np.ndarray:
         features = self._levelled(self._log_power(fit.filters, data), fit.level)
@@ -182,7 +182,7 @@ class Uncued:
     def output(self, data: np.ndarray) -> np.ndarray:
         state = expected_state(self._evidence(self.final, data), self.trust, not self.causal)[:, 0]
         at = self._frames(np.arange(data.shape[1]))
-        return signals.held(np.clip(self.gain * state, -1, 1), at, data.shape[1])
+        return filtering.held(np.clip(self.gain * state, -1, 1), at, data.shape[1])
 
     def learned(self) -> Learned:
         fit, (first, second) = self.final, self.cal.rec.classes

@@ -11,7 +11,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.trials import during
-from bcidash.decoding.decoders import estimator_name, signals
+from bcidash.decoding.decoders import estimator_name, filtering, signals
 from bcidash.decoding.decoders.models import Calibration
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
@@ -48,7 +48,7 @@ class _Windowed:
         self.description = f"{title}, on the last {seconds:g} s after {passed}."
 
     def _filtered(self, data: np.ndarray, sfreq: float) -> np.ndarray:
-        return signals.bandpass(data, self.band, sfreq, 4) if self.band else data
+        return filtering.bandpass(data, self.band, sfreq, 4) if self.band else data
 
     def _train(self, windows: np.ndarray, labels: np.ndarray) -> None:
         try:
@@ -96,7 +96,7 @@ class WindowedTrials(_Windowed):
     def output(self, data: np.ndarray, cues: np.ndarray) -> np.ndarray:
         data = self._filtered(data, self.rec.sfreq)
         values = [self._decide(data[..., end - self.length : end]) for end in self.ends]
-        return signals.held(np.array(values).T, self.ends - 1, data.shape[-1])
+        return filtering.held(np.array(values).T, self.ends - 1, data.shape[-1])
 
 
 class WindowedStream(_Windowed):
@@ -134,7 +134,7 @@ class WindowedStream(_Windowed):
 
     def output(self, data: np.ndarray) -> np.ndarray:
         ends = np.arange(self.length, data.shape[1] + 1, self.hop)
-        return signals.held(self.gain * self._slide(data, ends), ends - 1, data.shape[1])
+        return filtering.held(self.gain * self._slide(data, ends), ends - 1, data.shape[1])
 
 
 def _named(estimator: Any, n_channels: int) -> tuple[Any, str]:

@@ -1,0 +1,230 @@
+"""A tangent-space classifier that knows beforehand where motor imagery shows on the scalp.
+
+Thirty trials cannot tell which of thousands of covariances matter. A Bayesian linear regression
+(Rasmussen and Williams 2006, chapters 2 and 5) needs no more, if its prior says so.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from bcidash._paradigm import Interval
+from bcidash.decoding.decoders import linear, signals
+
+#: The right hand area, just behind C4, and a prior's reach around it, in `Recording.sites`.
+_HAND, _REACH = (0.42, -0.04), 0.18
+#: What is left of a channel's prior weight far from the motor areas.
+_FLOOR = 0.02
+#: How much one hand's effect is expected to be the other's mirror image.
+_MIRRORED = 1 / 3
+#: Added to each channel's power, as a share of the median channel's.
+_RIDGE = 0.04
+#: The labels' noise, as a share of the prior variance of the output.
+_NOISE = 1.0
+#: How far the weights of other people may be trusted. The person's own trials weigh these up.
+_TRUSTS = (0.0, 0.5, 1.0)
+
+
+def distance_to_motor_strip(sites: np.ndarray) -> np.ndarray:
+    """From each of `sites`, (n_channels, 2), to the line between the two hand areas."""
+    return np.hypot(np.maximum(np.abs(sites[:, 0]) - _HAND[0], 0), sites[:, 1] - _HAND[1])
+
+
+@dataclass(frozen=True)
+class _Prior:
+    """One idea of where the classes differ."""
+
+    odds: float
+    #: (n_channels, n_channels): how much each covariance is expected to matter.
+    weights: np.ndarray
+    #: Each channel's partner on the other side, or −1; None if the idea has no sides.
+    mirror: np.ndarray | None = None
+
+    def features(self, tangents: np.ndarray) -> np.ndarray:
+        """Weighted, and of length 1 in each band, so that a loud trial counts like any other."""
+        weighted = tangents * self.weights
+        if self.mirror is not None:
+            paired = self.mirror >= 0
+            image = weighted[..., self.mirror[:, None], self.mirror]
+            weighted -= np.float32(_MIRRORED) * np.outer(paired, paired) * image
+        weighted /= np.linalg.norm(weighted, axis=(-2, -1), keepdims=True) + 1e-12
+        return weighted.reshape(len(weighted), -1)
+
+
+def _priors(sites: np.ndarray) -> list[_Prior]:
+    """Anywhere; the whole motor strip, for feet and tongue; the two hand areas, in opposition."""
+    anywhere = _Prior(1, np.ones((len(sites), len(sites)), np.float32))
+    if np.isnan(sites).all():
+        return [anywhere]
+
+    def around(distance: np.ndarray) -> np.ndarray:
+        nearness = np.nan_to_num(np.exp(-0.5 * (distance / _REACH) ** 2))
+        return np.sqrt(np.outer(nearness + _FLOOR, nearness + _FLOOR), dtype=np.float32)
+
+    to_hand = np.hypot(np.abs(sites[:, 0]) - _HAND[0], sites[:, 1] - _HAND[1])
+    to_image = np.nan_to_num(np.linalg.norm(sites[:, None] * [-1, 1] - sites, axis=2), nan=np.inf)
+    mirror = np.where(to_image.min(axis=1) < _REACH / 3, to_image.argmin(axis=1), -1)
+    strip = _Prior(1, around(distance_to_motor_strip(sites)))
+    return [anywhere, strip, _Prior(3, around(to_hand), mirror)]
+
+
+class _Person:
+    """All that is made of one person's training trials before their labels are looked at."""
+
+    def __init__(self, covariances: np.ndarray, priors: list[_Prior]) -> None:
+        # Each trial adds its shape to the mean, but not its loudness.
+        power = linear.mean_power(covariances).astype(float) + 1e-30
+        mean = (covariances / power).mean(axis=0) * np.median(power, axis=0)
+        typical = np.median(mean.diagonal(0, 1, 2), axis=1)[:, None, None]
+        ridge = (_RIDGE * typical + 1e-4 * linear.mean_power(mean) + 1e-30) * np.eye(mean.shape[1])
+        self.priors, self.ridge, self.whiten = priors, ridge, linear.whitener(mean + ridge)
+        tangents = self._tangents(covariances)
+        self.centre = tangents.mean(axis=0)
+        features = self._weighted(tangents)
+        self.mean = features.mean(axis=1, keepdims=True)
+        features -= self.mean
+        self.size = np.linalg.norm(features, axis=(1, 2), keepdims=True) / len(tangents) ** 0.5
+        self.size += 1e-12
+        #: (n_priors, n_trials, n_features), centred, with a mean squared length of 1.
+        self.trained = features / self.size
+
+    def _tangents(self, covariances: np.ndarray) -> np.ndarray:
+        return linear.tangent(covariances + self.ridge, self.whiten).astype(np.float32)
+
+    def _weighted(self, tangents: np.ndarray) -> np.ndarray:
+        return np.array([prior.features(tangents - self.centre) for prior in self.priors])
+
+    def features(self, covariances: np.ndarray) -> np.ndarray:
+        """Other trials, in the form of `trained`."""
+        return (self._weighted(self._tangents(covariances)) - self.mean) / self.size
+
+
+def _sharpened(weights: np.ndarray) -> np.ndarray:
+    """Symmetric weights, (..., n_channels, n_channels), averaged with their cube, at their length.
+
+    Few sources carry the effect. As in CSP, the strongest eigenvectors are they, the rest noise.
+    """
+
+    def length(matrices: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(matrices, axis=(-2, -1), keepdims=True) + np.float32(1e-12)
+
+    unit = weights / length(weights)
+    cube = unit @ unit @ unit
+    mean = unit + cube / length(cube)
+    return mean * length(weights) / length(mean)
+
+
+def _regress(
+    features: np.ndarray, signs: np.ndarray, expected: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Bayesian regression of label sets, (n_sets, n_trials), on each prior's features.
+
+    `expected`, (n_priors, n_trusts, n_features), are the weights before any label is seen.
+    Returns the weights after, (n_priors, n_sets, n_features), averaged over the trusts, and
+    the log of each prior's evidence, (n_priors, n_sets), up to a constant.
+    """
+    n_trials = features.shape[1]
+    variances, axes = np.linalg.eigh((features @ features.mT).astype(float))
+    variances = (variances + _NOISE)[:, None, None]  # of the labels, along each axis
+    centred = signs - signs.mean(axis=1, keepdims=True)
+    surprise = centred[:, None] - (expected @ features.mT)[:, None]
+    surprise = surprise @ axes[:, None]  # (n_priors, n_sets, n_trusts, n_trials)
+    misfit = (surprise**2 / variances).sum(axis=-1) + 1e-30
+    evidence = -(np.log(variances).sum(axis=-1) + (n_trials - 1) * np.log(misfit)) / 2
+    total = np.logaddexp.reduce(evidence, axis=-1)
+    belief = np.exp(evidence - total[..., None])  # (n_priors, n_sets, n_trusts)
+    dual = (belief[..., None] * surprise / variances).sum(axis=2) @ axes.mT
+    return dual.astype(np.float32) @ features + belief.astype(np.float32) @ expected, total
+
+
+class MotorPrior(ClassifierMixin, BaseEstimator):
+    """Classify band covariances, (n_trials, n_bands, n_picks, n_picks), into two classes.
+
+    There is a regression for each of three priors on where the classes differ. None is chosen:
+    they are averaged by how well each foresaw the training labels.
+
+    Parameters
+    ----------
+    sites
+        (n_channels, 2), as in `Recording.sites`; NaN where unknown.
+    bands
+        The bands in Hz, to name `patterns_` and `named_features` by.
+    picks
+        The rows of `sites` that the covariances are of.
+    """
+
+    def __init__(self, sites: np.ndarray, bands: Sequence[Interval], picks: np.ndarray) -> None:
+        self.sites, self.bands, self.picks = sites, bands, picks
+
+    def _person(self, covariances: np.ndarray) -> _Person:
+        return _Person(covariances, _priors(self.sites[self.picks]))
+
+    def fit_others(self, others: Iterable[tuple[np.ndarray, np.ndarray]]) -> Self:
+        """Expect the mean weights of other people, each seen from their own mean covariance."""
+        found = []
+        for covariances, y in others:
+            features = self._person(covariances).trained
+            signs = signals.two_classes(y)[1][None]
+            found.append(_regress(features, signs, np.zeros_like(features[:, :1]))[0])
+        if found:
+            self.shared_ = np.mean(found, axis=0)
+        return self
+
+    def _weights(self, person: _Person, signs: np.ndarray) -> np.ndarray:
+        """(n_priors, n_sets, n_features), each prior's scaled by the belief in it."""
+        expected = np.zeros_like(person.trained[:, :1])
+        if hasattr(self, "shared_"):
+            expected = self.shared_ * np.array(_TRUSTS, np.float32)[:, None]
+        weights, evidence = _regress(person.trained, signs, expected)
+        evidence += np.log([[prior.odds] for prior in person.priors])
+        belief = np.exp(evidence - np.logaddexp.reduce(evidence, axis=0))
+        matrices = _sharpened(weights.reshape(*belief.shape, *person.centre.shape))
+        return matrices.reshape(weights.shape) * belief[..., None].astype(np.float32)
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        self.classes_, signs = signals.two_classes(y)
+        self.person_ = self._person(X)
+        self.weights_ = self._weights(self.person_, signs[None])
+        self.patterns_ = self._patterns(X)
+        return self
+
+    def _patterns(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        """How each channel's log power goes with a band's output (Haufe and others 2014).
+
+        They are for the four bands that count most, after whitening, which sharpens them.
+        """
+        by_band, whiten = self._by_band(self.person_.trained), self.person_.whiten
+        power = np.log((whiten @ (X + self.person_.ridge) * whiten).sum(axis=-1))
+        patterns = np.full((len(self.bands), len(self.sites)), np.nan)
+        patterns[:, self.picks] = (by_band[..., None] * power).mean(axis=0)
+        strongest = np.argsort(-by_band.std(axis=0))[:4]
+        return {f"{signals.band_name(self.bands[i])} power": patterns[i] for i in strongest}
+
+    def _by_band(self, features: np.ndarray) -> np.ndarray:
+        """(n_trials, n_bands): each band's part of the decision."""
+        parts = (features * self.weights_).sum(axis=0, dtype=float)
+        return parts.reshape(len(parts), len(self.bands), -1).sum(axis=-1)
+
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        """(n_trials,), negative for the first class."""
+        return self._by_band(self.person_.features(X)).sum(axis=1)
+
+    def predict(self, X: np.ndarray) -> np.ndarray:
+        return self.classes_[(self.decision_function(X) > 0).astype(int)]
+
+    def named_features(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        """Each band's part of the decision."""
+        by_band = self._by_band(self.person_.features(X)).T
+        names = [f"{signals.band_name(band)} evidence" for band in self.bands]
+        return dict(zip(names, by_band, strict=True))
+
+    def shuffled_decisions(
+        self, train: np.ndarray, label_sets: np.ndarray, test: np.ndarray
+    ) -> np.ndarray:
+        """(n_sets, n_test): `fit` and `decision_function` for each set of labels, but quicker."""
+        person = self._person(train)
+        weights = self._weights(person, np.where(label_sets == label_sets.max(), 1.0, -1.0))
+        return (weights @ person.features(test).mT).sum(axis=0, dtype=float)
