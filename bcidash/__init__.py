@@ -4,7 +4,10 @@ from bcidash._errors import DataError
 from bcidash.analysis.erds import erds, erds_map
 from bcidash.datasets.mne_objects import from_mne
 from bcidash.datasets.reading import read
+from bcidash.decoding.classify import classify
 from bcidash.decoding.decode import cross_validate, decode
+from bcidash.decoding.grid import accuracy_grid
+from bcidash.decoding.scoring.predictions import score_predictions
 from bcidash.decoding.scoring.submission import read_result, write_result
 from bcidash.demo.cache import example
 from bcidash.recording import Recording
@@ -12,6 +15,8 @@ from bcidash.recording import Recording
 __all__ = [
     "DataError",
     "Recording",
+    "accuracy_grid",
+    "classify",
     "cross_validate",
     "decode",
     "erds",
@@ -20,5 +25,6 @@ __all__ = [
     "from_mne",
     "read",
     "read_result",
+    "score_predictions",
     "write_result",
 ]

@@ -1,6 +1,7 @@
 """`decode` and `cross_validate`: split the data, fit a decoder, apply it, return its output."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -10,11 +11,16 @@ from bcidash.analysis.threads import one_thread
 from bcidash.decoding import data
 from bcidash.decoding.decoders import Band, Choice, choose, is_uncued
 from bcidash.decoding.decoders.models import Calibration, StreamModel, TrialModel
-from bcidash.decoding.folds import Folds, split_stream, split_trials, too_few
+from bcidash.decoding.folds import Folds, bundles_of, split_stream, split_trials, too_few
 from bcidash.decoding.holdout import Holdout, hold_out, other_recording
 from bcidash.decoding.matching import Matched, narrowed, resampled
 from bcidash.decoding.result import Decoding
+from bcidash.decoding.scoring import scores, wording
+from bcidash.decoding.scoring.chance import RefittedChance
 from bcidash.recording import Recording
+
+#: Refits for the chance level under cross-validation. Any 20 k − 1 is exact.
+_SHUFFLES = 39
 
 
 @one_thread(with_scipy=True)
@@ -129,23 +135,41 @@ def _decode_trials(choice: Choice, split: Holdout) -> Decoding:
         cues += fit.rec.n_samples + len(fit.rec.offsets)
     model.fit(_prepared(model, fit.trials()), fit.labels, fit.rec.trials.cue[fit.rows])
     output = model.output(_prepared(model, tested.trials()), cues)
-    return _result(choice, model, tested, output, tested.labels)
+    return _result(choice, model, tested, output, tested.labels, split.hindsight)
 
 
 def _cross_validate_trials(
     choice: Choice, rec: Recording, rows: np.ndarray, folds: Folds, seed: int
 ) -> Decoding:
     split, model = split_trials(rec, rows, folds, seed), choice.make(rec)
-    trials = _prepared(model, data.trial_data(rec, rows))
-    labels, cues = rec.trials.label[rows], rec.trials.cue[rows]
-    output = np.zeros((len(rows), len(rec.offsets)))
-    for rest, held in split.folds:
-        model.fit(trials[rest], labels[rest], cues[rest])
-        output[held] = model.output(trials[held], cues[held])
-    model.fit(trials, labels, cues)  # for what it learns
+    refit, labels = _Refit(model, rec, rows), rec.trials.label[rows]
+    output = split.held_out(refit, labels)
+    model.fit(refit.trials, labels, refit.cues)  # for what it learns
     tested = Matched(rec, rows[split.tested], rec)
-    out = _result(choice, model, tested, output[split.tested], tested.labels)
-    return replace(out, cross_validated=True, scheme=split.scheme)
+    out = _result(choice, model, tested, output, tested.labels, hindsight=folds != "forward")
+    moments = scores.deciding_moments(output, rec.times, rec.paradigm)
+    again = partial(_Refit, model, rec, rows, moments)
+    score = partial(scores.each_set, rec.times[moments], rec.paradigm)
+    chance = RefittedChance(split, labels, again, score, _SHUFFLES)
+    return replace(out, cross_validated=True, scheme=split.scheme, refitted=chance)
+
+
+class _Refit:
+    """Fits a model to folds of the trials `rows`, and gives its output at `moments`."""
+
+    def __init__(
+        self, model: TrialModel, rec: Recording, rows: np.ndarray, moments: Any = slice(None)
+    ) -> None:
+        self.model, self.moments, self.cues = model, moments, rec.trials.cue[rows]
+        self.trials = _prepared(model, data.trial_data(rec, rows))
+
+    @one_thread(with_scipy=True)
+    def __call__(self, label_sets: np.ndarray, fit: np.ndarray, held: np.ndarray) -> np.ndarray:
+        known, new, outputs = self.trials[fit], self.trials[held], []
+        for labels in label_sets:
+            self.model.fit(known, labels, self.cues[fit])
+            outputs.append(self.model.output(new, self.cues[held])[:, self.moments])
+        return np.array(outputs)
 
 
 def _prepared(model: TrialModel, trials: np.ndarray) -> np.ndarray:
@@ -162,7 +186,7 @@ def _decode_stream(choice: Choice, split: Holdout) -> Decoding:
     if truth is None:
         labelled = tested.rows[(tested.labels != 0) & ~test.touches_gap[tested.rows]]
         truth = data.cued_target(test, labelled)
-    return _result(choice, model, tested, output, tested.sign * truth)
+    return _result(choice, model, tested, output, tested.sign * truth, split.hindsight)
 
 
 def _cross_validate_stream(
@@ -180,7 +204,7 @@ def _cross_validate_stream(
     model.fit(cal.everything)  # for what it learns
     output, truth = np.repeat(output, factor)[: rec.n_samples], data.cued_target(rec, rows)
     truth[: blocks[0][1].start * factor] = np.nan  # going forward, the beginning is not tested
-    out = _result(choice, model, Matched(rec, rows, rec), output, truth)
+    out = _result(choice, model, Matched(rec, rows, rec), output, truth, folds != "forward")
     return replace(out, cross_validated=True, scheme=scheme)
 
 
@@ -203,6 +227,7 @@ def _result(
     tested: Matched,
     output: np.ndarray,
     truth: np.ndarray,
+    hindsight: bool | None,
 ) -> Decoding:
     rec, train = tested.rec, tested.train
     paradigm, times, trials = train.paradigm, train.times, rec.trials.index[tested.rows]
@@ -213,17 +238,22 @@ def _result(
         paradigm = replace(paradigm, official=False, winner="", winning_score=None)
     if choice.decoder.stream:
         paradigm = replace(paradigm, criterion="mse", scored=None)
+    if getattr(model, "fits_on_past", False) and hindsight:
+        hindsight = False
+    causality = wording.causality(model.causal, hindsight)
     return Decoding(
         output=output,
         times=times,
         trials=trials,
+        bundles=None if choice.decoder.stream else bundles_of(rec, tested.rows),
         truth=truth,
         paradigm=paradigm,
         recording=rec.name,
         classes=train.classes,
         name=choice.name,
-        description=model.description,
+        description=f"{model.description} {causality}",
         causal=model.causal,
+        causality=causality,
         learned=model.learned(),
         simulated=rec.simulated,
         unofficial=rec.unofficial,

@@ -4,15 +4,19 @@ The guarantee: no sample is on both sides. Trials are cut so that each knows not
 own window, and every split of them ends in `apart`; a stream is split by `blocks`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from bcidash.analysis.bundles import bundles
 from bcidash.recording import Recording
 
 #: A number of shuffled folds, "runs", "forward", or None for runs where there are any.
 Folds = int | str | None
+#: For labels (n_sets, n_fitted), the trials to fit on and those to test: (n_sets, n_tested, …).
+Refit = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 SHUFFLED_FOLDS, STREAM_BLOCKS, FORWARD_STEPS = 10, 5, 5
 #: Trials of each class that a fit inside a fold needs.
 _FEWEST = 2
@@ -27,11 +31,17 @@ class Split:
     #: Such as "10 shuffled folds".
     scheme: str
     #: (n_trials,) a number that trials have in common if they are crops or copies of one.
-    groups: np.ndarray
+    bundles: np.ndarray
 
     @property
     def tested(self) -> np.ndarray:
         return np.sort(np.concatenate([held for _, held in self.folds]))
+
+    def held_out(self, refit: Refit, labels: np.ndarray) -> np.ndarray:
+        """(n_tested, …) the output for each of `tested`, from the fit that did not see it."""
+        outputs = [refit(labels[None, fit], fit, held)[0] for fit, held in self.folds]
+        order = np.argsort(np.concatenate([held for _, held in self.folds]))
+        return np.concatenate(outputs)[order]
 
 
 def apart(fit: np.ndarray, held: np.ndarray, overlaps: np.ndarray) -> np.ndarray:
@@ -44,7 +54,7 @@ def split_trials(rec: Recording, rows: np.ndarray, folds: Folds, seed: int) -> S
     """Split the labelled trials `rows` of `rec` for cross-validation."""
     labels, runs = rec.trials.label[rows], rec.trials.run[rows]
     overlaps = np.searchsorted(rows, rec.overlaps[np.isin(rec.overlaps, rows).all(axis=1)])
-    groups, everything = _groups(labels, overlaps), np.arange(len(rows))
+    groups, everything = bundles_of(rec, rows), np.arange(len(rows))
     in_time = np.argsort(_onsets(rec, rows), kind="stable")
     folds = _checked(rec, folds, runs, labels)
     if folds == "runs":
@@ -100,15 +110,12 @@ def _onsets(rec: Recording, rows: np.ndarray) -> np.ndarray:
     return rec.trials.cue[rows] if np.isnan(cut_at).any() else cut_at
 
 
-def _groups(labels: np.ndarray, overlaps: np.ndarray) -> np.ndarray:
-    """Number the sets of trials of one class that a chain of overlaps joins."""
-    first, second = overlaps[labels[overlaps[:, 0]] == labels[overlaps[:, 1]]].T
-    lowest = np.arange(len(labels))
-    while (lowest[first] != lowest[second]).any():
-        np.minimum.at(lowest, first, lowest[second])
-        np.minimum.at(lowest, second, lowest[first])
-        lowest = lowest[lowest]
-    return np.unique(lowest, return_inverse=True)[1]
+def bundles_of(rec: Recording, rows: np.ndarray) -> np.ndarray:
+    """A number from 0 for each of these trials, the same for those that share signal."""
+    numbers = len(rec.trials) + np.arange(len(rec.trials))
+    if not rec.touches_gap.all():
+        numbers[~rec.touches_gap] = bundles(rec)
+    return np.unique(numbers[rows], return_inverse=True)[1]
 
 
 def _steps(in_time: np.ndarray, runs: np.ndarray) -> list[np.ndarray]:
@@ -122,7 +129,7 @@ def _steps(in_time: np.ndarray, runs: np.ndarray) -> list[np.ndarray]:
 def _shuffled(
     labels: np.ndarray, groups: np.ndarray, in_time: np.ndarray, count: int, seed: int
 ) -> tuple[list[np.ndarray], str]:
-    """Stratified folds of whole groups; blocks in time if a class is all one group."""
+    """Stratified folds of whole bundles; blocks in time if a class is all one bundle."""
     of_group = labels[np.unique(groups, return_index=True)[1]]
     if fewest_of_a_class(of_group) < 2:
         count = min(count, len(labels))

@@ -1,5 +1,6 @@
 """Which trials train and which test, when there is test data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from types import NoneType
 
@@ -16,6 +17,15 @@ class Holdout:
     fit: Matched
     tested: Matched
     warnings: tuple[str, ...]
+
+    @property
+    def hindsight(self) -> bool | None:
+        """Whether a training trial is, or may be, later than a tested one; None across files."""
+        rec = self.fit.rec
+        if self.tested.rec is not rec:
+            return None
+        onsets = rec.trials.cue if rec.continuous else rec.trials.cut_at
+        return not onsets[self.fit.rows].max() < onsets[self.tested.rows].min()
 
 
 def other_recording(train: Recording, test: Recording | None, keyword: str) -> Recording | None:
@@ -47,3 +57,17 @@ def hold_out(train: Recording, test: Recording | None) -> Holdout:
             raise train.error(f"{shared}, which leaves too few to learn from", mend)
         warnings.append(f"{shared}, and were left out.")
     return Holdout(replace(fit, rows=rows), tested, tuple(warnings))
+
+
+def other_people(
+    people: Sequence[Recording], own: Sequence[Matched]
+) -> tuple[list[Matched], list[str]]:
+    """The training trials of each, less any recording with signal of `own`; and a warning of it."""
+    kept, warnings = [], []
+    for person in people:
+        trials = Matched(person, data.training_rows(person), own[0].train)
+        if any(trials.shares_signal(part).any() for part in own):
+            warnings.append(f"{person.name} holds the same signal, and was left out of `others`.")
+        else:
+            kept.append(trials)
+    return kept, warnings

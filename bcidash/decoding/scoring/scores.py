@@ -18,6 +18,8 @@ class Curves:
     snr: np.ndarray
     #: Mutual information in bit.
     mi: np.ndarray
+    #: +1 where the second class's mean output is the higher, as it should be; else −1 or 0.
+    direction: np.ndarray
 
 
 def curves(output: np.ndarray, labels: np.ndarray, counts: np.ndarray | None = None) -> Curves:
@@ -35,9 +37,10 @@ def curves(output: np.ndarray, labels: np.ndarray, counts: np.ndarray | None = N
         n1, n2, sum1, sum2 = first @ known, second @ known, first @ d, second @ d
         n = n1 + n2
         variance = ((first + second) @ d**2 - (sum2 - sum1) ** 2 / n) / (n - 1)
-        snr = (sum2 / n2 - sum1 / n1) ** 2 / (4 * np.maximum(variance, 0))
+        gap = sum2 / n2 - sum1 / n1
+        snr = gap**2 / (4 * np.maximum(variance, 0))
         error = (1 - (second - first) @ np.sign(d) / n) / 2
-        return Curves(error, snr, np.log2(1 + snr) / 2)
+        return Curves(error, snr, np.log2(1 + snr) / 2, np.sign(np.nan_to_num(gap)))
 
 
 def trial_scores(
@@ -77,3 +80,20 @@ def squared_error(output: np.ndarray, target: np.ndarray) -> Score:
         "mse": float(np.mean((output[scored] - target[scored]) ** 2)),
         "zero_mse": float(np.mean(target[scored] ** 2)),
     }
+
+
+def deciding_moments(output: np.ndarray, times: np.ndarray, paradigm: Paradigm) -> np.ndarray:
+    """The columns of `output` that give the same figures as all: it holds still between them."""
+    if paradigm.scored is None:
+        return np.array([len(times) - 1])
+    scored = np.flatnonzero(during(times, paradigm.scored))
+    return scored[np.append(True, np.diff(output[:, scored]).any(axis=0))]
+
+
+def each_set(
+    times: np.ndarray, paradigm: Paradigm, outputs: np.ndarray, label_sets: np.ndarray
+) -> dict[str, np.ndarray]:
+    """`trial_scores` of (n_sets, n_trials, n_times) outputs, each against its own labels."""
+    pairs = zip(outputs, label_sets, strict=True)
+    found = [trial_scores(output, labels, times, paradigm) for output, labels in pairs]
+    return {key: np.array([figures[key] for figures in found]) for key in found[0]}

@@ -1,0 +1,96 @@
+"""Fitting a pipeline again and again on the same trials, with its first step done once.
+
+Besides scikit-learn's methods, the step after the first may have:
+
+- `fit_others([(features, labels), …])`, to learn from other people once, before all folds.
+  Without it their trials are pooled with the training trials.
+- `shuffled_decisions(features, label_sets, tested_features)`, a quicker `decisions`.
+- `patterns_` and `named_features(features)`, dictionaries by name, once it is fitted.
+"""
+
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+
+from bcidash.analysis.threads import one_thread
+from bcidash.decoding.folds import Refit
+from bcidash.decoding.matching import Matched
+
+_BATCH_VALUES = 2**20
+
+
+def decide(model: Any, features: np.ndarray) -> np.ndarray:
+    """(n_trials,) from any classifier of 0 and 1; negative means 0."""
+    for method, middle in (("decision_function", 0), ("predict_proba", 0.5), ("predict", 0.5)):
+        if hasattr(model, method):
+            values = np.asarray(getattr(model, method)(features), float).reshape(len(features), -1)
+            return values[:, 1] - values[:, 0] if values.shape[1] == 2 else values[:, 0] - middle
+    raise TypeError(f"{type(model).__name__} has no decision_function, predict_proba or predict")
+
+
+def batches(trials: Matched) -> Iterator[np.ndarray]:
+    """The whole trials as float32, a few at a time."""
+    size = max(_BATCH_VALUES // (len(trials.train.good) * len(trials.train.offsets)), 1)
+    for start in range(0, len(trials.rows), size):
+        yield trials.trials(slice(start, start + size), dtype=np.float32)
+
+
+def zero_one(labels: np.ndarray) -> np.ndarray:
+    return (labels > 0).astype(np.int64)
+
+
+class Fitter:
+    """Labels are −1 and +1 here, and features are what `features` gives."""
+
+    def __init__(self, pipeline: Any, unsupervised: int, others: Sequence[Matched] = ()) -> None:
+        self.pipeline, self.unsupervised = pipeline, unsupervised
+        self.steps = [step for _, step in pipeline.steps[1:]]
+        self.pool = [(self.features(other), zero_one(other.labels)) for other in others]
+        if others and hasattr(self.steps[0], "fit_others"):
+            self.steps[0].fit_others(self.pool)
+            self.pool = []
+
+    def features(self, trials: Matched) -> np.ndarray:
+        return np.concatenate([self.pipeline[0].transform(batch) for batch in batches(trials)])
+
+    def _pooled(self, features: np.ndarray, label_sets: np.ndarray) -> tuple[np.ndarray, ...]:
+        if not self.pool:
+            return features, zero_one(label_sets)
+        more, labels = map(np.concatenate, zip(*self.pool, strict=True))
+        label_sets = np.hstack([zero_one(label_sets), np.tile(labels, (len(label_sets), 1))])
+        return np.concatenate([features, more]), label_sets
+
+    @one_thread(with_scipy=True)
+    def fitted(self, features: np.ndarray, labels: np.ndarray) -> Any:
+        """The whole pipeline, fitted. It takes whole trials, and its labels are 0 and 1."""
+        features, (labels,) = self._pooled(features, labels[None])
+        pipeline = deepcopy(self.pipeline)
+        pipeline[1:].fit(features, labels)
+        return pipeline
+
+    def refitter(self, features: np.ndarray) -> Refit:
+        """`decisions` for folds of these trials."""
+        return lambda label_sets, fit, held: self.decisions(
+            features[fit], label_sets, features[held]
+        )
+
+    @one_thread(with_scipy=True)
+    def decisions(
+        self, features: np.ndarray, label_sets: np.ndarray, tested: np.ndarray
+    ) -> np.ndarray:
+        """(n_sets, n_tested): the decisions after a fit to each row of `label_sets`."""
+        features, label_sets = self._pooled(features, label_sets)
+        if len(label_sets) > 1 and hasattr(self.steps[0], "shuffled_decisions"):
+            return deepcopy(self.steps[0]).shuffled_decisions(features, label_sets, tested)
+        for step in deepcopy(self.steps[: self.unsupervised]):
+            features, tested = step.fit_transform(features), step.transform(tested)
+        found = []
+        for labels in label_sets:
+            *transformers, classifier = deepcopy(self.steps[self.unsupervised :])
+            known, new = features, tested
+            for step in transformers:
+                known, new = step.fit_transform(known, labels), step.transform(new)
+            found.append(decide(classifier.fit(known, labels), new))
+        return np.array(found)

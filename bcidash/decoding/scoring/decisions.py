@@ -1,0 +1,83 @@
+"""Scores of one decision a trial. Labels are −1 and +1, and only a positive decision means +1."""
+
+import numpy as np
+
+from bcidash._paradigm import Interval
+from bcidash.decoding.scoring.uncertainty import Z, design_effect, refit_effect, wilson
+
+
+def confusion(decision: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """(2, 2) counts, true class by predicted class."""
+    return np.bincount(2 * (labels > 0) + (decision > 0), minlength=4).reshape(2, 2)
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    """From 1; ties get the mean of their ranks."""
+    ordered = np.sort(values)
+    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2
+
+
+def _agreement_by_luck(decision: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    said, true = np.mean(decision > 0, axis=-1), np.mean(labels > 0, axis=-1)
+    return said * true + (1 - said) * (1 - true)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def decision_scores(decision: np.ndarray, labels: np.ndarray) -> dict[str, np.ndarray]:
+    """Accuracy, Cohen's kappa and the area under the ROC curve, along the last axis.
+
+    A leading axis scores many shuffles at once. With one class only, the last two are NaN.
+    """
+    accuracy = np.mean((decision > 0) == (labels > 0), axis=-1)
+    luck = _agreement_by_luck(decision, labels)
+    n_first, n_second = np.sum(labels < 0, axis=-1), np.sum(labels > 0, axis=-1)
+    rank_sum = np.sum(np.apply_along_axis(_ranks, -1, decision) * (labels > 0), axis=-1)
+    return {
+        "accuracy": accuracy,
+        "kappa": np.where(n_first * n_second, (accuracy - luck) / (1 - luck), np.nan),
+        "auc": (rank_sum - n_second * (n_second + 1) / 2) / (n_first * n_second),
+    }
+
+
+def _kappa_interval(decision: np.ndarray, labels: np.ndarray, inflation: float) -> Interval:
+    """Kappa is a multiple of Youden's J, the sum of the two hit rates less 1.
+
+    J gets the interval of Newcombe (1998) for a difference of proportions.
+    """
+    counts = confusion(decision, labels)
+    sizes = counts.sum(axis=1)
+    hits = counts.diagonal() / sizes
+    bounds = np.array([wilson(hit, n / inflation) for hit, n in zip(hits, sizes, strict=True)])
+    reach = np.hypot(*(bounds - hits[:, None]))  # below and above
+    scale = 2 * sizes.prod() / len(labels) ** 2 / (1 - _agreement_by_luck(decision, labels))
+    low, high = np.clip(scale * (hits.sum() - 1 + reach * [-1, 1]), -1, 1)
+    return float(low), float(high)
+
+
+def _auc_interval(auc: float, labels: np.ndarray, inflation: float) -> Interval:
+    """All areas whose Hanley–McNeil standard error reaches the one found (Newcombe 2006)."""
+    area, pairs = np.linspace(0, 1, 2001), np.sum(labels < 0) * np.sum(labels > 0)
+    shared = (len(labels) / 2 - 1) * ((1 - area) / (2 - area) + area / (1 + area))
+    variance = inflation * area * (1 - area) * (1 + shared) / pairs
+    inside = np.append(area[(area - auc) ** 2 <= Z**2 * variance], auc)
+    return float(inside.min()), float(inside.max())
+
+
+def decision_intervals(
+    decision: np.ndarray, labels: np.ndarray, bundles: np.ndarray, cross_validated: bool
+) -> dict[str, Interval]:
+    """95 % intervals, widened for trials that share signal and for cross-validation."""
+    found, correct = decision_scores(decision, labels), (decision > 0) == (labels > 0)
+    sharing = design_effect(correct, bundles)
+
+    def inflation(key: str, figure: str) -> float:
+        return sharing * refit_effect(key, float(found[figure])) if cross_validated else sharing
+
+    n_effective = len(labels) / inflation("accuracy", "accuracy")
+    intervals = {"accuracy": wilson(float(found["accuracy"]), n_effective)}
+    if np.isnan(found["auc"]):
+        return intervals | dict.fromkeys(("kappa", "auc"), (np.nan, np.nan))
+    return intervals | {
+        "kappa": _kappa_interval(decision, labels, inflation("accuracy", "accuracy")),
+        "auc": _auc_interval(float(found["auc"]), labels, inflation("auc", "auc")),
+    }
