@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bcidash._paradigm import Interval
-from bcidash.analysis.power import band_power, check_freqs, wavelet_power
+from bcidash.analysis.power import band_power
 from bcidash.analysis.trials import during, frame_rate, frame_times, groups
+from bcidash.analysis.wavelets import check_freqs, mean_wavelet_power
 from bcidash.recording import Recording, expect_recording
 
 if TYPE_CHECKING:
@@ -83,6 +84,8 @@ def erds(
 
     Parameters
     ----------
+    rec
+        A recording with cues.
     band
         Low and high edge in Hz.
     reference
@@ -93,6 +96,18 @@ def erds(
         "train", "test" or "all". Trials without a label count only if none has one.
     spatial
         "recorded", "average" or "laplacian".
+
+    Returns
+    -------
+    Erds
+        `percent[class]` is (n_channels, n_times), with NaN for bad channels; negative is ERD.
+        `times` is in seconds from the cue, and `n_trials[class]` counts the trials averaged.
+
+    Examples
+    --------
+    >>> erd = bcidash.erds(bcidash.example("ii-3", simulated=True), (8, 13))
+    >>> erd.ch_names, erd.percent["left"].shape
+    (['C3', 'Cz', 'C4'], (3, 180))
     """
     reference = check_reference(rec, reference)
     power = band_power(rec, band, part, method, spatial)
@@ -120,20 +135,38 @@ def erds_map(
 ) -> dict[str, mne.time_frequency.AverageTFR]:
     """ERD/ERS in percent over time and frequency, by class, from Morlet wavelets.
 
-    `freqs` is in Hz, by default 4 to 40 (30 for the Graz sets) in steps of 1. Each wavelet has
-    `freq / 2` cycles. The other options are those of `erds`.
+    Each wavelet has `freq / 2` cycles, as in MNE's `compute_tfr(n_cycles=freqs / 2)`.
+
+    Parameters
+    ----------
+    rec
+        A recording with cues.
+    freqs
+        In Hz. By default 4 to 40 (30 for the Graz sets) in steps of 1.
+    reference, method, part, spatial
+        As for `erds`.
+
+    Returns
+    -------
+    dict of mne.time_frequency.AverageTFR
+        By class. `data` is (n_channels, n_freqs, n_times) in percent, NaN for bad channels.
+
+    Examples
+    --------
+    >>> maps = bcidash.erds_map(bcidash.example("ii-3", simulated=True), [10, 20])
+    >>> maps["left"].data.shape
+    (3, 2, 180)
     """
     import mne
 
     from bcidash._mne import make_info
 
     reference, freqs = check_reference(rec, reference), check_freqs(rec, freqs)
-    channels = range(len(rec.ch_names))
-    power = wavelet_power(rec, freqs, channels, part, method, spatial, average=True)
+    power = mean_wavelet_power(rec, freqs, part, method, spatial)
     return {
         name: mne.time_frequency.AverageTFRArray(
             make_info(rec, frame_rate(rec)),
-            _without_bads(rec, to_percent(rec, power[name][0], reference)),
+            _without_bads(rec, to_percent(rec, power[name], reference)),
             frame_times(rec),
             freqs,
             nave=len(members),

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+from scipy.special import stdtrit
 
 from bcidash._paradigm import Interval
+from bcidash.analysis.bundles import bundle_sums, bundles
 from bcidash.analysis.cache import cached
 from bcidash.analysis.filters import butterworth
+from bcidash.analysis.intervals import FEWEST, mean_interval
 from bcidash.analysis.trials import (
-    PAD_SECONDS,
     Filter,
     during,
     frame_times,
@@ -22,7 +23,8 @@ from bcidash.recording import Recording
 LOW_PASS_HZ = 8.0
 TIMING_BAND = (2.0, 15.0)
 #: A response belongs to a stimulus if it peaks within this many seconds after it.
-_LATENCY = 0.7
+LATENCY = 0.7
+_TIMING_ALPHA = 0.01
 
 
 def baseline(rec: Recording) -> Interval:
@@ -50,13 +52,27 @@ def potentials(
 class Timing:
     times: np.ndarray
     channel: str
-    #: That channel's mean over all trials, and its standard error.
+    #: That channel's mean over all trials, its standard error, and its 95 % interval, (2, n_times).
     mean: np.ndarray
     error: np.ndarray
+    bounds: np.ndarray
     #: When the response is clearest.
     peak: float
     #: "agrees", "disagrees" or "unclear".
     verdict: str
+
+
+def _mean_and_error(trials: np.ndarray, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    mean = trials.mean(axis=0)
+    residuals = bundle_sums(trials - mean, numbers)
+    variance = (residuals**2).sum(axis=0) * len(residuals) / (len(residuals) - 1)
+    return mean, np.sqrt(variance) / len(trials) + 1e-12
+
+
+def _stimuli(rec: Recording) -> np.ndarray:
+    """When something was shown or taken away. A phase that is just the trial's window is not."""
+    phases = [p for p in rec.paradigm.phases if (p.start, p.stop) != rec.paradigm.window]
+    return np.array([0.0, *(time for phase in phases for time in (phase.start, phase.stop))])
 
 
 @cached
@@ -64,29 +80,29 @@ def timing(rec: Recording, spatial: str = "recorded") -> Timing:
     """Find the clearest evoked response, and see whether a stimulus precedes it.
 
     A response counts if its t passes 1 %, Bonferroni-corrected over channels and times. The
-    markers disagree if it follows no stimulus, and is twice as clear as any after the cue.
+    markers disagree if it follows no stimulus, and is twice as clear as any after the cue. They
+    agree only if a response that counts follows a stimulus.
     """
-    from scipy.special import stdtrit
-
-    spectra = trial_spectra(rec, spatial)
-    _, n_trials, n_bins = spectra.coefs.shape
-    if n_trials < 3:
-        raise rec.error(f"its {n_trials} trials are too few to average", "Use at least 3")
-    gain = butterworth(fft.rfftfreq(spectra.n_fft, 1 / rec.sfreq)[:n_bins], TIMING_BAND, rec.sfreq)
-    times = rec.times[0] - PAD_SECONDS + np.arange(2 * n_bins - 2) / spectra.rate
-    inside = during(times, (rec.times[0], rec.times[-1]))
-    signals = (spectra.signal(spectra.coefs[i] * gain.astype("f4")) for i in rec.good)
-    moments = np.array([(s.mean(axis=0), s.std(axis=0, ddof=1)) for s in signals])[..., inside]
-    times, mean, error = times[inside], moments[:, 0], moments[:, 1] / n_trials**0.5 + 1e-12
-    t = np.abs(mean / error)
+    spectra, numbers = trial_spectra(rec, spatial), bundles(rec)
+    n_bundles = int(numbers.max()) + 1
+    if n_bundles < FEWEST:
+        cause = f"its {n_bundles} independent trials are too few to average"
+        raise rec.error(cause, f"Use at least {FEWEST}")
+    moments = [_mean_and_error(spectra.passed(i, TIMING_BAND), numbers) for i in rec.good]
+    mean, error = np.swapaxes(moments, 0, 1)
+    times, t = spectra.times + rec.times[0], np.abs(mean / error)
     channel, at = np.unravel_index(t.argmax(), t.shape)
-    stimuli = np.array([0.0, *(t for p in rec.paradigm.phases for t in (p.start, p.stop))])
-    after_cue = t[:, during(times, (0, _LATENCY))].max(initial=0)
-    if t.max() < -stdtrit(n_trials - 1, 0.005 / t.size):
+    needed = -stdtrit(n_bundles - 1, _TIMING_ALPHA / 2 / t.size)
+    after_cue = t[:, during(times, (0, LATENCY))].max(initial=0)
+    if t.max() < needed:
         verdict = "unclear"
-    elif during(times[at] - stimuli, (0, _LATENCY)).any() or after_cue > t.max() / 2:
+    elif during(times[at] - _stimuli(rec), (0, LATENCY)).any():
         verdict = "agrees"
+    elif after_cue > t.max() / 2:
+        verdict = "agrees" if after_cue >= needed else "unclear"
     else:
         verdict = "disagrees"
-    name = rec.ch_names[rec.good[channel]]
-    return Timing(times, name, mean[channel], error[channel], float(times[at]), verdict)
+    best = rec.good[channel]
+    bounds = mean_interval(spectra.passed(best, TIMING_BAND), numbers)
+    name, peak = rec.ch_names[best], float(times[at])
+    return Timing(times, name, mean[channel], error[channel], bounds, peak, verdict)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypedDict
 
 import numpy as np
 
@@ -12,25 +11,11 @@ from bcidash.analysis.erds import check_reference, to_percent
 from bcidash.analysis.evoked import potentials
 from bcidash.analysis.intervals import mean_interval, power_interval, ratio_interval
 from bcidash.analysis.power import band_power
-from bcidash.analysis.statistics import log_power, signed_r2
+from bcidash.analysis.statistics import log_power, r2_chance, signed_r2
 from bcidash.analysis.trials import both_classes, frame_times, stretch
 from bcidash.recording import Recording
 
 QUANTITIES = {"erd": "ERD/ERS", "power": "Band power", "r2": "Signed r²", "potential": "Potential"}
-
-
-class Options(TypedDict, total=False):
-    """The keyword arguments of `bcidash.erds`."""
-
-    band: Interval
-    part: str
-    spatial: str
-    reference: Interval | None
-    method: str
-
-
-def has_rest(rec: Recording, options: Options) -> bool:
-    return bool(options.get("reference") or rec.paradigm.reference)
 
 
 @dataclass(frozen=True)
@@ -53,6 +38,10 @@ class Measure:
         if self.quantity == "potential":
             return "Slow potential"
         return f"{QUANTITIES[self.quantity]}, {self.band[0]:g}–{self.band[1]:g} Hz"
+
+    @property
+    def has_rest(self) -> bool:
+        return bool(self.reference or self.rec.paradigm.reference)
 
     @property
     def rest(self) -> Interval:
@@ -105,6 +94,12 @@ class Measure:
             return power_interval(values, bundles)
         rest = trials[..., frames_in(self.rec, self.rest)].mean(axis=-1, keepdims=True)
         return 100 * (ratio_interval(values, rest, bundles) - 1)
+
+    def chance(self, picks: Sequence[int]) -> float:
+        """The r² that shuffled labels exceed, at any time of any of `picks`, 5 % of the time."""
+        both_classes(self.rec, self.part)
+        logs = [log_power(values) for values in self.trials(picks).values()]
+        return r2_chance(logs, list(class_bundles(self.rec, self.part).values()))
 
     def maps(self) -> dict[str, np.ndarray]:
         """`courses` at `rec.located` and the classes' difference, on one scale centred on 0."""

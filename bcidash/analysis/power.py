@@ -1,4 +1,4 @@
-"""Power of single trials: in a band, by wavelet, and as a spectrum."""
+"""Power of single trials: in a band, and as a spectrum."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,7 +7,7 @@ from scipy import fft
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.cache import cached
-from bcidash.analysis.filters import butterworth, check_band, morlet
+from bcidash.analysis.filters import butterworth, check_band
 from bcidash.analysis.trials import (
     MARGIN_HZ,
     PAD_SECONDS,
@@ -28,7 +28,7 @@ _SKIRT = 1.65
 Groups = dict[str, np.ndarray]
 
 
-def _by_class(
+def by_class(
     rec: Recording, trials: np.ndarray, found: Groups, method: str
 ) -> Iterator[tuple[str, np.ndarray]]:
     """A channel's coefficients for each class; without the evoked mean for "variance"."""
@@ -44,7 +44,7 @@ def _by_class(
         yield name, coefs
 
 
-def _squared(values: np.ndarray) -> np.ndarray:
+def squared(values: np.ndarray) -> np.ndarray:
     return values.real**2 + values.imag**2
 
 
@@ -59,8 +59,8 @@ def _trial_power(
     """For each pick's place and each class, the squared envelope: (n_trials, n_padded_frames)."""
     apply = Filter(spectra, butterworth(spectra.freqs, band, rec.sfreq) * (spectra.freqs > 0))
     for place, channel in enumerate(picks):
-        for name, coefs in _by_class(rec, spectra.coefs[channel, :, : apply.stop], found, method):
-            yield place, name, _squared(apply(coefs))
+        for name, coefs in by_class(rec, spectra.coefs[channel, :, : apply.stop], found, method):
+            yield place, name, squared(apply(coefs))
 
 
 def _smoother(spectra: TrialSpectra) -> np.ndarray:
@@ -100,44 +100,6 @@ def mean_band_power(rec: Recording, band: Interval, part: str, method: str, spat
     return {name: means @ _smoother(spectra) for name, means in out.items()}
 
 
-def check_freqs(rec: Recording, freqs: Sequence[float] | np.ndarray | None) -> np.ndarray:
-    if freqs is None:
-        return np.arange(4.0, rec.paradigm.fmax + 0.5)
-    values = np.atleast_1d(np.asarray(freqs, float))
-    if values.ndim != 1 or not values.size or not ((values > 0) & (values < rec.sfreq / 2)).all():
-        cause = "the frequencies asked for are not all in its range"
-        raise rec.error(cause, f"List frequencies above 0 and below {rec.sfreq / 2:g} Hz")
-    return values
-
-
-def wavelet_power(
-    rec: Recording,
-    freqs: np.ndarray,
-    picks: Sequence[int],
-    part: str,
-    method: str,
-    spatial: str,
-    *,
-    average: bool,
-) -> Groups:
-    """By class, Morlet power, (n_trials, n_picks, n_freqs, n_frames); one trial if `average`."""
-    spectra, found = trial_spectra(rec, spatial, freqs.max()), groups(rec, part)
-    filters = [Filter(spectra, morlet(freq, rec.sfreq, spectra.n_fft)) for freq in freqs]
-    shape = len(picks), len(freqs), spectra.frames.stop - spectra.frames.start
-    out = {k: np.empty((1 if average else len(v), *shape), np.float32) for k, v in found.items()}
-    for i, channel in enumerate(picks):
-        for name, coefs in _by_class(rec, spectra.coefs[channel], found, method):
-            for j, apply in enumerate(filters):
-                values = apply(coefs)[:, spectra.frames]
-                if average:
-                    parts = values.view(np.float32)
-                    sums = np.einsum("nt,nt->t", parts, parts)
-                    out[name][0, i, j] = (sums[::2] + sums[1::2]) * (2 / len(coefs))
-                else:
-                    out[name][:, i, j] = 2 * _squared(values)
-    return out
-
-
 def welch(data: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies in steps of 1 Hz, and density along the last axis, from half-overlapping
     Hann windows of 1 s (or all of a shorter signal)."""
@@ -146,9 +108,11 @@ def welch(data: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
     windows = np.lib.stride_tricks.sliding_window_view(data, length, axis=-1)
     windows = windows[..., :: length - length // 2, :]
     hann = np.hanning(length + 1)[:-1].astype(data.dtype)
-    density = _squared(fft.rfft((windows - windows.mean(-1, keepdims=True)) * hann, n_fft))
+    density = squared(fft.rfft((windows - windows.mean(-1, keepdims=True)) * hann, n_fft))
     density = density.mean(axis=-2) * float(2 / (sfreq * np.sum(hann**2)))
-    density[..., [0] + [-1] * (n_fft % 2 == 0)] /= 2
+    density[..., 0] /= 2
+    if n_fft % 2 == 0:  # the last bin is at Nyquist, and has no twin either
+        density[..., -1] /= 2
     return fft.rfftfreq(n_fft, 1 / sfreq), density
 
 

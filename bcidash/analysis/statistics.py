@@ -1,13 +1,16 @@
-"""Intervals, contrasts and corrected tests across trials. Seeded, so pictures repeat."""
+"""Resampling across trials, and the contrast r². Seeded, so that pictures repeat."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
+from bcidash.analysis.bundles import bundle_sums
 from bcidash.analysis.cache import cached
 
 RESAMPLES = 500
 ALPHA = 0.05
+#: Arrangements in a permutation test, the true one among them. They are made in batches.
+ARRANGEMENTS, _BATCH = 600, 100
 
 
 @cached
@@ -29,6 +32,34 @@ def interval(samples: np.ndarray) -> np.ndarray:
     return ordered[[outside, -1 - outside]]
 
 
+def sign_flips(n: int) -> np.ndarray:
+    """(ARRANGEMENTS, n) of ±1. The first row flips nothing."""
+    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), (ARRANGEMENTS, n))
+    signs[0] = 1
+    return signs
+
+
+def relabellings(n_first: int, n_second: int) -> np.ndarray:
+    """(ARRANGEMENTS, n_first + n_second), 1 for the second class. The first row is the truth."""
+    truth = np.repeat(np.array([0, 1], np.float32), [n_first, n_second])
+    labels = np.random.default_rng(0).permuted(np.tile(truth, (ARRANGEMENTS, 1)), axis=1)
+    labels[0] = truth
+    return labels
+
+
+def batches(arrangements: np.ndarray) -> Iterator[np.ndarray]:
+    for start in range(0, len(arrangements), _BATCH):
+        yield arrangements[start : start + _BATCH]
+
+
+def critical(largest: np.ndarray, alpha: float = ALPHA) -> float:
+    """What a statistic must exceed, given its largest value in each arrangement.
+
+    The margin keeps an arrangement that equals the truth, but for rounding, a tie.
+    """
+    return float(np.sort(largest)[-1 - int(alpha * len(largest) + 1e-9)]) * 1.0001
+
+
 def signed_r2(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """r·|r| between value and class along axis 0; positive where `second` is larger."""
     n, m = len(first), len(second)
@@ -38,43 +69,22 @@ def signed_r2(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.sign(gap) * between / np.where(total > 0, total, np.inf)
 
 
+def r2_chance(values: list[np.ndarray], bundles: list[np.ndarray]) -> float:
+    """The r² that shuffled labels exceed anywhere 5 % of the time (Nichols and Holmes 2002).
+
+    `values` has (n_trials, …) for each of the two classes, and `bundles` their numbers.
+    """
+    pooled = np.concatenate(values).reshape(sum(map(len, values)), -1)
+    pooled -= pooled.mean(axis=0)
+    pooled /= np.linalg.norm(pooled, axis=0) + np.float32(1e-30)
+    pieces = list(map(bundle_sums, np.split(pooled, [len(values[0])]), bundles))
+    sizes = np.concatenate([np.unique(numbers, return_counts=True)[1] for numbers in bundles])
+    sums, n, largest = np.concatenate(pieces), len(pooled), []
+    for labels in batches(relabellings(*map(len, pieces))):
+        n_second = labels @ sizes
+        largest.append(np.abs(labels @ sums).max(axis=1) ** 2 * n / (n_second * (n - n_second)))
+    return critical(np.concatenate(largest))
+
+
 def log_power(power: np.ndarray) -> np.ndarray:
     return np.log(power + np.float32(1e-20))
-
-
-def _beyond_max(
-    values: np.ndarray, signs: np.ndarray, shuffle: Callable[[], np.ndarray], alpha: float
-) -> np.ndarray:
-    """Where |signs · values| beats the largest value anywhere in all but `alpha` of shuffles.
-
-    With columns of unit length that sum rises with Student's t, so this is the max-t test.
-    """
-    flat = values.reshape(len(values), -1)
-    flat = flat / (np.linalg.norm(flat, axis=0) + np.float32(1e-30))
-    null = np.concatenate(
-        [
-            np.abs(np.array([shuffle() for _ in range(100)], flat.dtype) @ flat).max(axis=1)
-            for _ in range(RESAMPLES // 100)
-        ]
-    )
-    threshold = np.sort(null)[-int(alpha * (len(null) + 1))]
-    return (np.abs(signs.astype(flat.dtype) @ flat) > threshold * 1.00001).reshape(values.shape[1:])
-
-
-def changed(power: np.ndarray, rest: np.ndarray, alpha: float = ALPHA) -> np.ndarray:
-    """Where power, (n_trials, …, n_times), differs from its mean over the times `rest`.
-
-    Flipping signs needs symmetric values, and the cube root makes power nearly so.
-    """
-    values, rng = np.cbrt(power), np.random.default_rng(0)
-    values -= values[..., rest].mean(axis=-1, keepdims=True)
-    return _beyond_max(
-        values, np.ones(len(values)), lambda: rng.choice([-1, 1], len(values)), alpha
-    )
-
-
-def differs(first: np.ndarray, second: np.ndarray, alpha: float = ALPHA) -> np.ndarray:
-    """Where two classes' power differs, by permuting their labels."""
-    values, rng = np.cbrt(np.concatenate([first, second])), np.random.default_rng(0)
-    signs = np.repeat([-1, 1], [len(first), len(second)])
-    return _beyond_max(values - values.mean(axis=0), signs, lambda: rng.permutation(signs), alpha)

@@ -31,7 +31,9 @@ def summary(rec: Recording) -> dict[str, Any]:
         "channels": rec.ch_names,
         "bad_channels": rec.bads,
         "gaps": len(rec.gaps),
+        "task": rec.task,
         "classes": list(rec.classes),
+        "all_classes": list(rec.all_classes or rec.classes),
         "trials": trial_counts(rec),
         "notes": rec.notes,
         "credit": rec.paradigm.credit,
@@ -41,18 +43,31 @@ def summary(rec: Recording) -> dict[str, Any]:
 
 def facts(rec: Recording) -> list[list[str]]:
     """Rows of a heading and a value."""
-    kind = " bipolar" * rec.bipolar
-    length = f"{rec.duration / 60:.1f} min" + " of separate trials" * (not rec.continuous)
-    rows = [["Signal", f"{len(rec.ch_names)}{kind} channels at {rec.sfreq:g} Hz, {length}"]]
+    rows = [["Signal", _signal(rec)]]
     for part, counts in trial_counts(rec).items():
         name = "Training trials" if part == "train" else "Test trials"
         rows.append([name, ", ".join(f"{count} {label}" for label, count in counts.items())])
     if not len(rec.trials):
         rows.append(["Trials", "none: the file has no cues"])
+    if others := [name for name in rec.all_classes if name not in rec.classes]:
+        rows.append(["Other classes", ", ".join(others)])
+    if rec.touches_gap.any():
+        left_out = f"{rec.touches_gap.sum()}: rejected, or touching a gap or an end"
+        rows.append(["Trials left out of averages", left_out])
     gaps = f"{len(rec.gaps)}, together {np.diff(rec.gaps).sum() / rec.sfreq:.1f} s"
-    rows += [["Gaps", gaps if len(rec.gaps) else "none"]]
-    rows += [["Bad channels", ", ".join(rec.bads) or "none"]]
+    rows.append(["Gaps", gaps if len(rec.gaps) else "none"])
+    rows.append(["Bad channels", ", ".join(rec.bads) or "none"])
     if rec.paradigm.citation:
-        prefix = "Of the real data: " * rec.simulated
+        prefix = "Of the real data: " if rec.simulated else ""
         rows += [["Credit", prefix + rec.paradigm.credit], ["Cite", prefix + rec.paradigm.citation]]
     return rows
+
+
+def _signal(rec: Recording) -> str:
+    kind = "bipolar channels" if rec.bipolar else "channels"
+    words = f"{len(rec.ch_names)} {kind} at {rec.sfreq:g} Hz, {rec.duration / 60:.1f} min"
+    if not rec.continuous:
+        words += " of separate trials"
+    if (n_runs := len(np.unique(rec.trials.run))) > 1:
+        words += f" in {n_runs} runs"
+    return words

@@ -8,7 +8,7 @@ from scipy import fft
 from bcidash._errors import unusable
 from bcidash._paradigm import Interval
 from bcidash.analysis.cache import cached
-from bcidash.analysis.filters import spatial_filter
+from bcidash.analysis.filters import butterworth, spatial_filter
 from bcidash.recording import UNLABELLED, Recording
 
 #: Signal taken on each side of a trial, so that filters settle outside it.
@@ -56,6 +56,17 @@ def frame_times(rec: Recording) -> np.ndarray:
     return np.round(rec.times[0] + np.arange(count) / frame_rate(rec), 9)
 
 
+def mirrored(rec: Recording, reach: float) -> np.ndarray:
+    """The frames within `reach` seconds of where the signal ends, in over a tenth of the trials.
+
+    Beyond its end, filters see the signal's mirror image.
+    """
+    rows = usable_rows(rec)
+    first, last = ((rec.bounds[rows] - rec.trials.cue[rows, None]) / rec.sfreq).T
+    clear = np.quantile(first, 0.9) + reach, np.quantile(last, 0.1) - reach
+    return ~during(frame_times(rec), clear)
+
+
 def during(times: np.ndarray, interval: Interval) -> np.ndarray:
     return (times >= interval[0] - 1e-9) & (times <= interval[1] + 1e-9)
 
@@ -78,6 +89,8 @@ class TrialSpectra:
     #: Frames in a padded trial, and those of them that are the trial.
     n_frames: int
     frames: slice
+    #: Seconds from a trial's first sample to its last.
+    length: float
 
     @property
     def freqs(self) -> np.ndarray:
@@ -92,6 +105,20 @@ class TrialSpectra:
     def signal(self, coefs: np.ndarray) -> np.ndarray:
         """Some of the coefficients back in time, from `PAD_SECONDS` before the trial."""
         return fft.irfft(coefs, norm="forward")
+
+    @property
+    def times(self) -> np.ndarray:
+        """The times of `passed`, in seconds from the trial's first sample."""
+        first = np.ceil(PAD_SECONDS * self.rate - 1e-6)
+        last = np.floor((PAD_SECONDS + self.length) * self.rate + 1e-6)
+        return np.arange(first, last + 1) / self.rate - PAD_SECONDS
+
+    def passed(self, channel: int, band: Interval) -> np.ndarray:
+        """A channel's trials after a zero-phase Butterworth band-pass, (n_trials, n_times)."""
+        coefs, times = self.coefs[channel], self.times
+        gain = butterworth(np.abs(self.freqs[: coefs.shape[-1]]), band, self.sfreq)
+        first = round((times[0] + PAD_SECONDS) * self.rate)
+        return self.signal(coefs * gain.astype(np.float32))[:, first : first + len(times)]
 
 
 class Filter:
@@ -155,7 +182,8 @@ def transform(rec: Recording, spatial: str, top: float) -> TrialSpectra:
         coefs[:, i] = spectrum
     first = PAD_SECONDS * frame_rate(rec)
     frames = slice(first, first + len(frame_times(rec)))
-    return TrialSpectra(coefs, n_fft, rec.sfreq, seconds * frame_rate(rec), frames)
+    n_frames = seconds * frame_rate(rec)
+    return TrialSpectra(coefs, n_fft, rec.sfreq, n_frames, frames, (length - 1) / rec.sfreq)
 
 
 _kept_spectra = cached(transform)

@@ -4,6 +4,7 @@ from bcidash.plots._aligned import aligned_output, information, output_images
 from bcidash.plots._courses import lateralisation, time_course
 from bcidash.plots._decoders import patterns, scores, weights
 from bcidash.plots._frequency import band_contrast, spectra, spectrogram, time_frequency
+from bcidash.plots._outliers import outliers
 from bcidash.plots._output import output
 from bcidash.plots._overview import electrodes, paradigm, session, timing_check
 from bcidash.plots._replay import replay
@@ -18,6 +19,7 @@ __all__ = [
     "electrodes",
     "information",
     "lateralisation",
+    "outliers",
     "output",
     "output_images",
     "paradigm",

@@ -1,22 +1,24 @@
 """Plots with a frequency axis."""
 
 from collections.abc import Sequence
-from typing import Unpack
+from itertools import product
 
 import numpy as np
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.contrast import tested_maps
-from bcidash.analysis.measure import Measure, Options, has_rest
-from bcidash.analysis.power import check_freqs, spectrum_interval, trial_density
-from bcidash.analysis.statistics import log_power, signed_r2
-from bcidash.analysis.suggest import best_band
+from bcidash.analysis.filters import outside_passband
+from bcidash.analysis.measure import Measure
+from bcidash.analysis.power import spectrum_interval, trial_density
+from bcidash.analysis.suggest import LOWEST_HZ, suggestion
 from bcidash.analysis.traces import spectrogram as power_over_time
-from bcidash.analysis.trials import both_classes, frame_times, groups
+from bcidash.analysis.trials import frame_times, groups
+from bcidash.analysis.wavelets import check_freqs
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._courses import chosen
+from bcidash.plots._courses import add_chance, chosen, too_few
 from bcidash.plots._plot import Plot, PlotFunction, tidy
 from bcidash.plots._style import (
+    BAR_PIXELS,
     INK,
     MUTED,
     class_colour,
@@ -44,7 +46,28 @@ def _density_label(rec: Recording) -> str:
 def spectra(
     rec: Recording, channels: Channels = None, *, part: str = "all", spatial: str = "recorded"
 ) -> Plot:
-    """Welch spectra by class during the task, and of all those trials at rest."""
+    """Welch spectra by class during the task, and of all those trials at rest.
+
+    Parameters
+    ----------
+    rec
+        A recording with cues.
+    channels
+        Names; by default, those over the motor areas.
+    part, spatial
+        As for `bcidash.erds`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A panel for each channel, in dB re 1 µV²/Hz.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-3", simulated=True)
+    >>> bcidash.plots.spectra(rec, "C3").data[0].name
+    'left'
+    """
     names, found, span = chosen(rec, channels), groups(rec, part), spectrum_interval(rec)
     freqs, density = trial_density(rec, span, spatial)
     curves = {name: density[members][:, rec.pick(names)] for name, members in found.items()}
@@ -73,7 +96,28 @@ def spectra(
 
 @PlotFunction
 def spectrogram(rec: Recording, channels: Channels = None, *, spatial: str = "recorded") -> Plot:
-    """Power over the whole recording. It needs no cues."""
+    """Power over the whole recording. It needs no cues.
+
+    Parameters
+    ----------
+    rec
+        Any recording.
+    channels
+        Names; by default, those over the motor areas.
+    spatial
+        As for `bcidash.erds`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        An image of frequency by time for each channel, in dB re 1 µV²/Hz.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("iv-1", simulated=True)
+    >>> bcidash.plots.spectrogram(rec, "C3").data[0].type
+    'heatmap'
+    """
     names, (times, freqs, density) = chosen(rec, channels), power_over_time(rec, spatial)
     values = _decibels(density[rec.pick(names)])
     size = 90 + 150 * len(names)
@@ -82,6 +126,7 @@ def spectrogram(rec: Recording, channels: Channels = None, *, spatial: str = "re
         canvas.add(image(times, freqs, values[cell]), cell)
     low, high = np.quantile(np.nan_to_num(values), [0.01, 0.995]).tolist()
     canvas.layout["coloraxis"] = colour_axis(_density_label(rec), low, high)
+    canvas.layout["margin"]["r"] = BAR_PIXELS
     axes, by_channel = (
         {"frequency_hz": freqs, "time_s": times},
         dict(zip(names, values, strict=True)),
@@ -96,26 +141,68 @@ def spectrogram(rec: Recording, channels: Channels = None, *, spatial: str = "re
 
 @PlotFunction
 def band_contrast(rec: Recording, *, part: str = "all", spatial: str = "recorded") -> Plot:
-    """Signed r² over frequency, with the band that best tells the classes apart."""
-    (first, second), (band, best) = both_classes(rec, part), best_band(rec, part, spatial)
-    freqs, density = trial_density(rec, spectrum_interval(rec), spatial)
-    r2 = signed_r2(log_power(density[first]), log_power(density[second]))
-    curves = {rec.ch_names[i]: r2[i] for i in rec.good}
+    """Signed r² over frequency, with the band that best tells the classes apart, and chance.
+
+    Parameters
+    ----------
+    rec
+        A recording with cues.
+    part, spatial
+        As for `bcidash.erds`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A line for each good channel, with the best one in front.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-3", simulated=True)
+    >>> bcidash.plots.band_contrast(rec).layout.yaxis.title.text
+    'Signed r²'
+    """
+    found = suggestion(rec, part, spatial)
+    freqs, best, (low, high) = found.freqs, found.channel, found.band
+    curves = {rec.ch_names[i]: r2 for i, r2 in zip(rec.good, found.r2, strict=True)}
     canvas = Canvas(_FREQUENCY, "Signed r²")
     others = np.array([np.append(v, np.nan) for name, v in curves.items() if name != best])
     every = np.tile(np.append(freqs, np.nan), len(others))
     canvas.add(line(every, others.ravel(), "other channels", MUTED, 1, opacity=0.45))
     canvas.add(line(freqs, curves[best], best, INK, 2.5))
+    add_chance(canvas, (LOWEST_HZ, freqs[-1]), found.chance)
     canvas.fit_y(0.16)
-    canvas.shade(band, words="suggested")
     canvas.rule(y=0)
+    if found.peak > found.chance:
+        title = f"Most discriminative band: {low:g}–{high:g} Hz at {best}"
+        canvas.shade(found.band, words="suggested")
+    else:
+        title = f"No band beats chance; the best is {low:g}–{high:g} Hz at {best}"
+        canvas.shade(found.band, words="best")
     return canvas.plot(
-        f"Most discriminative band: {band[0]:g}–{band[1]:g} Hz at {best}",
+        title,
         rec.name,
-        f"Positive where {rec.classes[1]} has more power than {rec.classes[0]}. It is the best of "
-        "many, so it flatters; decoders do not use it.",
+        f"Positive where {rec.classes[1]} has more power than {rec.classes[0]}. Shuffled labels "
+        "pass a dotted line on any channel 5 % of the time. The peak is the best of many, so its "
+        "height flatters; decoders do not use it.",
         table=lambda: tidy("channel", {"frequency_hz": freqs}, {"signed_r2": curves}),
+        warning=outside_passband(rec, found.band),
     )
+
+
+def _mask_hint(marks: dict[str, np.ndarray | None]) -> str:
+    tested = [cells for cells in marks.values() if cells is not None]
+    if not tested:
+        return "There is too little here to test for significance."
+    if np.any(tested):
+        hint = (
+            "Full colour marks significant clusters (permutation test, 5 % over all maps shown). "
+            "A cluster shows that there is an effect in it, not where it starts or ends."
+        )
+    else:
+        hint = "Nothing here is significant (cluster permutation test, 5 % over all maps shown)."
+    if untested := [title for title, cells in marks.items() if cells is None]:
+        hint += f" There is too little to test {' or '.join(untested)} alone."
+    return hint
 
 
 @PlotFunction
@@ -125,16 +212,45 @@ def time_frequency(
     *,
     mask: bool = True,
     interval: Interval | None = None,
-    **options: Unpack[Options],
+    band: Interval = (8.0, 13.0),
+    part: str = "all",
+    spatial: str = "recorded",
+    reference: Interval | None = None,
+    method: str = "power",
 ) -> Plot:
     """ERD/ERS maps by class and their difference; without a rest interval, the contrast in dB.
 
-    `mask` fades what is not significant. `interval` and `band` together draw a box.
+    Parameters
+    ----------
+    rec
+        A recording with cues.
+    channels
+        Names; by default, those over the motor areas.
+    mask
+        Fade all but the clusters that are significant, after Maris and Oostenveld (2007). Without
+        any effect, the chance of one anywhere in the figure is 5 %.
+    interval
+        Seconds from the cue. With `band`, it draws a box.
+    band, part, spatial, reference, method
+        As for `bcidash.erds`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Images of frequency by time: a column for each channel, and a row for each map.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-3", simulated=True)
+    >>> bcidash.plots.time_frequency(rec, "C3").data[0].z.shape
+    (27, 180)
     """
-    measure, names = Measure(rec, "erd", **options), chosen(rec, channels)
-    rest = measure.rest if has_rest(rec, options) else None
+    measure = Measure(rec, "erd", band, part, spatial, reference, method)
+    names, rest = chosen(rec, channels), measure.rest if measure.has_rest else None
     picks, times, freqs = rec.pick(names).tolist(), frame_times(rec), check_freqs(rec, None)
-    maps = tested_maps(rec, picks, measure.part, measure.spatial, measure.method, rest)
+    maps = tested_maps(rec, picks, part, spatial, method, rest)
+    shown = {title: values for title, (values, _) in maps.items()}
+    marks = {title: cells for title, (_, cells) in maps.items()}
     canvas = Canvas(
         time_title(rec.paradigm),
         _FREQUENCY,
@@ -143,11 +259,12 @@ def time_frequency(
         height=max(60 + 165 * len(maps), 300),
         x_range=times[[0, -1]].tolist(),
     )
-    cells = (pair for values, real in maps.values() for pair in zip(values, real, strict=True))
-    for cell, (values, real) in enumerate(cells):
+    for cell, (title, column) in enumerate(product(maps, range(len(names)))):
+        values, marked = shown[title][column], marks[title]
         canvas.add(image(times, freqs, values, opacity=0.4 if mask else 1), cell)
-        if mask and real.any():
-            canvas.add(image(times, freqs, np.where(real, values, np.nan), hoverinfo="skip"), cell)
+        if mask and marked is not None and marked[column].any():
+            clusters = np.where(marked[column], values, np.nan)
+            canvas.add(image(times, freqs, clusters, hoverinfo="skip"), cell)
         # Only a cell with points in it reports a box selection.
         unseen = {"type": "scatter", "mode": "markers", "opacity": 0, "hoverinfo": "skip"}
         canvas.add(unseen | {"x": times[:1], "y": freqs[:1]}, cell)
@@ -156,22 +273,21 @@ def time_frequency(
         if rest:
             canvas.rule(x=0, cell=cell)
         if interval:
-            canvas.shape("rect", interval, measure.band, cell, line={"color": INK, "width": 1.2})
-    label = "ERD/ERS (%)" if rest else "Power ratio (dB)"
-    shown = {title: values for title, (values, _) in maps.items()}
-    end = limit(list(shown.values()))
-    end = min(end, 100) if rest else end
-    canvas.layout |= {"coloraxis": colour_axis(label, -end, end), "dragmode": "select"}
-    canvas.layout["margin"] |= {"t": 6, "r": 84}
-    axes = {"channel": names, "frequency_hz": freqs, "time_s": times}
-    tests = {title: real.astype(int) for title, (_, real) in maps.items()}
-    hint = "Blue is ERD and red ERS." if rest else "Red where the class named first has more power."
+            canvas.shape("rect", interval, band, cell, line={"color": INK, "width": 1.2})
+    label, end = "Power ratio (dB)", limit(list(shown.values()))
+    hint = "Red where the class named first has more power."
+    if rest:
+        label, end, hint = "ERD/ERS (%)", min(end, 100), "Blue is ERD and red ERS."
     if mask:
-        count = "Full colour marks what is" if np.any(list(tests.values())) else "Nothing here is"
-        hint += f" {count} significant at 5 %, corrected for all cells shown (max-t test)."
+        hint += f" {_mask_hint(marks)}"
+    canvas.layout |= {"coloraxis": colour_axis(label, -end, end), "dragmode": "select"}
+    canvas.layout["margin"] |= {"t": 6, "r": BAR_PIXELS}
+    axes = {"channel": names, "frequency_hz": freqs, "time_s": times}
+    tests = {k: np.zeros(shown[k].shape, int) if v is None else 1 * v for k, v in marks.items()}
     return canvas.plot(
         "Time-frequency maps",
         rec.name,
         f"{hint} Drag a box to see its topography.",
         table=lambda: tidy("class", axes, {label: shown, "significant": tests}),
+        warning=too_few(rec, part) or outside_passband(rec, (freqs[0], freqs[-1])),
     )

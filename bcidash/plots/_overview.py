@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from bcidash.analysis.evoked import TIMING_BAND, timing
+from bcidash.analysis.evoked import LATENCY, TIMING_BAND, timing
+from bcidash.analysis.scalp import on_head
 from bcidash.plots._browsing import cue_marks, gap_marks
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._heads import blank_heads, check_sites
@@ -13,7 +14,24 @@ from bcidash.recording import Recording
 
 @PlotFunction
 def paradigm(rec: Recording) -> Plot:
-    """One trial as a timeline, with the intervals that the analyses use."""
+    """One trial as a timeline, with the intervals that the analyses use.
+
+    Parameters
+    ----------
+    rec
+        Any recording.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A bar for each phase and interval, in seconds from the cue.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-3", simulated=True)
+    >>> bcidash.plots.paradigm(rec).data[0].name
+    'beep'
+    """
     facts = rec.paradigm
     spans = [(phase.name, phase.start, phase.stop, INK) for phase in facts.phases]
     for name, span in (
@@ -46,12 +64,28 @@ def paradigm(rec: Recording) -> Plot:
 
 @PlotFunction
 def electrodes(rec: Recording) -> Plot:
-    """Where the channels sit, seen from above. Bad ones are crossed out."""
+    """Where the channels sit, seen from above. Bad ones are crossed out.
+
+    Parameters
+    ----------
+    rec
+        A recording whose channels have known sites.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A head with its nose up.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-3", simulated=True)
+    >>> bcidash.plots.electrodes(rec).data[-1].text
+    ('C3', 'Cz', 'C4')
+    """
     check_sites(rec)
     placed = np.flatnonzero(np.isfinite(rec.sites).all(axis=1))
-    (x, y), names = rec.sites[placed].T, [rec.ch_names[i] for i in placed]
-    pitch = 2.3 * max(np.hypot(x, y).max(), 1)
-    canvas = blank_heads(np.zeros((1, 2)), pitch, 470 if len(names) > 32 else 400)
+    (x, y), names = on_head(rec.sites[placed]).T, [rec.ch_names[i] for i in placed]
+    canvas = blank_heads(np.zeros((1, 2)), 2.3, 470 if len(names) > 32 else 400)
     canvas.layout["margin"]["t"] = 4
     bad = [name in rec.bads for name in names]
     marker = {"size": 5 if len(names) > 8 else 14, "color": [ORANGE if b else BLUE for b in bad]}
@@ -62,15 +96,35 @@ def electrodes(rec: Recording) -> Plot:
         | {"marker": marker | {"symbol": ["x" if b else "circle" for b in bad]}}
     )
     hint = "Seen from above, nose up."
-    hint += " Each channel is bipolar: the difference of two electrodes at its site." * rec.bipolar
-    hint += " Crosses are bad channels." * any(bad)
-    table = {"channel": names, "x": x, "y": y, "bad": np.array(bad, int)}
+    if rec.bipolar:
+        hint += " Each channel is bipolar: the difference of two electrodes at its site."
+    if any(bad):
+        hint += " Crosses are bad channels."
+    table = {"channel": names, "x": rec.sites[placed, 0], "y": rec.sites[placed, 1]}
+    table |= {"bad": np.array(bad, int)}
     return canvas.plot("Electrodes", rec.name, hint, table=lambda: table)
 
 
 @PlotFunction
 def session(rec: Recording) -> Plot:
-    """Every cue by class and every gap, over the whole recording."""
+    """Every cue by class and every gap, over the whole recording.
+
+    Parameters
+    ----------
+    rec
+        A recording with cues.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A row of ticks for each class, in seconds from the start.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("ii-3", simulated=True)
+    >>> bcidash.plots.session(rec).data[0].name
+    'left'
+    """
     if not len(rec.trials):
         raise rec.lacks_trials("all")
     x = "Time (s)" if rec.continuous else "Trials laid end to end (s)"
@@ -97,16 +151,34 @@ def session(rec: Recording) -> Plot:
 
 @PlotFunction
 def timing_check(rec: Recording) -> Plot:
-    """The clearest evoked response against the marked cue. It warns if they disagree."""
+    """The clearest evoked response against the marked cue. It warns if they disagree.
+
+    It notices markers that are off by more than about 0.7 s, not by less.
+
+    Parameters
+    ----------
+    rec
+        A recording whose trials span their cue.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The mean of all trials at one channel, in µV, with the verdict as its title.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("iii-3b", simulated=True)
+    >>> bcidash.plots.timing_check(rec).layout.title.text
+    'Timing check: the markers agree with the EEG'
+    """
     if not rec.paradigm.window[0] < 0 < rec.paradigm.window[1]:
         cause = f"its trials do not span the {rec.paradigm.zero}, so there is no response to time"
         raise rec.error(cause, "See the slow potential under Topography instead")
     found = timing(rec)
     label = f"Potential ({rec.paradigm.unit})"
     canvas = Canvas(time_title(rec.paradigm), label, x_range=rec.paradigm.window)
-    bounds = found.mean + 1.96 * np.outer([-1, 1], found.error)
     name = f"{found.channel}, mean of all trials, {TIMING_BAND[0]:g}–{TIMING_BAND[1]:g} Hz"
-    canvas.add(ribbon(found.times, bounds, name, INK))
+    canvas.add(ribbon(found.times, found.bounds, name, INK))
     canvas.add(line(found.times, found.mean, name, INK, 1.4))
     canvas.rule(x=0)
     if found.verdict != "unclear":
@@ -118,14 +190,17 @@ def timing_check(rec: Recording) -> Plot:
         "unclear": ("no clear response", "None stands out here, so nothing can be said."),
         "disagrees": ("the markers DISAGREE with the EEG", ""),
     }[found.verdict]
-    warning = (
-        f"The clearest response is at {found.peak:.2f} s, when no stimulus was due. The markers "
-        "are probably shifted, and so is every time and score drawn from them."
-    )
+    warning = ""
+    if found.verdict == "disagrees":
+        warning = f"The clearest response is at {found.peak:.2f} s, when no stimulus was due. "
+        warning += "The markers are probably shifted, and so is every time and score from them."
+        if rec.paradigm.adjustable:
+            warning += " Or was there a stimulus then that bcidash does not know of?"
     return canvas.plot(
         f"Timing check: {title}",
         rec.name,
-        f"An evoked response should follow the cue or another stimulus within 0.7 s. {verdict}",
+        f"An evoked response should follow the cue or another stimulus within {LATENCY:g} s. "
+        f"{verdict} The band is 95 % for each moment, but this channel is the best of all.",
         table=lambda: {"time_s": found.times, label: found.mean, "standard_error": found.error},
-        warning=warning * (found.verdict == "disagrees"),
+        warning=warning,
     )

@@ -11,7 +11,7 @@ import mne
 from bcidash import DataError
 from benchmarks.calibration.claims import HEADING
 
-PARTS = ("curves", "scores")
+PARTS = ("maps", "curves", "checks", "scores")
 
 
 def main(arguments: list[str]) -> None:

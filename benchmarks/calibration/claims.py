@@ -18,6 +18,8 @@ class Claim:
     kind: Literal["false alarms", "coverage", "power"]
     #: Whether the procedure raised an alarm on one data set, or the share that it covered.
     outcome: Callable[[Any], Any]
+    #: The least and greatest acceptable rate, where they are not those of `TARGETS`.
+    target: tuple[float, float] | None = None
 
     @property
     def name(self) -> str:
@@ -30,7 +32,7 @@ class Claim:
         """A rate that misses its target is bold. Power has none, and takes a quarter the sets."""
         if self.kind == "power":
             n_sets = max(n_sets // 4, 1)
-        rate, (low, high) = self.rate(n_sets), TARGETS[self.kind]
+        rate, (low, high) = self.rate(n_sets), self.target or TARGETS[self.kind]
         figure = f"{100 * rate:.1f} %"
         if not low <= round(rate, 3) <= high:
             figure = f"**{figure}**"

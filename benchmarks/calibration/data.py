@@ -13,8 +13,11 @@ from scipy import fft
 import bcidash
 from bcidash.recording import Recording
 
+Source = Literal["white noise", "random cues", "shuffled labels"]
 #: Trials lie end to end in slots of 8 s, so that filters settle in a trial's own signal.
 SLOT, WINDOW = (-3, 5), (-2.0, 4.0)
+#: The sources in which nothing at all is locked to the cues.
+SOURCES: tuple[Source, ...] = ("white noise", "random cues")
 _PHYSIONET_HZ = 160
 #: PhysioNet's cues come this many seconds apart.
 _PERIOD = 8.3
@@ -69,7 +72,7 @@ class Data:
     """Called with a seed, it gives a recording whose labels mean nothing, but for `effect`."""
 
     #: White noise; PhysioNet's EEG at random times; or at its cues, where both classes have ERD.
-    source: Literal["white noise", "random cues", "shuffled labels"] = "white noise"
+    source: Source = "white noise"
     per_class: int = 20
     #: "short" is Epochs of 0.5 s without rest, like ii-4's. "crops" has each trial three times,
     #: 50 ms apart.

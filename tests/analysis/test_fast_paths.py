@@ -6,11 +6,10 @@ import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import interpolate, signal, stats
+from scipy import signal, stats
 
 import bcidash
 from bcidash.analysis import evoked, filters, power, statistics, traces
-from bcidash.analysis.scalp import scalp
 from bcidash.analysis.trials import frame_times
 from tests import make
 
@@ -98,13 +97,6 @@ def test_laplacian_uses_the_nearest_neighbours(calibration):
     row = filters.spatial_filter(calibration, "laplacian")[calibration.ch_names.index("Cz")]
     used = {calibration.ch_names[i] for i in np.flatnonzero(row < 0)}
     assert used == {"CFC1", "CFC2", "CCP1", "CCP2"} and row.sum() == pytest.approx(0, abs=1e-6)
-
-
-def test_scalp_equals_scipys_thin_plate_spline(calibration):
-    surface, values = scalp(calibration), np.random.default_rng(0).normal(size=59)
-    grid = np.stack(np.meshgrid(surface.axis, surface.axis), axis=-1).reshape(-1, 2)
-    expected = interpolate.RBFInterpolator(calibration.positions, values)(grid)
-    assert_allclose(surface(values).ravel(), expected, atol=1e-4)
 
 
 def test_signed_r2_equals_scipy():
