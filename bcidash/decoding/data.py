@@ -69,18 +69,23 @@ def stream_segments(rec: Recording) -> np.ndarray:
 
 def stream_data(rec: Recording, picks: np.ndarray) -> np.ndarray:
     """Every `decimation`-th sample after a causal low-pass; each segment starts from 0."""
-    from scipy import signal
-
     factor = decimation(rec)
     out = np.empty((len(picks), -(-rec.n_samples // factor)), np.float32)
-    taps = signal.firwin(8 * factor + 1, 0.9 / factor).astype(np.float32)
     for start, stop in stream_segments(rec):
         for row, channel in zip(out[:, start:stop], picks, strict=True):
             last = (stop - 1) * factor + 1
             values = rec.data(start * factor, last, np.array([channel]), fill=hold)[0]
-            values -= values[0]
-            row[:] = values if factor == 1 else signal.upfirdn(taps, values, 1, factor)[: len(row)]
+            row[:] = _decimated(values - values[0], factor)[: len(row)]
     return out
+
+
+def _decimated(values: np.ndarray, factor: int) -> np.ndarray:
+    if factor == 1:
+        return values
+    from scipy import signal
+
+    taps = signal.firwin(8 * factor + 1, 0.9 / factor).astype(np.float32)
+    return signal.upfirdn(taps, values, 1, factor)
 
 
 def cued_target(rec: Recording, rows: np.ndarray) -> np.ndarray:

@@ -55,7 +55,7 @@ _RHYTHM = Need(
 PIPELINES = {
     entry.name: entry
     for entry in (
-        Entry("default", "riemann.tangent", "Tangent space, and logistic regression."),
+        Entry("default", "default.make", own_bands=True),
         Entry("csp-lda", "csp.with_lda", "Up to six CSP filters, and LDA.", (_FILTERABLE,)),
         Entry(
             "csp-svm",
