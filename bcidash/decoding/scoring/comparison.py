@@ -91,22 +91,34 @@ def error_difference(
     return _student(float(gaps.mean()), error, len(gaps))
 
 
-def in_words(first: Decoding | Classification, second: Decoding | Classification) -> str:
-    """`error_difference` as a sentence; empty if there is none."""
-    found = error_difference(first, second)
-    if found is None:
-        return ""
-    what, spec, factor, unit = "error", "z+.1f", 100, " points"
-    if first.is_stream:
-        what, spec, factor, unit = "squared error", "z+.3f", 1, ""
-    elif isinstance(first, Decoding) and first.paradigm.scored:
-        what = "mean error over the scored times"
+def _words(found: Difference, *, points: bool) -> str:
+    """The end of a sentence, such as: +4.0 points (+1.2 to +6.8; paired, p = 0.012)."""
+    spec, factor, unit = ("+z.1f", 100, " points") if points else ("+z.3f", 1, "")
     mean, low, high = (
         f"{factor * value:{spec}}".replace("-", "−") for value in (found.mean, *found.interval)
     )
     p = "p < 0.001" if found.p < 0.001 else f"p = {found.p:.2g}"
     verdict = "" if found.p < 0.05 else " That may be luck."
-    return (
-        f"On the same data, the {what} of {first.name} less that of {second.name} is "
-        f"{mean}{unit} ({low} to {high}; paired, {p}).{verdict}"
-    )
+    return f"{mean}{unit} ({low} to {high}; paired, {p}).{verdict}"
+
+
+def in_words(first: Decoding | Classification, second: Decoding | Classification) -> str:
+    """`error_difference` as a sentence; empty if there is none."""
+    found, what = error_difference(first, second), "error"
+    if found is None:
+        return ""
+    if first.is_stream:
+        what = "squared error"
+    elif isinstance(first, Decoding) and first.paradigm.scored:
+        what = "mean error over the scored times"
+    gap = _words(found, points=not first.is_stream)
+    return f"On the same data, the {what} of {first.name} less that of {second.name} is {gap}"
+
+
+def subjects_in_words(first: str, second: str, accuracies: Sequence[Sequence[float]]) -> str:
+    """`paired_test` of two pipelines as a sentence, from each subject's pair of accuracies."""
+    found = paired_test(*zip(*accuracies, strict=True))
+    if found.n < 2:
+        return f"Too few subjects have both {first} and {second} to compare them."
+    gap = _words(found, points=True)
+    return f"Over {found.n} subjects, the accuracy of {first} less that of {second} is {gap}"
