@@ -168,9 +168,16 @@ def _folder(args: Namespace) -> tuple[list[Record], list[str]]:
         say_table(rows)
         if args.chance:
             remarks.append("* above chance (p ≤ 0.05, for each cell on its own).")
-        warned = (f"{r['recording']}: {r['warnings']}" for r in records if r["warnings"])
-        say(*remarks, *dict.fromkeys(warned))
+        say(*remarks, *_warnings(records))
     return records, list(dict.fromkeys(problems))
+
+
+def _warnings(records: list[Record]) -> list[str]:
+    """Each once for a recording, with the pipelines that it is about."""
+    about: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for record in records:
+        about[record["recording"], record["warnings"]].append(record["pipeline"])
+    return [f"{name} ({', '.join(by)}): {words}" for (name, words), by in about.items() if words]
 
 
 def _cell(record: Record, starred: bool) -> str:
