@@ -6,7 +6,7 @@ from bcidash._errors import unusable
 from bcidash.analysis.intervals import mean_interval
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.scoring import scores
-from bcidash.decoding.scoring.wording import CRITERIA, origin
+from bcidash.decoding.scoring.wording import criterion, origin
 from bcidash.decoding.timeline import Aligned, as_trials
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._output import Decodings, class_names, listed, output_label, reach
@@ -170,6 +170,6 @@ def information(outs: Decodings) -> Plot:
     return canvas.plot(
         f"Error and information over time, {origin(first)}",
         first.recording,
-        f"{CRITERIA[facts.criterion]} {marked.get(facts.criterion, slope_hint)}",
+        f"{criterion(facts)} {marked.get(facts.criterion, slope_hint)}",
         table=lambda: stacked(parts),
     )

@@ -10,11 +10,14 @@ from bcidash.plots._plot import Plot, Spec, text
 from bcidash.plots._style import GRID, INK, MUTED, PAPER
 
 _FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
-_TITLE_PIXELS, _ROW_GAP_PIXELS, _COLUMN_GAP = 22, 14, 0.025
+_TITLE_PIXELS, _ROW_GAP_PIXELS = 22, 14
 
 
 class Canvas:
-    """Cells are numbered from 0, row by row. A row shares its y axis, and all share x."""
+    """Cells are numbered from 0, row by row. A row shares its y axis, and all share x.
+
+    `gap` is the share of the width between two columns.
+    """
 
     def __init__(
         self,
@@ -25,6 +28,7 @@ class Canvas:
         columns: int | None = None,
         height: int = 300,
         x_range: Interval | None = None,
+        gap: float = 0.025,
     ) -> None:
         self.cells, self.columns = range(len(titles)), columns or len(titles)
         self.data: list[Spec] = []
@@ -42,15 +46,15 @@ class Canvas:
         }
         self.layout["legend"] |= {"traceorder": "normal", "tracegroupgap": 0}
         rows, inner = -(-len(titles) // self.columns), height - 74
-        head, gap = _TITLE_PIXELS / inner if any(titles) else 0, _ROW_GAP_PIXELS / inner
-        across, down = (1 + _COLUMN_GAP) / self.columns, (1 + gap) / rows
+        head, between = _TITLE_PIXELS / inner if any(titles) else 0, _ROW_GAP_PIXELS / inner
+        across, down = (1 + gap) / self.columns, (1 + between) / rows
         for cell, title in enumerate(titles):
             row, column = divmod(cell, self.columns)
             left, top = column * across, 1 - row * down
             self.add_axes(
                 cell,
-                (left, min(left + across - _COLUMN_GAP, 1)),
-                (max(top - down + gap, 0), top - head),
+                (left, min(left + across - gap, 1)),
+                (max(top - down + between, 0), top - head),
             )
             for name, words, shown in (("x", x, row == rows - 1), ("y", y, column == 0)):
                 self.axis(name, cell).update(showticklabels=shown)

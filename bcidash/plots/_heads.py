@@ -25,7 +25,7 @@ _ON_MAP = "#222222"
 _DOTTED_PIXELS, _CONTOURED_PIXELS = 160, 90
 _LARGE_PIXELS = 280
 #: Fewer values than this make no map.
-_FEWEST_SITES = 6
+FEWEST_SITES = 6
 
 
 def _path(curves: Sequence[np.ndarray], end: str = "") -> str:
@@ -143,7 +143,7 @@ def add_maps(canvas: Canvas, cap: Cap, centres: np.ndarray, maps: np.ndarray, pi
     z, outlines, contours = np.zeros((height, width), "f4"), [], []
     for centre, (column, row), values in zip(centres, corners, maps, strict=True):
         known = np.isfinite(values)
-        if known.sum() < _FEWEST_SITES:
+        if known.sum() < FEWEST_SITES:
             continue
         surface = _surface(cap, known, pixels)
         z[row : row + n, column : column + n] = tile = surface(values[known])
@@ -193,10 +193,10 @@ def electrode_marks(
     large = pixels > _LARGE_PIXELS
     ring = {"color": _ON_MAP, "width": np.where(chosen, 1.5, 0.0)}
     if names:
-        font = {"size": 9 if large or len(cap.names) < 33 else 7, "color": _ON_MAP}
-        font["shadow"] = "0 0 2px white, 0 0 2px white"
+        halo = {"color": _ON_MAP, "shadow": "0 0 2px white, 0 0 2px white"}
+        lettering = halo | {"size": 9 if large or len(cap.names) < 33 else 7}
         marker = {"color": "rgba(255,255,255,0.6)", "size": np.where(chosen, 22.0, 0), "line": ring}
-        return dots | {"mode": "markers+text", "textfont": font, "marker": marker}
+        return dots | {"mode": "markers+text", "textfont": lettering, "marker": marker}
     size = np.where(chosen, 9.0, 3.2 if large else 2.2)
     colour = ["white" if one else _ON_MAP for one in chosen] if chosen.any() else _ON_MAP
     marker = {"color": colour, "size": size, "opacity": 0.85, "line": ring}
@@ -213,7 +213,7 @@ def moving(canvas: Canvas, cap: Cap, values: np.ndarray) -> list[Spec]:
     known = np.isfinite(values).all(axis=(0, 1))
     if not cap.mappable:
         return [track | {"set": ["customdata", "marker.color"]}]
-    if known.sum() < _FEWEST_SITES:
+    if known.sum() < FEWEST_SITES:
         return [track | {"set": ["customdata"]}]
     spline = _surface(cap, known, _LARGE_PIXELS)
     surface = {"trace": 1, "sites": spline.sites, "solve": spline.solve, "axis": spline.axis}

@@ -52,6 +52,15 @@ def seams(out: Decoding) -> np.ndarray:
     return (length * np.arange(1, len(out.output)) - 0.5) / stream.sfreq
 
 
+def causal_notes(outs: Sequence[Decoding]) -> list[str]:
+    """What exactly is causal about each, said once for those of which the same holds."""
+    sentences = {one.name: one.causality or "Whether it is causal is not known." for one in outs}
+    return [
+        f"{' and '.join(name for name in sentences if sentences[name] == sentence)}: {sentence}"
+        for sentence in dict.fromkeys(sentences.values())
+    ]
+
+
 def first_window(outs: Sequence[Decoding]) -> Interval:
     """About a dozen trials, from the first that has a label and an answer of every decoder."""
     out, start, length = outs[0], 0.0, 120.0
@@ -142,4 +151,5 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
         out.recording,
         f"{goal}. Drag to zoom, double-click for all of it, or click the strip on top to jump.",
         table=lambda: stacked(parts),
+        notes=causal_notes(outs),
     )

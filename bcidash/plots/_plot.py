@@ -5,16 +5,15 @@ from __future__ import annotations
 import csv
 import html
 import io
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import update_wrapper
 from inspect import signature
-from typing import TYPE_CHECKING, Any, Generic, ParamSpec
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, get_type_hints
 
 import numpy as np
 
-from bcidash.decoding.result import expect_decoding
-from bcidash.recording import expect_recording
+from bcidash.plots._arguments import check_argument
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -120,12 +119,9 @@ class PlotFunction(Generic[_P]):
         update_wrapper(self, build)
 
     def __call__(self, *args: _P.args, **kwargs: _P.kwargs) -> go.Figure:
+        hints = get_type_hints(self.build)
         for name, value in signature(self.build).bind(*args, **kwargs).arguments.items():
-            if name == "rec":
-                expect_recording(value)
-            elif name in ("out", "outs"):
-                for out in value if name == "outs" and isinstance(value, Sequence) else [value]:
-                    expect_decoding(out)
+            check_argument(name, value, hints.get(name))
         return self.build(*args, **kwargs).figure()
 
 

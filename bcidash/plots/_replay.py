@@ -1,11 +1,11 @@
-"""Classifier output played back as the feedback that it would have given."""
+"""Classifier output played back as feedback."""
 
 import numpy as np
 
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.timeline import as_stream
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._output import output_label, reach, seams
+from bcidash.plots._output import causal_notes, output_label, reach, seams
 from bcidash.plots._plot import Plot, PlotFunction, Spec, text
 from bcidash.plots._style import INK, class_colour, line, pale
 
@@ -89,8 +89,9 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
     return canvas.plot(
         "Replay",
         out.recording,
-        "The bar is the feedback that this decoder would have given; the arrow is the cue. "
+        "The bar is the output, shown as feedback would be; the arrow is the cue. "
         f"It plays at {'a fifth of' if slow else 'twice'} real speed.",
         table=lambda: {"time_s": times, "output": values, "cue": cue},
         motion=motion | {"tracks": tracks, "argument": "time"},
+        notes=causal_notes([out]),
     )

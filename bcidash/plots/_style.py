@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from bcidash._paradigm import Interval, Paradigm
-from bcidash.decoding.result import Decoding
-from bcidash.decoding.timeline import per_decoding
+from bcidash.decoding.result import Result
 from bcidash.plots._plot import Spec, text
 from bcidash.recording import UNLABELLED
 
@@ -19,7 +19,11 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072b2", "#d55e00", "#009e73", "#cc79
 DARK = {INK: "#e8ebee", MUTED: "#a3adb8", GRID: "#363b41", PAPER: "#111111", BLUE: "#56b4e9"}
 _CLASSES = {"left": BLUE, "right": VERMILION, "foot": GREEN, UNLABELLED: MUTED}
 _DECODERS = {"default": INK, "baseline": PURPLE, "adaptive": ORANGE, "smoothed (offline)": ORANGE}
-_OTHER_DECODERS = cycle(("#8c6bd8", "#2aa9b8", "#a6761d"))
+_DECODERS |= {"csp-lda": PURPLE, "csp-svm": "#8c6bd8", "fbcsp": "#a6761d", "tangent": GREEN}
+_DECODERS |= {"mdm": "#2aa9b8", "bandpower-lda": ORANGE}
+SPARE_COLOURS = ("#8c6bd8", "#2aa9b8", "#a6761d")
+_OTHER_DECODERS = cycle(SPARE_COLOURS)
+_given: WeakKeyDictionary[Result, str] = WeakKeyDictionary()
 # ColorBrewer's RdBu, by Cynthia Brewer.
 _DIVERGING = ("#2166ac", "#4393c3", "#a7cfe4", "#f7f7f7", "#f7b799", "#d6604d", "#b2182b")
 #: The right margin that a colour bar needs.
@@ -34,10 +38,16 @@ def class_colour(name: str, classes: Sequence[str]) -> str:
     return _CLASSES.get(name, INK)
 
 
-@per_decoding
-def decoder_colour(out: Decoding) -> str:
+def name_colour(name: str) -> str | None:
+    """The colour of a built-in decoder or pipeline."""
+    return _DECODERS.get(name)
+
+
+def decoder_colour(out: Result) -> str:
     """A user's result keeps the colour that it first got, in whichever plot."""
-    return _DECODERS.get(out.name) or next(_OTHER_DECODERS)
+    if out not in _given:
+        _given[out] = name_colour(out.name) or next(_OTHER_DECODERS)
+    return _given[out]
 
 
 def pale(colour: str) -> str:
