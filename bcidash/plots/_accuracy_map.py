@@ -7,7 +7,7 @@ from bcidash.decoding.grid import Grid
 from bcidash.decoding.scoring import wording
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._plot import Plot, PlotFunction, Table, clickable, stacked
-from bcidash.plots._style import BAR_PIXELS, VERMILION, colour_axis, image, seconds
+from bcidash.plots._style import BAR_PIXELS, INK, VERMILION, colour_axis, image, seconds
 
 #: From guessing up, in ColorBrewer's YlGnBu by Cynthia Brewer. Any cell below 50 % is as pale.
 _COLOURS = ("#ffffe5", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84")
@@ -73,7 +73,7 @@ def accuracy_map(
     percent, (n_bands, n_windows) = 100 * grid.accuracy, grid.accuracy.shape
     rows, columns = list(range(n_bands)), list(range(n_windows))
     x_title = f"Window (s from the {grid.paradigm.zero})"
-    canvas = Canvas(x_title, "Band (Hz)", height=max(90 + 34 * n_bands, 200))
+    canvas = Canvas(x_title, "Band (Hz)", height=max(104 + 34 * n_bands, 200))
     cells = [[f"{seconds(w)}, {_hertz(b)} Hz" for w in grid.windows] for b in grid.bands]
     words = np.where(np.isnan(percent), "", np.char.mod("%.0f", percent)).tolist()
     if np.isfinite(percent).all():
@@ -93,8 +93,11 @@ def accuracy_map(
     scale = [[i / (len(_COLOURS) - 1), colour] for i, colour in enumerate(_COLOURS)]
     canvas.layout["coloraxis"] = colour_axis("Accuracy (%)", 50, float(top)) | {"colorscale": scale}
     canvas.layout["margin"] |= {"t": 8, "r": BAR_PIXELS}
-    windows = [seconds(one).removesuffix(" s") for one in grid.windows]
-    for name, places, labels in (("x", columns, windows), ("y", rows, map(_hertz, grid.bands))):
+    starts, stops = zip(*(seconds(one)[:-2].split(" ", 1) for one in grid.windows), strict=True)
+    for place, stop in enumerate(stops):  # a second line of the tick labels
+        canvas.label(stop, place, 0, yref="y domain", yanchor="top", yshift=-14, colour=INK)
+    canvas.axis("x")["title"]["standoff"], canvas.layout["margin"]["b"] = 24, 58
+    for name, places, labels in (("x", columns, starts), ("y", rows, map(_hertz, grid.bands))):
         canvas.axis(name).update(tickvals=places, ticktext=list(labels), tickfont={"size": 11})
         canvas.axis(name).update(range=[-0.55, len(places) - 0.45], fixedrange=True)
         canvas.axis(name).update(showgrid=False, showline=False, ticks="", automargin=True)

@@ -68,7 +68,7 @@ def confusion(res: Classification) -> Plot:
     for name, span in (("x", [-0.5, 1.5]), ("y", [1.5, -0.5])):
         canvas.axis(name).update(tickvals=[0, 1], ticktext=[*map(text, res.classes)], range=span)
         canvas.axis(name).update(showgrid=False, showline=False, ticks="", fixedrange=True)
-    canvas.axis("y")["automargin"] = True
+    canvas.axis("y").update(automargin=True, ticklabelstandoff=5)
     table = {"true": np.array(res.classes)[:, None], "predicted": np.array(res.classes)}
     table |= {"trials": counts, "percent_of_true_class": percent}
     return canvas.plot(

@@ -3,10 +3,11 @@
 import numpy as np
 
 from bcidash._errors import unusable
+from bcidash.analysis.scalp import Cap
 from bcidash.decoding.classification import Classification
 from bcidash.decoding.result import Decoding
+from bcidash.plots import _heads
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._heads import heads
 from bcidash.plots._plot import Plot, PlotFunction, text, tidy
 from bcidash.plots._style import BAR_PIXELS, INK, colour_axis, image, time_title
 from bcidash.recording import Recording
@@ -49,9 +50,14 @@ def patterns(out: Decoding | Classification, rec: Recording, *, names: bool = Fa
     titles, title = list(maps), f"Spatial patterns: {out.name}"
     if len(bands := {name.partition(", ")[2] for name in maps}) == 1 and "" not in bands:
         titles, title = [name.partition(", ")[0] for name in maps], f"{title}, {bands.pop()}"
-    values, height = np.array([[*maps.values()]]), 380 if names else 250
-    canvas = heads(rec, values, titles, "Pattern (peak = 1)", 1, height=height, names=names)
-    axes = {"channel": [rec.ch_names[i] for i in rec.located]}
+    _heads.check_sites(rec)
+    cap, values, pixels = Cap.of(rec), np.array([*maps.values()]), 340 if names else 200
+    columns = len(maps) if len(maps) < 4 else -(-len(maps) // 2)
+    canvas, centres = _heads.wrapped(titles, columns, pixels, "Pattern (peak = 1)", 1)
+    canvas.add(_heads.electrode_marks(cap, centres, values, pixels, names=names))
+    if cap.mappable:
+        _heads.add_maps(canvas, cap, centres, values, pixels)
+    axes = {"channel": cap.names}
     hint = "Where the activity that it uses comes from. Sensible patterns lie over the motor areas."
     if any("<" in name for name in titles):
         hint += " “a < b” is a source that is weaker in a than in b."

@@ -7,13 +7,13 @@ import numpy as np
 from bcidash._errors import unusable
 from bcidash._paradigm import Interval
 from bcidash.analysis.intervals import FEWEST
-from bcidash.analysis.scalp import HALF_TILE, Cap
+from bcidash.analysis.scalp import Cap
 from bcidash.analysis.subjects import GrandAverage, Summary, grand_average
 from bcidash.decoding.subjects import Subject
 from bcidash.plots import _heads
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._plot import Plot, PlotFunction, Spec, clickable, stacked, text, tidy
-from bcidash.plots._style import INK, MUTED, class_colour, line, ribbon, seconds, time_title
+from bcidash.plots._plot import Plot, PlotFunction, clickable, stacked, text, tidy
+from bcidash.plots._style import class_colour, line, ribbon, seconds, time_title
 from bcidash.plots._topography import map_hint, scale_end
 
 _LABEL = "ERD/ERS (%)"
@@ -251,19 +251,11 @@ def subject_maps(
     cap, values, shown = _on_one_cap(summaries, interval, show)
     columns = min(count, 7) if count < 8 else int(np.clip(np.ceil(np.sqrt(2.4 * count)), 5, 14))
     pixels, mixed = min(_ROW_PIXELS // columns, _LARGEST_PIXELS), len(set(shown)) > 1
-    # Rows lie a whole number of grid steps apart, with room for a name between them.
-    down = _heads.PITCH * (1 + np.ceil(40 * 22 / pixels) / 40)
-    centres = _heads.centres_of(count, columns, down)
-    end = scale_end("erd", values, vmax, 0.98)
-    canvas = _heads.framed(centres, pixels, _LABEL, end, bottom=20 if mixed else 6)
     labels = [f"{one.subject} (artificial)" if one.artificial else one.subject for one in summaries]
-    for (x, y), one, label, what in zip(centres, summaries, labels, shown, strict=True):
-        look: Spec = {
-            "size": 12 if pixels > 100 else 10,
-            "colour": MUTED if one.artificial else INK,
-        }
-        canvas.label(label, x, y + HALF_TILE, yanchor="bottom", borderpad=0, **look)
-        if mixed and count <= columns:
+    end = scale_end("erd", values, vmax, 0.95 if cap.mappable else 1)
+    canvas, centres = _heads.wrapped(labels, columns, pixels, _LABEL, end, 20 if mixed else 6)
+    if mixed and count <= columns:
+        for (x, y), what in zip(centres, shown, strict=True):
             canvas.label(what, x, y - 1, yanchor="top")
     ids = [one.subject for one in summaries]
     if cap.mappable:

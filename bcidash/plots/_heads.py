@@ -23,7 +23,7 @@ _HEAD = (CIRCLE, _NOSE, _EAR, _EAR * [-1, 1])
 _ON_MAP = "#222222"
 #: Below these widths of a head in pixels, its electrodes and then its contour lines are left out.
 _DOTTED_PIXELS, _CONTOURED_PIXELS = 160, 90
-_LARGE_PIXELS = 280
+_LARGE_PIXELS, _TITLE_PIXELS = 280, 22
 #: Fewer values than this make no map.
 FEWEST_SITES = 6
 
@@ -57,7 +57,8 @@ def blank_heads(centres: np.ndarray, pitch: float, height: int) -> Canvas:
     canvas.layout |= {"showlegend": False, "dragmode": False}
     canvas.layout["margin"] = {"l": 8, "r": 8, "t": 24, "b": 6}
     for name, places in zip("xy", centres.T, strict=True):
-        span = [float(places.min() - pitch / 2), float(places.max() + pitch / 2)]
+        half = 0.505 * pitch  # or the edge of the heatmap would peep out from under the mask
+        span = [float(places.min() - half), float(places.max() + half)]
         canvas.axis(name).update(visible=False, range=span, constrain="domain", fixedrange=True)
     canvas.axis("y")["scaleanchor"] = "x"
     step = 2 if len(centres) > 12 else 1
@@ -115,6 +116,20 @@ def heads(
     return canvas
 
 
+def wrapped(
+    titles: Sequence[str], columns: int, pixels: int, label: str, end: float, bottom: int = 6
+) -> tuple[Canvas, np.ndarray]:
+    """Empty heads that fill row after row, each under its title; and their centres."""
+    n = grid_size(pixels)
+    down = PITCH * (1 + np.ceil(n * _TITLE_PIXELS / pixels) / n)  # in whole steps of the grid
+    centres = centres_of(len(titles), columns, down)
+    canvas = framed(centres, pixels, label, end, bottom=bottom)
+    look: Spec = {"size": 12 if pixels > 100 else 10, "yanchor": "bottom", "borderpad": 0}
+    for (x, y), title in zip(centres, titles, strict=True):
+        canvas.label(title, x, y + HALF_TILE, colour=INK, **look)
+    return canvas, centres
+
+
 def grid_size(pixels: int) -> int:
     """Points across a map of this width."""
     return 72 if pixels > _DOTTED_PIXELS else 40
@@ -127,7 +142,7 @@ def _surface(cap: Cap, known: np.ndarray, pixels: int) -> Scalp:
 def _levels(canvas: Canvas) -> list[float]:
     """Contour lines stand at round values, but for 0, which would only trace the noise."""
     end = canvas.layout["coloraxis"]["cmax"]
-    return [level for level in round_values(-end, end, 10) if level]
+    return [level for level in round_values(-end, end, 12) if level]
 
 
 def add_maps(canvas: Canvas, cap: Cap, centres: np.ndarray, maps: np.ndarray, pixels: int) -> None:
@@ -178,6 +193,7 @@ def electrode_marks(
         return {"type": "scatter", "x": [], "y": []}
     x, y = (centres[:, None] + on_head(cap.sites)).reshape(-1, 2).T
     values = maps.astype("f4").ravel()
+    x[np.isnan(values)] = np.nan
     chosen = np.tile(np.array(cap.names) == channel, len(centres))
     dots: Spec = {"type": "scatter", "x": x, "y": y, "customdata": values}
     dots["text"] = [text(name) for name in cap.names] * len(centres)

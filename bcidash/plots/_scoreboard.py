@@ -46,10 +46,12 @@ class Scoreboard:
         return np.array([getattr(one.get(name), field, missing) for one in self.ratings], float)
 
     def mean(self, name: str) -> tuple[float, np.ndarray]:
-        """The mean over those who count, and its 95 % interval."""
+        """The mean over those who count, and its 95 % interval. One subject keeps its own."""
         values = self.each(name, "value")[self.counted]
         if np.isnan(values).all():
             return np.nan, np.full(2, np.nan)
+        if len(values) == 1:
+            return float(values[0]), self.each(name, "interval")[self.counted][0]
         bounds = mean_interval(values[:, None])[:, 0]
         return float(np.nanmean(values)), bounds.clip(0, 1 if self.key == "accuracy" else None)
 

@@ -49,6 +49,7 @@ def _draw(outs: list[Result], levels: list[dict[str, float]], keys: list[str]) -
         canvas.axis("y", cell).update(tickvals=list(range(len(outs))), fixedrange=True)
         canvas.axis("y", cell).update(range=[len(outs) - 0.5, -0.5])
     canvas.axis("y").update(ticktext=[text(out.name) for out in outs], automargin=True)
+    canvas.layout["legend"] |= {"x": 1, "xanchor": "right"}
     return canvas
 
 
@@ -65,16 +66,19 @@ def _chance_rows(outs: list[Result], levels: list[dict[str, float]], keys: list[
 
 def _notes(outs: list[Result], levels: list[dict[str, float]]) -> list[str]:
     notes = [in_words(outs[0], other) for other in outs[1:2]]
-    notes += [note for out in outs for note in out.warnings] + wording.caveats(outs[0])
+    for out in outs:
+        for caveat in wording.caveats(out):
+            shared = all(caveat in wording.caveats(other) for other in outs)
+            notes.append(caveat if shared else f"{out.name}: {caveat}")
     for out, chance in zip(outs, levels, strict=True):
         if wording.basis(out) != wording.basis(outs[0]):
             notes.append(f"Unlike {outs[0].name}, {out.name} was {wording.basis(out)}.")
-        if not out.chance_is_ready:
-            notes.append("The chance level is still to come: it takes refits to shuffled labels.")
-        elif not chance:
+        if out.chance_is_ready and not chance:
             notes.append(
                 f"{out.name} has no chance level: it cannot be refitted to shuffled labels."
             )
+    if waiting := [out.name for out in outs if not out.chance_is_ready]:
+        notes.append(f"No chance level yet for {', '.join(waiting)}: it takes many refits.")
     return list(dict.fromkeys(filter(None, notes)))
 
 
@@ -127,7 +131,9 @@ def scores(outs: Result | Sequence[Result], *, refit: bool = True) -> Plot:
     hint = "Guessing beats a chance level 5 % of the time."
     if over_time:
         hint = wording.criterion(first.paradigm)
-    basis = wording.basis(first)
+    basis, _, scheme = wording.basis(first).partition(", ")
+    if scheme:
+        hint = f"{scheme.capitalize()}. {hint}"
     return canvas.plot(
         basis[0].upper() + basis[1:],
         first.recording,

@@ -53,7 +53,11 @@ def _rows(board: Scoreboard, heading: str) -> list[list[str]]:
         if np.isfinite(values).any():
             better = f"{beats.sum()} of {known}" if known else "not computed"
             rows.append([name, board.words(*board.mean(name)), better])
-    headings = [heading, f"Mean {figure.lower()}", f"Subjects who beat {board.chance_name}"]
+    headings = [
+        heading,
+        f"Mean {figure.lower()}" if board.counted.sum() > 1 else figure,
+        f"Subjects who beat {board.chance_name}",
+    ]
     return [headings, *rows] if rows else []
 
 
@@ -94,8 +98,12 @@ def _caveats(board: Scoreboard, score: str) -> list[str]:
     if any(one.simulated for one in board.subjects):
         notes.append("Simulated data: these are not competition results.")
     elif score == "official":
-        winners = (one.paradigm.winner for one in board.subjects if one.paradigm)
-        said = [f"The competition's winner had {w}." for w in dict.fromkeys(winners) if w]
+        won = {
+            one.paradigm.winner: one
+            for one in board.subjects
+            if one.paradigm and not one.artificial
+        }
+        said = [f"{_named([won[w]])}: The competition's winner had {w}." for w in won if w]
         if said and crossed:
             said[-1] += " Cross-validation is not comparable with that."
         notes += said

@@ -8,8 +8,9 @@ from bcidash._errors import unusable
 from bcidash._paradigm import Interval
 from bcidash.analysis.measure import Measure, frames_in
 from bcidash.analysis.scalp import Cap
+from bcidash.analysis.suggest import motor_channels
 from bcidash.analysis.trials import frame_rate, frame_times
-from bcidash.plots._courses import too_few
+from bcidash.plots._courses import caveats
 from bcidash.plots._heads import check_sites, heads, moving
 from bcidash.plots._plot import Plot, PlotFunction, tidy
 from bcidash.plots._style import limit, seconds
@@ -136,14 +137,17 @@ def topography(
     canvas.label(moment, 0.5, 0, on="domain", yanchor="top", size=13)
     motion = {"times": times, "frame": frame, "speed": 20 / frame_rate(rec), "suffix": suffix}
     motion |= {"tracks": moving(canvas, cap, values.transpose(2, 0, 1)), "argument": "time"}
-    axes = {"channel": cap.names, "time_s": times}
+    axes, hint = {"channel": cap.names, "time_s": times}, map_hint(quantity, cap)
+    if quantity == "r2":
+        level = measure.chance(rec.located.tolist())
+        hint += f" Shuffled labels pass ±{level:.2g} at some site and time in 5 % of shuffles."
     return canvas.plot(
         f"{measure.name}, over the scalp",
         rec.name,
-        f"{map_hint(quantity, cap)} Click an electrode for its time course.",
+        f"{hint} Click an electrode for its time course.",
         table=lambda: tidy("class", axes, {measure.map_label: maps}),
         motion=motion,
-        warning=too_few(rec, part),
+        warning=caveats(measure, rec.pick(motor_channels(rec)).tolist()),
     )
 
 
