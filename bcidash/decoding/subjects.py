@@ -12,6 +12,7 @@ from typing import TypeVar
 from bcidash._errors import DataError, unusable
 from bcidash._files import StrPath
 from bcidash._paradigm import Interval, Paradigm
+from bcidash._progress import Progress, report
 from bcidash.analysis.subjects import Summary, summarise
 from bcidash.datasets.reading import read
 from bcidash.decoding.classify import classify
@@ -20,7 +21,6 @@ from bcidash.decoding.folds import SHUFFLED_FOLDS
 from bcidash.decoding.pipelines import PIPELINES
 from bcidash.decoding.result import Result
 from bcidash.decoding.scoring import wording
-from bcidash.decoding.scoring.chance import Progress
 from bcidash.recording import Recording
 
 #: A recording, its file, or the files of its runs.
@@ -156,7 +156,7 @@ def summarise_subject(
     decoders: Sequence[str] = _DECODERS,
     chance: bool = True,
     known: Subject | None = None,
-    progress: Progress = lambda done, total: None,
+    progress: Progress = report,
 ) -> Subject:
     """One entry of `subjects`. What `known`, an earlier one, has is not computed again.
 

@@ -33,6 +33,14 @@ def _by_class(out: Decoding) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     return found.times[keep], images
 
 
+def _bundles(out: Decoding, name: str) -> np.ndarray | None:
+    """For the trials of one class, a number that is the same for those that share signal."""
+    if out.is_stream or out.bundles is None:
+        return None
+    label = next(label for label, own in class_names(out).items() if own == name)
+    return out.bundles[out.truth == label]
+
+
 def _mode(times: np.ndarray) -> str:
     return "lines" if len(times) > 1 else "markers"
 
@@ -62,7 +70,7 @@ def aligned_output(out: Decoding) -> Plot:
     for name, values in images.items():
         with np.errstate(invalid="ignore"):
             mean = np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0)
-        bounds = mean_interval(values)
+        bounds = mean_interval(values, _bundles(out, name))
         colour, legend = class_colour(name, out.classes), f"{name} ({len(values)} trials)"
         canvas.add(ribbon(times, bounds, legend, colour))
         canvas.add(line(times, mean, legend, colour, mode=_mode(times)))

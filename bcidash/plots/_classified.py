@@ -192,7 +192,7 @@ def feature_scatter(res: Classification) -> Plot:
     every = np.vstack([points.values for points in sets.values()])
     room = np.ptp(every, axis=0) / 16 + 1e-9
     low, high = every.min(axis=0) - room, every.max(axis=0) + room
-    # A click names a row of the tested recording, which another recording's trials are not.
+    # With two recordings, a click must also say whose trial it is.
     one_recording = not res.final or not res.final.test or res.final.test.rec is res.final.train.rec
     parts = []
     for cell, (part, points) in enumerate(sets.items()):
@@ -202,7 +202,10 @@ def feature_scatter(res: Classification) -> Plot:
                 marker |= {"opacity": 0.8, "line": {"color": PAPER, "width": 0.5}}
                 x, y = points.values[own].T
                 dots = _trial_dots(x, y, points.rows[own], name, marker)
-                canvas.add(dots if one_recording or cell else dots | {"meta": None}, cell)
+                if not one_recording:
+                    picks = {"trial": points.rows[own], "part": ["test" if cell else "train"]}
+                    dots = clickable(dots, points=picks)
+                canvas.add(dots, cell)
         x, y = _boundary(found, low, high)
         dashed = {"line": {"dash": "dash"}, "hoverinfo": "skip", "hovertemplate": ""}
         canvas.add(line(x, y, "LDA on these two", INK, 1.4, **dashed), cell)
@@ -211,11 +214,10 @@ def feature_scatter(res: Classification) -> Plot:
         names = [_classes(res)[label] for label in points.labels]
         columns = dict(zip(found.names, points.values.T, strict=True))
         parts.append({"part": part, "trial": points.rows + 1, "class": names} | columns)
-    which = "a trial" if one_recording else "a test trial"
     return canvas.plot(
         f"The two strongest features: {res.name}",
         res.recording,
         "They were fitted to the training trials, which therefore lie further apart than new ones "
-        f"do. Click {which} to see its signal.",
+        "do. Click a trial to see its signal.",
         table=lambda: stacked(parts),
     )

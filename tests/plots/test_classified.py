@@ -64,9 +64,12 @@ def test_the_drawn_boundary_is_the_fitted_one(res):
     assert np.ptp(ends, axis=0).any()
 
 
-def test_training_trials_of_another_recording_cannot_be_opened(calibration, evaluation):
+def test_with_two_recordings_a_click_says_whose_trial_it_is(calibration, evaluation):
     plot = plots.feature_scatter.build(bcidash.classify(calibration, evaluation, "bandpower-lda"))
-    assert [bool(dots["meta"]) for dots in named(plot, "left")] == [False, True]
+    assert [dots["meta"]["picks"]["points"]["part"] for dots in named(plot, "left")] == [
+        ["train"],
+        ["test"],
+    ]
 
 
 def test_the_accuracy_map_fills_and_then_gives_the_nested_estimate(ii_3, exported):
