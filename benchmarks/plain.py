@@ -30,6 +30,19 @@ def band_map(raw: mne.io.BaseRaw, band: tuple[float, float]) -> None:
     topomap((trials.get_data(tmin=0.5, tmax=4) ** 2).mean(axis=(0, 2)), trials.info)
 
 
+def grand_average(subjects: list[list[Path]]) -> np.ndarray:
+    """Mu ERD/ERS in percent of PhysioNet subjects' runs, (2 classes, n_channels, n_times)."""
+    curves = []
+    for paths in subjects:
+        raw = mne.concatenate_raws([mne.io.read_raw_edf(path, preload=True) for path in paths])
+        raw.set_eeg_reference().filter(8, 13).apply_hilbert(envelope=True)
+        trials = _trials(raw, -2, 4)
+        power = np.array([(trials[cue].get_data() ** 2).mean(axis=0) for cue in ("T1", "T2")])
+        rest = power[..., (trials.times >= -1.5) & (trials.times <= -0.25)]
+        curves.append(100 * (power / rest.mean(axis=-1, keepdims=True) - 1))
+    return np.mean(curves, axis=0)
+
+
 def csp_lda(train: mne.io.BaseRaw, test: mne.io.BaseRaw) -> np.ndarray:
     """Windows of 1 s, ten a second: as often as the default decoder answers."""
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bcidash._paradigm import Interval
-from bcidash.analysis.power import band_power
+from bcidash.analysis.power import mean_band_power
 from bcidash.analysis.trials import during, frame_rate, frame_times, groups
 from bcidash.analysis.wavelets import check_freqs, mean_wavelet_power
 from bcidash.recording import Recording, expect_recording
@@ -110,15 +110,12 @@ def erds(
     (['C3', 'Cz', 'C4'], (3, 180))
     """
     reference = check_reference(rec, reference)
-    power = band_power(rec, band, part, method, spatial)
+    power = mean_band_power(rec, band, part, method, spatial)
     return Erds(
         times=frame_times(rec),
         ch_names=list(rec.ch_names),
-        percent={
-            name: _without_bads(rec, to_percent(rec, trials.mean(axis=0), reference))
-            for name, trials in power.items()
-        },
-        n_trials={name: len(trials) for name, trials in power.items()},
+        percent={k: _without_bads(rec, to_percent(rec, v, reference)) for k, v in power.items()},
+        n_trials={name: len(members) for name, members in groups(rec, part).items()},
         band=(band[0], band[1]),
         reference=reference,
     )

@@ -10,7 +10,7 @@ from bcidash.analysis.bundles import class_bundles
 from bcidash.analysis.erds import check_reference, to_percent
 from bcidash.analysis.evoked import potentials
 from bcidash.analysis.intervals import mean_interval, power_interval, ratio_interval
-from bcidash.analysis.power import band_power
+from bcidash.analysis.power import band_power, mean_band_power
 from bcidash.analysis.statistics import log_power, r2_chance, signed_r2
 from bcidash.analysis.trials import both_classes, frame_times, stretch
 from bcidash.recording import Recording
@@ -70,6 +70,9 @@ class Measure:
 
     def courses(self, picks: Sequence[int] | None = None) -> dict[str, np.ndarray]:
         """By class, or for r² by contrast, (n_picks, n_frames)."""
+        if picks is None and self.quantity in ("erd", "power"):  # no need to keep every trial
+            means = mean_band_power(self.rec, self.band, self.part, self.method, self.spatial)
+            return {name: self.scaled(values) for name, values in means.items()}
         trials = self.trials(picks)
         if self.quantity != "r2":
             return {name: self.scaled(values.mean(axis=0)) for name, values in trials.items()}

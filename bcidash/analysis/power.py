@@ -89,15 +89,29 @@ def band_power(
     return out
 
 
-def mean_band_power(rec: Recording, band: Interval, part: str, method: str, spatial: str) -> Groups:
-    """The mean of `band_power` over trials, (n_channels, n_frames), with nothing cached."""
-    band, found = check_band(rec, band), groups(rec, part)
-    spectra = transform(rec, spatial, _SKIRT * band[1] + MARGIN_HZ)
-    picks = range(len(rec.ch_names))
+def _mean_power(
+    rec: Recording, spectra: TrialSpectra, band: Interval, part: str, method: str
+) -> Groups:
+    found, picks = groups(rec, part), range(len(rec.ch_names))
     out = {name: np.empty((len(picks), spectra.n_frames), np.float32) for name in found}
     for place, name, squares in _trial_power(rec, spectra, band, picks, found, method):
         out[name][place] = squares.mean(axis=0)
     return {name: means @ _smoother(spectra) for name, means in out.items()}
+
+
+@cached
+def mean_band_power(rec: Recording, band: Interval, part: str, method: str, spatial: str) -> Groups:
+    """The mean of `band_power` over trials, (n_channels, n_frames)."""
+    band = check_band(rec, band)
+    spectra = trial_spectra(rec, spatial, _SKIRT * band[1] - MARGIN_HZ)
+    return _mean_power(rec, spectra, band, part, method)
+
+
+def band_power_once(rec: Recording, band: Interval, part: str, method: str, spatial: str) -> Groups:
+    """`mean_band_power` for a recording that is only passed through: it keeps nothing."""
+    band = check_band(rec, band)
+    spectra = transform(rec, spatial, _SKIRT * band[1] + MARGIN_HZ)
+    return _mean_power(rec, spectra, band, part, method)
 
 
 def welch(data: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:

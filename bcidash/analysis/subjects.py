@@ -10,7 +10,7 @@ from bcidash._errors import unusable
 from bcidash._paradigm import Interval, Paradigm
 from bcidash.analysis.erds import check_reference, to_percent
 from bcidash.analysis.intervals import mean_interval
-from bcidash.analysis.power import mean_band_power
+from bcidash.analysis.power import band_power_once
 from bcidash.analysis.suggest import motor_channels
 from bcidash.analysis.trials import during, frame_times, groups, stretch
 from bcidash.recording import Recording
@@ -60,7 +60,7 @@ def summarise(
 ) -> Summary:
     """What `erds` gives for these options, computed past the cache, which it leaves as it was."""
     reference = check_reference(rec, reference)
-    power = mean_band_power(rec, band, part, method, spatial)
+    power = band_power_once(rec, band, part, method, spatial)
     return Summary(
         subject=rec.subject,
         name=rec.name,

@@ -1,10 +1,11 @@
-"""Keeping linear algebra on one thread.
+"""Keeping linear algebra on one thread, and sharing larger pieces of work between two.
 
 The matrices are small, so BLAS's threads mostly wait for each other. They wait by spinning,
 which takes the processor from the browser and from other visitors.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -33,3 +34,12 @@ def one_thread(*, with_scipy: bool) -> Callable[[Callable[_P, _T]], Callable[_P,
         return limited
 
     return decorate
+
+
+@one_thread(with_scipy=False)
+def on_two_threads(work: Callable[[Any], Any], pieces: Sequence[Any]) -> list[Any]:
+    """`work` on each piece, in order. It must spend its time in NumPy or SciPy to gain."""
+    if len(pieces) < 2:
+        return list(map(work, pieces))
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(work, pieces))

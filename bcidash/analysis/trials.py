@@ -9,6 +9,7 @@ from bcidash._errors import unusable
 from bcidash._paradigm import Interval
 from bcidash.analysis.cache import cached
 from bcidash.analysis.filters import butterworth, spatial_filter
+from bcidash.analysis.threads import on_two_threads
 from bcidash.recording import UNLABELLED, Recording
 
 #: Signal taken on each side of a trial, so that filters settle outside it.
@@ -16,6 +17,8 @@ PAD_SECONDS = 1
 #: A filter's gain below this share of its peak is neglected.
 _NEGLIGIBLE = 2e-4
 MARGIN_HZ = 10
+#: Trials are transformed in batches that fit the processor's cache.
+_BATCH_VALUES = 2**18
 
 
 def usable_rows(rec: Recording) -> np.ndarray:
@@ -157,6 +160,16 @@ def trial_spectra(rec: Recording, spatial: str = "recorded", fmax: float = 0) ->
     return _kept_spectra(rec, spatial, min(float(top), rec.sfreq / 2))
 
 
+def _padded(rec: Recording, row: int, pad: int, length: int) -> np.ndarray:
+    """`length` samples from `pad` before a trial, mirrored where its segment ends."""
+    start, (low, high) = int(rec.starts[row]) - pad, rec.bounds[row].tolist()
+    first, last = max(start, low), min(start + length, high)
+    data = rec.data(first, last)
+    if last - first < length:
+        data = np.pad(data, ((0, 0), (first - start, start + length - last)), "reflect")
+    return data
+
+
 def transform(rec: Recording, spatial: str, top: float) -> TrialSpectra:
     """The spectra of the usable trials up to `top` Hz, computed anew."""
     rows, matrix, length = usable_rows(rec), spatial_filter(rec, spatial), len(rec.offsets)
@@ -168,18 +181,19 @@ def transform(rec: Recording, spatial: str, top: float) -> TrialSpectra:
     taper[: pad // 2] = np.sin(np.linspace(0, np.pi / 2, pad // 2)) ** 2
     taper *= taper[::-1].copy()
     coefs = np.empty((len(rec.ch_names), len(rows), n_bins), np.complex64)
-    for i, (start, bounds) in enumerate(zip(rec.starts[rows], rec.bounds[rows], strict=True)):
-        first, last = np.clip([start - pad, start - pad + n_fft], *bounds)
-        data = rec.data(first, last)
-        if last - first < n_fft:
-            before = first - start + pad
-            data = np.pad(data, ((0, 0), (before, n_fft - before - last + first)), "reflect")
-        data -= data.mean(axis=1, keepdims=True)
+    size = max(_BATCH_VALUES // (len(rec.ch_names) * n_fft), 1)
+
+    def fill(at: int) -> None:
+        batch = rows[at : at + size]
+        data = np.stack([_padded(rec, row, pad, n_fft) for row in batch], axis=1)
+        data -= data.mean(axis=-1, keepdims=True)
         data *= taper
-        spectrum = fft.rfft(data, norm="forward")[:, :n_bins]
+        spectrum = fft.rfft(data, norm="forward")[..., :n_bins]
         if matrix is not None:
-            spectrum = (matrix @ spectrum.view(np.float32)).view(np.complex64)
-        coefs[:, i] = spectrum
+            spectrum = np.tensordot(matrix, spectrum.view(np.float32), 1).view(np.complex64)
+        coefs[:, at : at + size] = spectrum
+
+    on_two_threads(fill, range(0, len(rows), size))
     first = PAD_SECONDS * frame_rate(rec)
     frames = slice(first, first + len(frame_times(rec)))
     n_frames = seconds * frame_rate(rec)

@@ -1,7 +1,6 @@
 """Morlet power of single trials, and a shorter way to its mean over many."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
@@ -9,13 +8,18 @@ from scipy import fft
 
 from bcidash.analysis.filters import morlet
 from bcidash.analysis.power import Groups, by_class, squared
+from bcidash.analysis.threads import on_two_threads
 from bcidash.analysis.trials import Filter, TrialSpectra, groups, trial_spectra
 from bcidash.recording import Recording
 
 #: Cross-spectra pay if there is a trial for every so many bins that a wavelet spans.
 _BINS_PER_TRIAL = 8
-#: Rows of the cross-spectrum in one matrix product, and bytes of it that are held at once.
-_BLOCK, _HELD_BYTES = 48, 2**24
+#: Nor do they pay for trials so long that their weights would take more memory than this.
+_MOST_WEIGHT_BYTES = 2**26
+#: Lags at which no wavelet has more than this share of its weight are left out.
+_NEGLIGIBLE = 1e-5
+#: Rows of a cross-spectrum in one matrix product, and channels in one piece of work.
+_BLOCK, _CHANNELS = 32, 6
 
 
 def check_freqs(rec: Recording, freqs: Sequence[float] | np.ndarray | None) -> np.ndarray:
@@ -57,14 +61,19 @@ def mean_wavelet_power(
     """The mean of `wavelet_power` over trials, (n_channels, n_freqs, n_frames)."""
     spectra, found = trial_spectra(rec, spatial, freqs.max()), groups(rec, part)
     wavelets = _wavelets(spectra, freqs)
-    sets = (coefs for row in spectra.coefs for _, coefs in by_class(rec, row, found, method))
     n_lags = max(len(wavelet.gain) for wavelet in wavelets)
-    too_long = n_lags * len(freqs) * spectra.coefs.shape[-1] * 4 > 4 * _HELD_BYTES
-    if too_long or min(map(len, found.values())) * _BINS_PER_TRIAL < n_lags:
-        means = np.array([_power(spectra, wavelets, coefs).mean(axis=0) for coefs in sets])
-    else:
-        through = _CrossSpectra(spectra, wavelets)
-        means = np.concatenate([through(batch) for batch in through.batches(sets)])
+    too_long = 4 * n_lags * len(freqs) * spectra.coefs.shape[-1] > _MOST_WEIGHT_BYTES
+    direct = too_long or min(map(len, found.values())) * _BINS_PER_TRIAL < n_lags
+    through = None if direct else _CrossSpectra(spectra, wavelets)
+
+    def some_channels(first: int) -> np.ndarray:
+        rows = spectra.coefs[first : first + _CHANNELS]
+        sets = [coefs for row in rows for _, coefs in by_class(rec, row, found, method)]
+        if through:
+            return through(sets)
+        return np.array([_power(spectra, wavelets, coefs).mean(axis=0) for coefs in sets])
+
+    means = np.concatenate(on_two_threads(some_channels, range(0, len(spectra.coefs), _CHANNELS)))
     return {name: means[i :: len(found)] for i, name in enumerate(found)}
 
 
@@ -80,39 +89,43 @@ class _CrossSpectra:
         self.spectra = spectra
         self.first = min(wavelet.first for wavelet in wavelets)
         self.stop = max(wavelet.stop for wavelet in wavelets)
-        self.n_lags = max(len(wavelet.gain) for wavelet in wavelets)
+        widest = max(len(wavelet.gain) for wavelet in wavelets)
         self.n_bins = -((self.first - self.stop) // _BLOCK) * _BLOCK
-        gains = np.zeros((len(wavelets), self.n_bins + self.n_lags), np.float32)
+        gains = np.zeros((len(wavelets), self.n_bins + widest), np.float32)
         for row, wavelet in zip(gains, wavelets, strict=True):
             row[wavelet.first - self.first : wavelet.stop - self.first] = wavelet.gain.real
-        later = sliding_window_view(gains, self.n_bins, axis=1)[:, : self.n_lags].swapaxes(0, 1)
-        #: g[k] g[k + l], (n_lags, n_freqs, n_bins).
-        self.weights = np.multiply(later[0], later, order="C")
+        later = sliding_window_view(gains, self.n_bins, axis=1).swapaxes(0, 1)
+        weights = np.multiply(later[0], later, order="C")
+        sizes = np.abs(weights).max(axis=2)
+        self.n_lags = int(np.flatnonzero((sizes > _NEGLIGIBLE * sizes[0]).any(axis=1))[-1]) + 1
+        #: g[k] g[k + l], (n_lags, n_bins, n_freqs).
+        self.weights = weights[: self.n_lags].swapaxes(1, 2)
 
-    def batches(self, sets: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-        """The cross-spectra of sets of trials, a few at a time: (n_lags, n_bins, n_sets)."""
-        size, each = max(_HELD_BYTES // (8 * self.n_lags * self.n_bins), 1), map(self._cross, sets)
-        while batch := list(islice(each, size)):
-            yield np.ascontiguousarray(np.transpose(batch))
-
-    def _cross(self, coefs: np.ndarray) -> np.ndarray:
-        """(n_trials, n_bins from 0) to C, (n_bins, n_lags)."""
+    def _cross(self, coefs: np.ndarray, out: np.ndarray) -> None:
+        """Put the real and imaginary part of n_trials times C in `out`, (n_lags, 2, n_bins)."""
         below, n_lags = max(-self.first, 0), self.n_lags
         x = np.zeros((len(coefs), self.n_bins + n_lags), np.complex64)
         x[:, :below] = coefs[:, below:0:-1].conj()
         x[:, below : self.stop - self.first] = coefs[:, self.first + below : self.stop]
-        conjugate, out = x.conj() / len(coefs), np.empty((self.n_bins, n_lags), np.complex64)
-        for k in range(0, self.n_bins, _BLOCK):
-            block = conjugate[:, k : k + _BLOCK].T @ x[:, k : k + _BLOCK + n_lags]
-            down, across = block.strides
-            out[k : k + _BLOCK] = as_strided(block, (_BLOCK, n_lags), (down + across, across))
-        return out
+        # Only a band along the diagonal is needed: each block of bins times the bins after it.
+        own = x[:, : self.n_bins].conj().T.reshape(-1, _BLOCK, len(coefs))
+        later = sliding_window_view(x, _BLOCK + n_lags, axis=1)[:, ::_BLOCK].swapaxes(0, 1)
+        products = own @ later[: len(own)]  # (n_blocks, _BLOCK, _BLOCK + n_lags)
+        block, down, across = products.strides
+        shape, steps = (n_lags, 2, len(own), _BLOCK), (across, across // 2, block, down + across)
+        out[:] = as_strided(products.view(np.float32), shape, steps).reshape(out.shape)
 
-    def __call__(self, cross: np.ndarray) -> np.ndarray:
-        """(n_lags, n_bins, n_sets) to power, (n_sets, n_freqs, n_frames)."""
-        n_frames = self.spectra.n_frames
-        series = (self.weights @ cross.view(np.float32)).view(np.complex64).T
+    def __call__(self, sets: list[np.ndarray]) -> np.ndarray:
+        """The mean power of each set of trials, (n_sets, n_freqs, n_frames)."""
+        n_lags, n_frames = self.n_lags, self.spectra.n_frames
+        cross = np.empty((n_lags, len(sets), 2, self.n_bins), np.float32)
+        for i, coefs in enumerate(sets):
+            self._cross(coefs, cross[:, i])
+        parts = cross.reshape(n_lags, -1, self.n_bins) @ self.weights
+        series = (parts[:, ::2] + 1j * parts[:, 1::2]).transpose(1, 2, 0)  # sets, freqs, lags
         series[..., 1:] *= 2  # the negative lags are the conjugates
-        folded = np.pad(series, ((0, 0), (0, 0), (0, -self.n_lags % n_frames)))
+        folded = np.pad(series, ((0, 0), (0, 0), (0, -n_lags % n_frames)))
         folded = folded.reshape(*series.shape[:2], -1, n_frames).sum(axis=2)
-        return 2 * np.maximum(fft.ifft(folded, norm="forward").real[..., self.spectra.frames], 0)
+        sums = fft.ifft(folded, norm="forward").real[..., self.spectra.frames]
+        counts = np.array([len(coefs) for coefs in sets], np.float32)
+        return 2 * np.maximum(sums, 0) / counts[:, None, None]
