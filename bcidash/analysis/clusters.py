@@ -3,7 +3,6 @@
 Maps are (n_channels, n_freqs, n_frames). Cells join over time and frequency, not over channels.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,16 +43,11 @@ class Sample:
         second = _moments(sums, square_sums, n - self.n_first)
         return _t(second[0] - first[0], second[1] + first[1])
 
-    def coarse_t(self) -> Iterator[np.ndarray]:
-        """`t` on the coarse grid for all arrangements, in batches. The truth comes first."""
-        coarse = Sample(np.ascontiguousarray(self.values[COARSE]), self.n_first)
-        return map(coarse.t, batches(self.arrangements()))
-
 
 def _moments(sums: np.ndarray, square_sums: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
     """A mean, and the square of its standard error."""
-    mean = sums / n
-    return mean, (square_sums / n - mean**2) / (n - 1)
+    mean = sums * (1 / n)
+    return mean, (square_sums - sums * mean) * (1 / (n * (n - 1)))
 
 
 def _t(mean: np.ndarray, squared_error: np.ndarray) -> np.ndarray:
@@ -70,13 +64,13 @@ def _label(inside: np.ndarray) -> np.ndarray:
     return numbers.reshape(planes.shape)[:, :-1].reshape(inside.shape)
 
 
-def _masses(t: np.ndarray, threshold: float) -> np.ndarray:
-    """At each cell, how far its cluster's cells together pass the threshold; 0 outside any."""
+def _masses(t: np.ndarray, threshold: float) -> tuple[np.ndarray, np.ndarray]:
+    """The flat indices of the cells in clusters, and for each how far the cells of its cluster
+    together pass the threshold."""
     inside = np.abs(t) > threshold
-    numbers, values = _label(inside)[inside], t[inside]
-    masses = np.zeros_like(t)
-    masses[inside] = np.abs(np.bincount(numbers, values - np.sign(values) * threshold))[numbers]
-    return masses
+    cells = np.flatnonzero(inside)
+    numbers, values = _label(inside).ravel()[cells], t.ravel()[cells]
+    return cells, np.abs(np.bincount(numbers, values - np.sign(values) * threshold))[numbers]
 
 
 def significant_clusters(sample: Sample, alpha: float) -> list[tuple[int, np.ndarray]]:
@@ -84,15 +78,18 @@ def significant_clusters(sample: Sample, alpha: float) -> list[tuple[int, np.nda
 
     A cluster is a patch of cells whose t passes 5 % on its own.
     """
-    threshold = float(stdtrit(sample.freedom, 0.975))
-    largest: list[float] = []
-    for t in sample.coarse_t():
-        masses = _masses(t, threshold)
+    threshold, arrangements = float(stdtrit(sample.freedom, 0.975)), sample.arrangements()
+    coarse = Sample(np.ascontiguousarray(sample.values[COARSE]), sample.n_first)
+    observed, largest = np.zeros(coarse.values.shape[1:]), []
+    for batch in batches(arrangements):
+        cells, masses = _masses(coarse.t(batch), threshold)
+        arrangement = cells // observed.size
         if not largest:
-            observed = masses[0].copy()
-        largest.extend(masses.reshape(len(t), -1).max(axis=1))
-    heavy = observed > critical(np.array(largest), alpha)
-    t, found = sample.t(sample.arrangements()[:1])[0], []
+            observed.flat[cells[arrangement == 0]] = masses[arrangement == 0]
+        largest.append(np.zeros(len(batch)))
+        np.maximum.at(largest[-1], arrangement, masses)
+    heavy = observed > critical(np.concatenate(largest), alpha)
+    t, found = sample.t(arrangements[:1])[0], []
     for sign in (-1, 1) if heavy.any() else ():
         numbers = _label(sign * t > threshold)
         found += [(sign, numbers == k) for k in np.unique(numbers[COARSE][heavy]) if k]

@@ -152,7 +152,11 @@ def tested_maps(
     Without any effect, the chance of a mark in any of the maps is `ALPHA`.
     """
     maps = class_maps(rec, picks, part, spatial, method, rest)
-    return {
-        title: (one.values, one.marks(ALPHA / len(maps)) if one.sample else None)
-        for title, one in maps.items()
-    }
+    marks = {k: one.marks(ALPHA / len(maps)) if one.sample else None for k, one in maps.items()}
+    if method == "variance":
+        # Taking away the mean passes a part of each trial to all others, so that they agree too
+        # well. Hence plain power, in which they are independent, must show the same change.
+        for title, (plain, cells) in tested_maps(rec, picks, part, spatial, "power", rest).items():
+            if cells is not None:
+                marks[title] = marks[title] & cells & (plain * maps[title].values > 0)
+    return {title: (one.values, marks[title]) for title, one in maps.items()}

@@ -2,7 +2,8 @@
 
 Values lie along axis 0, and time along the last. Values with the same number in `bundles` are left
 out together, so they need not be independent. Each function returns (2, …): low and high, which
-are NaN with fewer than `FEWEST` bundles. `python -m benchmarks calibration` measures the coverage.
+are NaN with fewer than `FEWEST` bundles. `widen` multiplies the standard error.
+`python -m benchmarks calibration` measures the coverage.
 """
 
 import numpy as np
@@ -49,21 +50,23 @@ def mean_interval(values: np.ndarray, bundles: np.ndarray | None = None) -> np.n
 
 @np.errstate(all="ignore")
 def ratio_interval(
-    power: np.ndarray, rest: np.ndarray, bundles: np.ndarray | None = None
+    power: np.ndarray, rest: np.ndarray, bundles: np.ndarray | None = None, widen: float = 1
 ) -> np.ndarray:
     """For mean `power` over mean `rest`, on a log scale, where its error is nearly symmetric."""
-    half = _half_width(np.log(_others(power, bundles) / _others(rest, bundles)))
+    half = widen * _half_width(np.log(_others(power, bundles) / _others(rest, bundles)))
     ratio = power.sum(axis=0, dtype=float) / rest.sum(axis=0, dtype=float)
     return ratio * np.exp([-half, half])
 
 
 @np.errstate(all="ignore")
-def power_interval(power: np.ndarray, bundles: np.ndarray | None = None) -> np.ndarray:
+def power_interval(
+    power: np.ndarray, bundles: np.ndarray | None = None, widen: float = 1
+) -> np.ndarray:
     """For mean power, which a sample without the rare loud trial puts both too low and too sure.
 
     So the upper end is taken on the scale of 1 / power, to second order.
     """
     counts = np.ones((len(power),) + (1,) * (power.ndim - 1))
-    half = _half_width(np.log(_others(power, bundles) / _others(counts, bundles)))
+    half = widen * _half_width(np.log(_others(power, bundles) / _others(counts, bundles)))
     upper = half * (1 + np.minimum(half, 1) / 2)
     return power.mean(axis=0, dtype=float) * np.exp([-half, upper])

@@ -93,10 +93,13 @@ class Measure:
         values = trials if frames is None else trials[..., frames].mean(axis=-1, keepdims=True)
         if self.quantity == "potential":
             return mean_interval(values, bundles)
+        # Taking away their mean leaves n trials as much as n − 1 would have held.
+        n = len(np.unique(bundles))
+        widen = (n / max(n - 1, 1)) ** 0.5 if self.method == "variance" else 1.0
         if self.quantity == "power":
-            return power_interval(values, bundles)
+            return power_interval(values, bundles, widen)
         rest = trials[..., frames_in(self.rec, self.rest)].mean(axis=-1, keepdims=True)
-        return 100 * (ratio_interval(values, rest, bundles) - 1)
+        return 100 * (ratio_interval(values, rest, bundles, widen) - 1)
 
     def chance(self, picks: Sequence[int]) -> float:
         """The r² that shuffled labels exceed, at any time of any of `picks`, 5 % of the time."""

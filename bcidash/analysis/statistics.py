@@ -33,10 +33,20 @@ def interval(samples: np.ndarray) -> np.ndarray:
 
 
 def sign_flips(n: int) -> np.ndarray:
-    """(ARRANGEMENTS, n) of ±1. The first row flips nothing."""
-    signs = np.random.default_rng(0).choice(np.array([-1, 1], np.float32), (ARRANGEMENTS, n))
-    signs[0] = 1
-    return signs
+    """(n_arrangements, n) of ±1. The first row flips nothing.
+
+    Few trials have few arrangements, and repeats among them would make a test too strict. So none
+    repeats another or its opposite.
+    """
+    rng = np.random.default_rng(0)
+    if n > 20:
+        flipped = rng.integers(2, size=(ARRANGEMENTS, n))
+    else:
+        others = 2 ** (n - 1) - 1
+        codes = np.r_[0, 1 + rng.choice(others, min(others, ARRANGEMENTS - 1), replace=False)]
+        flipped = codes[:, None] >> np.arange(n) & 1
+    flipped[0] = 0
+    return (1 - 2 * flipped).astype(np.float32)
 
 
 def relabellings(n_first: int, n_second: int) -> np.ndarray:

@@ -4,12 +4,12 @@ Each module in `PARTS` has `claims()`, which lists what it measures.
 """
 
 import argparse
+import sys
 from importlib import import_module
 
 import mne
 
-from bcidash import DataError
-from benchmarks.calibration.claims import HEADING
+from benchmarks.calibration.claims import HEADING, measure
 
 PARTS = ("maps", "curves", "checks", "scores")
 
@@ -23,12 +23,12 @@ def main(arguments: list[str]) -> None:
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")
     mne.set_log_level("ERROR")
-    print(HEADING)
-    for part in args.parts or PARTS:
-        for claim in import_module(f"{__name__}.{part}").claims():
-            if args.only not in claim.name:
-                continue
-            try:
-                print(claim.row(args.sets), flush=True)
-            except DataError as error:
-                print(f"| {claim.name} | not measured: {error} | |", flush=True)
+    modules = [import_module(f"{__name__}.{part}") for part in args.parts or PARTS]
+    claims = [claim for module in modules for claim in module.claims() if args.only in claim.name]
+    rows = {}
+    for claim, row in measure(claims, args.sets):
+        rows[claim.name] = row
+        print(row, file=sys.stderr, flush=True)  # as progress
+    procedures = list(dict.fromkeys(claim.procedure for claim in claims))
+    claims.sort(key=lambda claim: procedures.index(claim.procedure))
+    print(HEADING, *(rows[claim.name] for claim in claims), sep="\n")

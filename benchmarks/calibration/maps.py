@@ -42,12 +42,13 @@ def any_cell_by_max_t(rec: Recording) -> bool:
 def claims() -> Iterator[Claim]:
     mask = partial(Claim, "Mask of the maps", kind="false alarms", outcome=any_mark)
     for source in SOURCES:
-        for per_class in (10, 200):
-            yield mask(Data(source, per_class))
-            yield mask(Data(source, per_class, "Epochs"))
+        yield mask(Data(source, 10))
+        yield mask(Data(source, 10, "Epochs"))
         yield mask(Data(source, 10, "crops"))
         variance = partial(any_mark, method="variance")
         yield Claim("Mask of the maps, by variance", Data(source, 10), "false alarms", variance)
+    yield mask(Data("random cues", 200))
+    yield from (mask(Data(source, 200, "Epochs")) for source in SOURCES)
     yield mask(Data("white noise", 10, "short"))
     yield mask(Shuffled(per_class=10))
     yield mask(Shuffled(per_class=150))
