@@ -111,3 +111,15 @@ def cued_target(rec: Recording, rows: np.ndarray) -> np.ndarray:
     for start, stop in np.vstack([rec.other_cues + np.array([0, transient]), rec.gaps]):
         target[start:stop] = np.nan
     return target
+
+
+def true_target(rec: Recording, rows: np.ndarray) -> np.ndarray:
+    """An uncued recording's own target; else that of the whole, labelled trials among `rows`."""
+    if rec.target is not None:
+        return rec.target
+    return cued_target(rec, rows[(rec.trials.label[rows] != 0) & ~rec.touches_gap[rows]])
+
+
+def tested_part(rec: Recording) -> str:
+    """The part that results from elsewhere are for: the test trials, or all if it has none."""
+    return "test" if len(rec.rows("test")) else "all"

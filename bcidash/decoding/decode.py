@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from bcidash._progress import report
 from bcidash.analysis.threads import one_thread
 from bcidash.decoding import data
-from bcidash.decoding.decoders import Band, Choice, choose, is_uncued
+from bcidash.decoding.decoders import Band, Choice, choose
 from bcidash.decoding.decoders.models import Calibration, StreamModel, TrialModel
 from bcidash.decoding.folds import Folds, bundles_of, split_stream, split_trials, too_few
 from bcidash.decoding.holdout import Holdout, hold_out, other_recording
-from bcidash.decoding.matching import Matched, narrowed, resampled
+from bcidash.decoding.matching import Matched, narrowed, resampled, scored_as, unofficial
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.scoring import scores, wording
 from bcidash.decoding.scoring.chance import RefittedChance
@@ -180,13 +181,10 @@ def _decode_stream(choice: Choice, split: Holdout) -> Decoding:
     tested, test = split.tested, split.tested.rec
     cal = Calibration.of(split.fit.rec.blinded(), split.fit.rows)
     model = choice.make(cal)
-    model.fit(cal.everything)
+    model.fit(split.samples_to_fit()[:: data.decimation(cal.rec)])
     output = _stream_output(model, cal.sfreq, test, data.stream_data(test, tested.picks))
-    truth = test.target
-    if truth is None:
-        labelled = tested.rows[(tested.labels != 0) & ~test.touches_gap[tested.rows]]
-        truth = data.cued_target(test, labelled)
-    return _result(choice, model, tested, output, tested.sign * truth, split.hindsight)
+    truth = tested.sign * data.true_target(test, tested.rows)
+    return _result(choice, model, tested, output, truth, split.hindsight)
 
 
 def _cross_validate_stream(
@@ -195,7 +193,8 @@ def _cross_validate_stream(
     cal, factor = Calibration.of(rec, rows), data.decimation(rec)
     blocks, scheme = split_stream(rec, rows, folds, factor, cal.guard)
     model, output = choice.make(cal), np.zeros(len(cal.target))
-    for rest, block in blocks:
+    for number, (rest, block) in enumerate(blocks):
+        report(number, len(blocks))
         if not cal.has_classes(rest):
             raise too_few(rec, len(rows))
         model.fit(rest)
@@ -233,11 +232,8 @@ def _result(
     paradigm, times, trials = train.paradigm, train.times, rec.trials.index[tested.rows]
     if choice.decoder.stream:
         paradigm, times, trials = rec.paradigm, np.arange(rec.n_samples) / rec.sfreq, trials[:0]
-    if choice.decoder.stream != is_uncued(rec) or paradigm.title != rec.paradigm.title:
-        # This is not how the recording's competition scored it.
-        paradigm = replace(paradigm, official=False, winner="", winning_score=None)
-    if choice.decoder.stream:
-        paradigm = replace(paradigm, criterion="mse", scored=None)
+    elif rec is not train:  # no competition scored trials of another recording
+        paradigm = unofficial(paradigm)
     if getattr(model, "fits_on_past", False) and hindsight:
         hindsight = False
     causality = wording.causality(model.causal, hindsight)
@@ -247,7 +243,7 @@ def _result(
         trials=trials,
         bundles=None if choice.decoder.stream else bundles_of(rec, tested.rows),
         truth=truth,
-        paradigm=paradigm,
+        paradigm=scored_as(paradigm, stream=choice.decoder.stream),
         recording=rec.name,
         classes=train.classes,
         name=choice.name,

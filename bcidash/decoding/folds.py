@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from bcidash._progress import report
 from bcidash.analysis.bundles import bundles
 from bcidash.recording import Recording
 
@@ -39,7 +40,10 @@ class Split:
 
     def held_out(self, refit: Refit, labels: np.ndarray) -> np.ndarray:
         """(n_tested, …) the output for each of `tested`, from the fit that did not see it."""
-        outputs = [refit(labels[None, fit], fit, held)[0] for fit, held in self.folds]
+        outputs = []
+        for number, (fit, held) in enumerate(self.folds):
+            report(number, len(self.folds))
+            outputs.append(refit(labels[None, fit], fit, held)[0])
         order = np.argsort(np.concatenate([held for _, held in self.folds]))
         return np.concatenate(outputs)[order]
 

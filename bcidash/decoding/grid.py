@@ -8,6 +8,7 @@ import numpy as np
 
 from bcidash._errors import DataError
 from bcidash._paradigm import Interval, Paradigm
+from bcidash._progress import Progress, listening, report
 from bcidash.analysis.threads import one_thread
 from bcidash.decoding import data, pipelines
 from bcidash.decoding.classification import Classification
@@ -15,7 +16,6 @@ from bcidash.decoding.folds import Folds, Split, split_trials
 from bcidash.decoding.matching import Matched
 from bcidash.decoding.pipelines.fitting import Fitter, batches
 from bcidash.decoding.pipelines.setting import Setting
-from bcidash.decoding.scoring.chance import Progress
 from bcidash.decoding.scoring.decisions import decision_scores
 from bcidash.recording import Recording
 
@@ -109,9 +109,8 @@ def accuracy_grid(
     (((1.0, 3.0), (8.0, 13.0)), True)
     """
     for grid in grid_steps(rec, pipeline, windows, bands, folds, seed, nested):
-        if progress:
-            total = grid.accuracy.size * (2 if nested else 1)
-            progress(round(grid.done * total), total)
+        total = grid.accuracy.size * (2 if nested else 1)
+        (progress or report)(round(grid.done * total), total)
     return grid
 
 
@@ -150,7 +149,7 @@ def grid_steps(
     )
     total, decisions = grid.accuracy.size * (2 if inner else 1), []
     for cell, (fitter, features) in enumerate(_cells(recipe, settings, trials)):
-        decisions.append(split.held_out(fitter.refitter(features), labels))
+        decisions.append(_held_out(fitter, features, labels, split))
         accuracy = grid.accuracy.copy()
         accuracy.flat[cell] = np.mean((decisions[-1] > 0) == (labels[split.tested] > 0))
         yield (grid := replace(grid, accuracy=accuracy, done=(cell + 1) / total))
@@ -182,9 +181,14 @@ def _inner_splits(trials: Matched, split: Split, folds: Folds, seed: int) -> lis
         return []
 
 
+def _held_out(fitter: Fitter, features: np.ndarray, labels: np.ndarray, split: Split) -> np.ndarray:
+    with listening(None):  # progress counts cells, not their folds
+        return split.held_out(fitter.refitter(features), labels)
+
+
 def _merit(fitter: Fitter, features: np.ndarray, labels: np.ndarray, split: Split) -> float:
     """Accuracy, with the AUC to break ties."""
-    found = decision_scores(split.held_out(fitter.refitter(features), labels), labels[split.tested])
+    found = decision_scores(_held_out(fitter, features, labels, split), labels[split.tested])
     return float(found["accuracy"] + 1e-6 * np.nan_to_num(found["auc"]))
 
 

@@ -18,6 +18,17 @@ class Holdout:
     tested: Matched
     warnings: tuple[str, ...]
 
+    def samples_to_fit(self) -> np.ndarray:
+        """A mask over the training recording, without what is tested, or held back for it."""
+        rec, rows = self.fit.rec, self.fit.rows
+        keep, length = np.zeros(rec.n_samples, bool), len(rec.offsets)
+        for start, stop in np.unique(rec.bounds[rows], axis=0):
+            keep[start:stop] = True
+        held = np.union1d(rec.rows("test"), np.setdiff1d(data.training_rows(rec), rows))
+        for start in rec.starts[held]:
+            keep[max(start, 0) : max(start + length, 0)] = False
+        return keep
+
     @property
     def hindsight(self) -> bool | None:
         """Whether a training trial is, or may be, later than a tested one; None across files."""

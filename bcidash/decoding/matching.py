@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from bcidash import _overlaps
+from bcidash._paradigm import Paradigm
 from bcidash.decoding import data
 from bcidash.recording import Recording
 
@@ -42,10 +43,9 @@ def narrowed(train: Recording, others: Sequence[Recording]) -> tuple[Recording, 
             raise _differs(train, other, "sampling rate", mend)
         if other.paradigm.unit != train.paradigm.unit:
             raise _differs(train, other, "unit", "Use recordings that are calibrated alike")
-        if not other.continuous:  # from a continuous signal, any window can be cut
-            start, stop = max(start, other.paradigm.window[0]), min(stop, other.paradigm.window[1])
-            if min(stop, train.paradigm.task[1]) - max(start, train.paradigm.task[0]) < 0.1:
-                raise _differs(train, other, "trial window", "Cut both to the same times")
+        start, stop = max(start, other.paradigm.window[0]), min(stop, other.paradigm.window[1])
+        if min(stop, train.paradigm.task[1]) - max(start, train.paradigm.task[0]) < 0.1:
+            raise _differs(train, other, "trial window", "Cut both to the same times")
     notes = []
     lost = [train.ch_names[i] for i in train.good if train.electrodes[i] not in shared]
     if lost:
@@ -57,11 +57,23 @@ def narrowed(train: Recording, others: Sequence[Recording]) -> tuple[Recording, 
     return train, notes
 
 
+def unofficial(paradigm: Paradigm) -> Paradigm:
+    """For scores that are not taken as the recording's competition took them."""
+    return replace(paradigm, official=False, winner="", winning_score=None)
+
+
+def scored_as(paradigm: Paradigm, *, stream: bool) -> Paradigm:
+    """The paradigm of an output that is a stream, or is not."""
+    if stream == (paradigm.criterion == "mse"):
+        return paradigm
+    return replace(unofficial(paradigm), criterion="mse" if stream else "accuracy", scored=None)
+
+
 def _cropped(rec: Recording, start: float, stop: float) -> Recording:
     def inside(interval: tuple[float, float]) -> tuple[float, float]:
         return max(interval[0], start), min(interval[1], stop)
 
-    old = rec.paradigm
+    old = unofficial(rec.paradigm)
     scored = old.scored and inside(old.scored)
     paradigm = replace(old, window=(start, stop), task=inside(old.task), scored=scored)
     if rec.continuous:

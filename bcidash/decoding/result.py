@@ -7,8 +7,9 @@ import numpy as np
 
 from bcidash._errors import expect
 from bcidash._paradigm import Interval, Paradigm
+from bcidash._progress import Progress
 from bcidash.decoding.scoring import chance, scores, uncertainty
-from bcidash.decoding.scoring.chance import Progress, RefittedChance
+from bcidash.decoding.scoring.chance import RefittedChance
 from bcidash.decoding.scoring.scores import Curves, Score
 
 
@@ -116,7 +117,7 @@ class Result:
         """
         if self.refitted is None:
             return self._fixed_chance
-        return self.refitted.found or chance.with_progress_bar(self.refitted)
+        return self.refitted.found or chance.with_progress(self.refitted)
 
     @property
     def chance_is_ready(self) -> bool:

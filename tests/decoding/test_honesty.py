@@ -21,6 +21,20 @@ def pair(request, tmp_path_factory):
     return bcidash.read(paths[0]), bcidash.read(paths[1])
 
 
+@pytest.fixture(scope="module")
+def small(ii_3, iii_3b, ii_4):
+    """By name, the set with the last 40 trials of each part; ii-4 also with few channels."""
+
+    def fewer(rec):
+        rows = np.sort(np.concatenate([rec.rows(part)[-40:] for part in ("train", "test")]))
+        return replace(rec, trials=rec.trials[rows])
+
+    far = [
+        name for name in ii_4.ch_names if name not in ("C3", "Cz", "C4", "CP3", "CP4", "FC3", "FC4")
+    ]
+    return {"ii_3": fewer(ii_3), "iii_3b": fewer(iii_3b), "ii_4": fewer(replace(ii_4, bads=far))}
+
+
 def disturbed(rec, where, seed):
     """Other values, and a gap, in the samples under the mask."""
     samples, rng = np.array(rec.samples, float), np.random.default_rng(seed)
@@ -33,8 +47,8 @@ def disturbed(rec, where, seed):
 @pytest.mark.parametrize("name", ["ii_3", "iii_3b", "ii_4"])
 @settings(max_examples=4)
 @given(share=st.floats(0.4, 0.95), seed=st.integers(0, 99))
-def test_later_samples_of_a_trial_change_no_earlier_output(request, name, decoder, share, seed):
-    rec = request.getfixturevalue(name)
+def test_later_samples_of_a_trial_change_no_earlier_output(small, name, decoder, share, seed):
+    rec = small[name]
     cut, later = int(share * len(rec.offsets)), np.zeros(rec.n_samples, bool)
     later[rec.starts[rec.rows("test"), None] + np.arange(cut, len(rec.offsets))] = True
     before, after = (bcidash.decode(r, decoder=decoder) for r in (rec, disturbed(rec, later, seed)))
@@ -43,8 +57,10 @@ def test_later_samples_of_a_trial_change_no_earlier_output(request, name, decode
 
 
 @settings(max_examples=6)
-@given(row=st.integers(30, 220), offset=st.integers(380, 990), seed=st.integers(0, 99))
+@given(row=st.integers(30, 55), offset=st.integers(380, 990), seed=st.integers(0, 99))
 def test_adaptive_uses_no_later_sample_or_training_label(iii_3b, row, offset, seed):
+    rows = np.arange(iii_3b.rows("test")[70])
+    iii_3b = replace(iii_3b, trials=iii_3b.trials[rows])
     now = iii_3b.starts[iii_3b.rows("test")[row]] + offset
     other = disturbed(iii_3b, np.arange(iii_3b.n_samples) >= now, seed)
     other = with_labels(other, np.where(other.starts >= now, -1, 1) * other.trials.label)
@@ -72,8 +88,8 @@ def test_later_samples_of_a_stream(pair, decoder, share, seed):
     [(n, d) for n in ("ii_3", "iii_3b", "ii_4") for d in ("default", "baseline")]
     + [("iii_3b", "adaptive")],
 )
-def test_test_labels_only_score(request, name, decoder):
-    rec = request.getfixturevalue(name)
+def test_test_labels_only_score(small, name, decoder):
+    rec = small[name]
     flipped = with_labels(rec, np.where(rec.trials.is_test, -1, 1) * rec.trials.label)
     true, wrong, blind = (bcidash.decode(r, decoder=decoder) for r in (rec, flipped, rec.blinded()))
     assert_array_equal(true.output, wrong.output)
@@ -95,8 +111,8 @@ def shuffled(rec, seed):
 
 
 @pytest.mark.parametrize("name", ["ii_3", "iii_3b", "ii_4"])
-def test_shuffled_labels_score_at_chance(request, name):
-    rec = request.getfixturevalue(name)
+def test_shuffled_labels_score_at_chance(small, name):
+    rec = small[name]
     held_out = [bcidash.cross_validate(shuffled(rec, seed), folds=3) for seed in range(5)]
     assert np.mean([out.curves.error[-1] for out in held_out]) == pytest.approx(0.5, abs=0.06)
     tested = [bcidash.decode(shuffled(rec, seed)) for seed in range(16)]

@@ -30,6 +30,16 @@ def decide(model: Any, features: np.ndarray) -> np.ndarray:
     raise TypeError(f"{type(model).__name__} has no decision_function, predict_proba or predict")
 
 
+def discriminant(values: np.ndarray, is_second: np.ndarray) -> tuple[np.ndarray, float]:
+    """Fisher's weights and bias for (n_trials, n_features): their sum gives the log odds."""
+    means = np.array([values[~is_second].mean(axis=0), values[is_second].mean(axis=0)])
+    noise = values - means[is_second.astype(int)]
+    covariance = noise.T @ noise / len(values)
+    weights = np.linalg.lstsq(covariance, means[1] - means[0], rcond=1e-8)[0]
+    prior = np.log(is_second.sum() / (~is_second).sum())
+    return weights, float(prior - means.mean(axis=0) @ weights)
+
+
 def batches(trials: Matched) -> Iterator[np.ndarray]:
     """The whole trials as float32, a few at a time."""
     size = max(_BATCH_VALUES // (len(trials.train.good) * len(trials.train.offsets)), 1)

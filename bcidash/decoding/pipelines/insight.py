@@ -8,7 +8,7 @@ import numpy as np
 
 from bcidash.analysis.statistics import signed_r2
 from bcidash.decoding.matching import Matched
-from bcidash.decoding.pipelines.fitting import Fitter, decide
+from bcidash.decoding.pipelines.fitting import Fitter, decide, discriminant
 from bcidash.decoding.result import Learned
 
 _MOST_PATTERNS = 4
@@ -83,16 +83,12 @@ class FinalFit:
         first, second, *_ = self._ranked
         labels, test = self.train.labels, None
         values = np.column_stack([self._ranked[first], self._ranked[second]])
-        means = np.array([values[labels == y].mean(axis=0) for y in (-1, 1)])
-        noise = np.cov((values - means[(labels > 0).astype(int)]).T)
-        weights = np.linalg.pinv(noise) @ (means[1] - means[0])
-        bias = np.log(np.sum(labels > 0) / np.sum(labels < 0)) - means.mean(axis=0) @ weights
         if self.test is not None:
             named = self._named(self.new)
             tested = np.column_stack([named[first], named[second]])
             test = Points(tested, self.test.rows, self.test.labels)
         train = Points(values, self.train.rows, labels)
-        return Features((first, second), train, test, weights, float(bias))
+        return Features((first, second), train, test, *discriminant(values, labels > 0))
 
     @cached_property
     def learned(self) -> Learned:

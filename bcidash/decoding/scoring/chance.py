@@ -9,10 +9,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bcidash._progress import Progress, listener
 from bcidash.decoding.folds import Refit, Split
 
-#: Gets the steps done and their total. An exception that it raises stops the work.
-Progress = Callable[[int, int], object]
 #: From outputs and labels of the tested trials, each with a leading axis, to figures along it.
 Scorer = Callable[[np.ndarray, np.ndarray], Mapping[str, np.ndarray]]
 
@@ -79,8 +78,10 @@ class RefittedChance:
         return self.score(np.concatenate(outputs, axis=1), label_sets[:, tested])
 
 
-def with_progress_bar(chance: RefittedChance) -> dict[str, float]:
-    """The bar shows only if the work takes long."""
+def with_progress(chance: RefittedChance) -> dict[str, float]:
+    """Progress goes to whoever listens; or else to a bar, if the work takes long."""
+    if listen := listener.get():
+        return chance.find(listen)
     from tqdm import tqdm
 
     total = chance.shuffles * len(chance.split.folds)

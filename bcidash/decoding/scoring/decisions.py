@@ -39,21 +39,6 @@ def decision_scores(decision: np.ndarray, labels: np.ndarray) -> dict[str, np.nd
     }
 
 
-def _kappa_interval(decision: np.ndarray, labels: np.ndarray, inflation: float) -> Interval:
-    """Kappa is a multiple of Youden's J, the sum of the two hit rates less 1.
-
-    J gets the interval of Newcombe (1998) for a difference of proportions.
-    """
-    counts = confusion(decision, labels)
-    sizes = counts.sum(axis=1)
-    hits = counts.diagonal() / sizes
-    bounds = np.array([wilson(hit, n / inflation) for hit, n in zip(hits, sizes, strict=True)])
-    reach = np.hypot(*(bounds - hits[:, None]))  # below and above
-    scale = 2 * sizes.prod() / len(labels) ** 2 / (1 - _agreement_by_luck(decision, labels))
-    low, high = np.clip(scale * (hits.sum() - 1 + reach * [-1, 1]), -1, 1)
-    return float(low), float(high)
-
-
 def _auc_interval(auc: float, labels: np.ndarray, inflation: float) -> Interval:
     """All areas whose Hanley–McNeil standard error reaches the one found (Newcombe 2006)."""
     area, pairs = np.linspace(0, 1, 2001), np.sum(labels < 0) * np.sum(labels > 0)
@@ -66,18 +51,20 @@ def _auc_interval(auc: float, labels: np.ndarray, inflation: float) -> Interval:
 def decision_intervals(
     decision: np.ndarray, labels: np.ndarray, bundles: np.ndarray, cross_validated: bool
 ) -> dict[str, Interval]:
-    """95 % intervals, widened for trials that share signal and for cross-validation."""
+    """95 % intervals, widened for trials that share signal and for cross-validation.
+
+    Accuracy's is Wilson's, and kappa's is that on kappa's scale.
+    """
     found, correct = decision_scores(decision, labels), (decision > 0) == (labels > 0)
-    sharing = design_effect(correct, bundles)
-
-    def inflation(key: str, figure: str) -> float:
-        return sharing * refit_effect(key, float(found[figure])) if cross_validated else sharing
-
-    n_effective = len(labels) / inflation("accuracy", "accuracy")
-    intervals = {"accuracy": wilson(float(found["accuracy"]), n_effective)}
+    inflation = dict.fromkeys(("accuracy", "auc"), design_effect(correct, bundles))
+    if cross_validated:
+        inflation = {
+            key: by * refit_effect(key, found[key].item()) for key, by in inflation.items()
+        }
+    accuracy = wilson(float(found["accuracy"]), len(labels) / inflation["accuracy"])
     if np.isnan(found["auc"]):
-        return intervals | dict.fromkeys(("kappa", "auc"), (np.nan, np.nan))
-    return intervals | {
-        "kappa": _kappa_interval(decision, labels, inflation("accuracy", "accuracy")),
-        "auc": _auc_interval(float(found["auc"]), labels, inflation("auc", "auc")),
-    }
+        return {"accuracy": accuracy, "kappa": (np.nan, np.nan), "auc": (np.nan, np.nan)}
+    luck = float(_agreement_by_luck(decision, labels))
+    low, high = (max((bound - luck) / (1 - luck), -1) for bound in accuracy)
+    auc = _auc_interval(float(found["auc"]), labels, inflation["auc"])
+    return {"accuracy": accuracy, "kappa": (low, high), "auc": auc}

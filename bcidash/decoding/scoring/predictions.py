@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bcidash.decoding.classification import Classification
+from bcidash.decoding.data import tested_part
 from bcidash.decoding.matching import Matched
 from bcidash.recording import Recording, expect_recording
 
@@ -53,7 +54,7 @@ def score_predictions(
     (0.0, 0.5)
     """
     expect_recording(rec)
-    part = part or ("test" if len(rec.rows("test")) else "all")
+    part = part or tested_part(rec)
     decision, reading = _decisions(rec, predictions)
     rows = rec.rows(part)
     choices = rows, rows[~rec.overruns[rows]], rows[~rec.touches_gap[rows]]

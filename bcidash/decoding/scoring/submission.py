@@ -10,7 +10,10 @@ from bcidash.datasets.formats import mat
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.labels import read_array
 from bcidash.datasets.protect import check_output
+from bcidash.decoding.data import tested_part, true_target
 from bcidash.decoding.decoders import is_uncued
+from bcidash.decoding.folds import bundles_of
+from bcidash.decoding.matching import scored_as
 from bcidash.decoding.result import Decoding, expect_decoding
 from bcidash.recording import Recording, expect_recording
 
@@ -25,12 +28,32 @@ def write_result(out: Decoding, path: StrPath) -> Path:
     iv-1 has a value a line, one for each sample; ii-4 has 0 or 1 a line; ii-3 and iii-3b have
     a line for each test trial with a value for each of its samples. It is text, unless `path`
     ends in .mat. A recording or its labels are never written over.
+
+    Parameters
+    ----------
+    out
+        The output of `decode` on test data.
+    path
+        The file to write.
+
+    Returns
+    -------
+    Path
+        The description.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> out = bcidash.decode(bcidash.example("ii-4", simulated=True), decoder="baseline")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     bcidash.write_result(out, f"{folder}/result.txt").name
+    'result_description.txt'
     """
     expect_decoding(out)
     check_output(path)
     if out.cross_validated:
         cause = "the output is cross-validated on training data, so it is no submission"
-        raise unusable(path, cause, "Decode test data: for iv-1, give the evaluation file")
+        raise unusable(path, cause, "Decode test data: give a recording to test on")
     decisions = not out.is_stream and not out.paradigm.scored
     lines = [
         f"{out.paradigm.title}",
@@ -71,7 +94,7 @@ def _stream(source: Source, rec: Recording, values: np.ndarray) -> np.ndarray:
 
 
 def _decisions(source: Source, rec: Recording, values: np.ndarray) -> np.ndarray:
-    values, n = mat.vector(source, values, "its list of values"), len(rec.rows("test"))
+    values, n = mat.vector(source, values, "its list of values"), len(rec.rows(tested_part(rec)))
     if len(values) != n:
         cause = f"it has {len(values)} values, but {rec.name} has {n} test trials"
         raise source.error(cause, "Give one line for each test trial")
@@ -81,7 +104,7 @@ def _decisions(source: Source, rec: Recording, values: np.ndarray) -> np.ndarray
 
 def _courses(source: Source, rec: Recording, values: np.ndarray) -> np.ndarray:
     """A row for each test trial, that transposed or in one column, or a value for each sample."""
-    rows, n_times = rec.rows("test"), len(rec.offsets)
+    rows, n_times = rec.rows(tested_part(rec)), len(rec.offsets)
     _check_range(source, values, np.isinf(values), "finite or NaN")
     if values.shape == (n_times, len(rows)) != (len(rows), n_times):
         return values.T
@@ -98,26 +121,56 @@ def _courses(source: Source, rec: Recording, values: np.ndarray) -> np.ndarray:
 
 
 def read_result(path: StrPath, rec: Recording) -> Decoding:
-    """Read a result file (text or MAT) for the test data of `rec`, scored if that has labels."""
+    """Read a result file as a decoder's output, scored if the recording has labels.
+
+    Parameters
+    ----------
+    path
+        Text or MAT, laid out as by `write_result`. Negative means the first class.
+    rec
+        The recording. The file is for its test trials, or for all of it if it has none.
+
+    Returns
+    -------
+    Decoding
+        As from `decode`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> rec = bcidash.example("ii-4", simulated=True)
+    >>> out = bcidash.decode(rec, decoder="baseline")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = bcidash.write_result(out, f"{folder}/result.txt")
+    ...     bcidash.read_result(f"{folder}/result.txt", rec).score == out.score
+    True
+    """
     expect_recording(rec)
-    source, rows = Source.at(path), rec.rows("test")
+    source, rows = Source.at(path), rec.rows(tested_part(rec))
     values = read_array(source, [], one_column=is_uncued(rec) or not rec.paradigm.scored)
     values = values.astype(float)
-    if is_uncued(rec):
+    each_sample = rec.continuous and values.size == max(values.shape) == rec.n_samples
+    stream = is_uncued(rec) or (each_sample and tested_part(rec) == "all")
+    if stream:
         output, trials = _stream(source, rec, values), np.empty(0, int)
         times = np.arange(rec.n_samples) / rec.sfreq
-        truth = np.full(rec.n_samples, np.nan) if rec.target is None else rec.target
+        truth = true_target(rec, rows)
     else:
         output = (_courses if rec.paradigm.scored else _decisions)(source, rec, values)
         times, trials = rec.times[-output.shape[1] :], rec.trials.index[rows]
         truth = rec.trials.label[rows]
-    unsigned = f"No value in {source.name} speaks for {rec.classes[0]}: is it centred on 0?"
+    warnings = list(rec.warnings)
+    if not (output < 0).any():
+        warnings.append(
+            f"No value in {source.name} speaks for {rec.classes[0]}: is it centred on 0?"
+        )
     return Decoding(
         output=output,
         times=times,
         trials=trials,
         truth=truth,
-        paradigm=rec.paradigm,
+        bundles=None if stream else bundles_of(rec, rows),
+        paradigm=scored_as(rec.paradigm, stream=stream),
         recording=rec.name,
         classes=rec.classes,
         name=source.name,
@@ -125,5 +178,5 @@ def read_result(path: StrPath, rec: Recording) -> Decoding:
         causal=False,
         simulated=rec.simulated,
         unofficial=rec.unofficial,
-        warnings=rec.warnings + (unsigned,) * (not (output < 0).any()),
+        warnings=tuple(warnings),
     )

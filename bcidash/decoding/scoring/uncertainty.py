@@ -14,7 +14,7 @@ _BLOCK_SECONDS, _FEWEST_BLOCKS = 30, 5
 #: Under cross-validation each trial's label also sways the others' outputs. On data without a
 #: signal, that multiplies the variance of a figure by about this much (2 at most, for a linear
 #: classifier). The clearer the classes, the less one label matters.
-_REFIT_VARIANCE = {"accuracy": 1.5, "auc": 1.9, "information": 1.9, "difference": 1.3}
+_REFIT_VARIANCE = {"accuracy": 1.6, "auc": 2.0, "information": 1.9, "difference": 1.3}
 
 
 def wilson(share: float, n: float, z: float = Z) -> Interval:
@@ -26,7 +26,7 @@ def wilson(share: float, n: float, z: float = Z) -> Interval:
 
 def refit_effect(kind: str, share: float) -> float:
     """By how much cross-validation multiplies the variance, at this accuracy or AUC."""
-    doubt = 4 * share * (1 - share) if share > 0.5 else 1
+    doubt = 2 * (share * (1 - share)) ** 0.5 if share > 0.5 else 1
     return 1 + (_REFIT_VARIANCE[kind] - 1) * doubt
 
 

@@ -1,0 +1,37 @@
+"""Small recordings with a rhythm that the classes weaken."""
+
+import mne
+import numpy as np
+from scipy import fft
+
+import bcidash
+
+NAMES = ["FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz"]
+
+
+def imagery_raw(seed=0, n_trials=30, sfreq=100, names=NAMES, weakened=0.3):
+    """Left weakens 9–12 Hz at C4 for 4 s, and right at C3. Cues are 8 s apart."""
+    rng, n_samples = np.random.default_rng(seed), (8 * n_trials + 4) * sfreq
+    data = rng.normal(0, 10 * np.sqrt(sfreq / 100), (len(names), n_samples))
+    cues, classes = 4 + 8 * np.arange(n_trials), np.resize(["left", "right"], n_trials)
+    rng.shuffle(classes)
+    inside = np.abs(fft.rfftfreq(n_samples, 1 / sfreq) - 10.5) <= 1.5
+    for channel, name in (("C4", "left"), ("C3", "right")):
+        rhythm = fft.irfft(fft.rfft(rng.standard_normal(n_samples)) * inside)
+        rhythm *= 15 / rhythm.std()
+        for cue in cues[classes == name]:
+            rhythm[cue * sfreq : (cue + 4) * sfreq] *= weakened
+        data[names.index(channel)] += rhythm
+    raw = mne.io.RawArray(data * 1e-6, mne.create_info(names, sfreq, "eeg"), verbose=False)
+    return raw.set_annotations(mne.Annotations(cues, 4, classes))
+
+
+def person(seed=0, classes=("left", "right"), **options):
+    raw = imagery_raw(seed, **options)
+    return bcidash.from_mne(raw, classes, tmin=-2, tmax=4, name=f"person {seed}")
+
+
+def joined(*seeds, **options):
+    """One recording of several runs."""
+    raw = mne.concatenate_raws([imagery_raw(seed, **options) for seed in seeds], verbose=False)
+    return bcidash.from_mne(raw, tmin=-2, tmax=4, name="runs")
