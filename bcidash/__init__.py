@@ -9,6 +9,7 @@ from bcidash.decoding.decode import cross_validate, decode
 from bcidash.decoding.grid import accuracy_grid
 from bcidash.decoding.scoring.predictions import score_predictions
 from bcidash.decoding.scoring.submission import read_result, write_result
+from bcidash.decoding.subjects import subjects
 from bcidash.demo.cache import example
 from bcidash.recording import Recording
 
@@ -26,5 +27,6 @@ __all__ = [
     "read",
     "read_result",
     "score_predictions",
+    "subjects",
     "write_result",
 ]

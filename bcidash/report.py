@@ -9,11 +9,10 @@ from collections.abc import Iterator
 from string import Template
 
 from bcidash._files import StrPath, whole_or_nothing
-from bcidash.datasets.discovery import Entry
-from bcidash.widgets._library import Library, items_of
+from bcidash.widgets._library import Item, Library
 from bcidash.widgets._selection import Selection
 from bcidash.widgets._views import VIEWS
-from bcidash.widgets._views.base import View
+from bcidash.widgets._views.base import Said, View
 from bcidash.widgets._wire import encode, packed_plotly, static
 
 #: The sentence of a hint that asks for what only a live page can do.
@@ -25,13 +24,12 @@ def _packed(data: bytes) -> str:
 
 
 def _sections(view: View, selection: Selection) -> Iterator[str]:
-    said = []
-    for panel in view.panels(selection):
+    said = Said()
+    for panel in view.finished(selection):
         plot = panel.call.build()
-        if not plot.title and plot.notes in said:
+        if said.repeats(plot):
             continue
-        said.append(plot.notes)
-        plot.hint = _INTERACTION.sub("", plot.hint)
+        plot.hint, plot.warning = _INTERACTION.sub("", plot.hint), said.new_in(plot.warning)
         spec, buffers = encode(plot, panel.call.code() if plot.data else "")
         content = {
             "spec": spec,
@@ -40,26 +38,34 @@ def _sections(view: View, selection: Selection) -> Iterator[str]:
         }
         inert = json.dumps(content).replace("<", "\\u003c")
         yield (
-            f'<section data-key="{panel.key}" class="{"wide" * panel.wide}">'
+            f'<section data-key="{panel.key}" class="{panel.place}">'
             f'<script type="application/json">{inert}</script></section>'
         )
 
 
-def write_report(entries: list[Entry], path: StrPath) -> None:
-    """Report on the first entry. A second is its evaluation recording, for the Classifier."""
-    selection, views = Selection(Library(items_of(*entries, private=True))), []
-    rec = selection.rec
-    for number, view in enumerate(VIEWS.values()):
-        if view.takes_results and entries[1:]:
+def _parts(selection: Selection) -> Iterator[tuple[str, str]]:
+    """The title and the panels of each view and sub-view."""
+    for view in VIEWS.values():
+        if view.takes_results and selection.library.partner(selection.item, "evaluation"):
             selection.set(part="evaluation")
-        panels = "\n".join(_sections(view, selection))
-        views.append(
-            f'<h2 id="view-{number}">{view.name}</h2><div class="bcidash-grid">{panels}</div>'
-        )
+        for kind, words in view.kinds.choices(selection).items() if view.kinds else [("", "")]:
+            if view.kinds:
+                selection.set(**{view.kinds.name: kind})
+            yield f"{view.name} {words}".strip(), "\n".join(_sections(view, selection))
+
+
+def write_report(items: list[Item], path: StrPath) -> None:
+    """Report on the first item. The others are its evaluation recording, or its fellow subjects."""
+    selection = Selection(Library(items))
+    rec, parts = selection.rec, dict(_parts(selection))
+    views = [
+        f'<h2 id="view-{number}">{title}</h2><div class="bcidash-grid">{panels}</div>'
+        for number, (title, panels) in enumerate(parts.items())
+    ]
     page = Template(static("report.html")).substitute(
         title=html.escape(f"bcidash report: {rec.name}"),
         unless_simulated="" if rec.simulated else "hidden",
-        links="".join(f'<a href="#view-{i}">{name}</a>' for i, name in enumerate(VIEWS)),
+        links="".join(f'<a href="#view-{i}">{name}</a>' for i, name in enumerate(parts)),
         views="\n".join(views),
         css=static("panel.css"),
         plotly=base64.b64encode(packed_plotly()).decode(),

@@ -2,10 +2,11 @@
 
 import json
 from argparse import Namespace
+from pathlib import Path
 
 from bcidash.analysis.summary import facts, summary
 from bcidash.cli.arguments import Command, add_recording, whole
-from bcidash.cli.files import entries
+from bcidash.cli.files import entries, entries_in
 from bcidash.cli.terminal import say, say_table
 from bcidash.datasets import download
 from bcidash.datasets.protect import check_output
@@ -24,7 +25,7 @@ def declare(command: Command) -> None:
     add("--json", action="store_true")
 
     add = add_recording(command(report))
-    add("--test", metavar="FILE", help="iv-1's evaluation file")
+    add("--test", metavar="FILE", help="a recording to test on, such as iv-1's evaluation")
     add("--out", metavar="FILE.html", required=True)
 
 
@@ -48,10 +49,12 @@ def info(args: Namespace) -> None:
 
 
 def report(args: Namespace) -> None:
-    """write all views to one offline HTML page"""
+    """write all views to one offline HTML page; for a folder, of its first data set"""
     from bcidash.report import write_report
+    from bcidash.widgets._library import items_in, items_of
 
-    found = entries(args)
+    is_folder = Path(args.file).is_dir()
+    found = entries_in(args) if is_folder else entries(args)
     check_output(args.out, found)
-    write_report(found, args.out)
+    write_report(items_in(found) if is_folder else items_of(*found, private=True), args.out)
     say(f"Wrote {args.out}")

@@ -4,8 +4,9 @@ from argparse import Namespace
 from dataclasses import replace
 
 from bcidash._errors import unusable
+from bcidash.cli.terminal import say
 from bcidash.datasets.base import Request
-from bcidash.datasets.discovery import Entry, entry_of
+from bcidash.datasets.discovery import Entry, discover, entry_of
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.reading import in_run_order, recognise
 
@@ -23,6 +24,15 @@ def _entry(paths: list[str], request: Request) -> Entry:
     first, *later = in_run_order([recognise(Source.at(path)) for path in paths])
     entry = entry_of(first, None if later else first.labels_beside())
     return replace(entry, later_runs=tuple(one.probe.source for one in later), request=request)
+
+
+def entries_in(args: Namespace) -> list[Entry]:
+    """The recordings in the folder FILE. Those that cannot be read are named on the way."""
+    found = discover(args.file)
+    say(*found.problems, error=True)
+    if not found.entries:
+        raise unusable(args.file, "it holds no recording", "Name a folder with recordings")
+    return [replace(entry, request=request_of(args)) for entry in found.entries]
 
 
 def entries(args: Namespace) -> list[Entry]:

@@ -99,6 +99,10 @@ class Dataset:
     #: For a set that is fetched by subject: the files of these subjects and this task. None stands
     #: for the first subject, or the main task.
     by_subject: Callable[[Sequence[int] | None, str | None], tuple[Download, ...]] | None = None
+    #: For such a set: how many it has, about the size of one's task, and one with a clear effect.
+    n_subjects: int = 0
+    subject_bytes: int = 0
+    showcase: int = 0
     #: The names of its tasks, the main one first.
     tasks: tuple[str, ...] = ()
     #: Folders in which other programs keep this set's files, under each download's `path`.

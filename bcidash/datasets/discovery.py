@@ -153,9 +153,9 @@ def discover(*folders: StrPath) -> Catalogue:
     return Catalogue(_distinct(_grouped(list(entries.values()))), list(dict.fromkeys(problems)))
 
 
-def discover_own(*more: StrPath) -> Catalogue:
+def discover_own(*more: StrPath, folder: Path | None = None) -> Catalogue:
     """The recordings in the data folder, in those where MNE keeps its downloads, and in `more`."""
-    folder = data_folder()
+    folder = folder or data_folder()
     others = [other for dataset in DATASETS.values() for other in dataset.elsewhere()]
     others = [other for other in others if not within(other, folder)]
     found = discover(*([folder] if folder.is_dir() else []), *others, *more)

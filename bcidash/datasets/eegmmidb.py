@@ -143,6 +143,9 @@ DATASET = Dataset(
     checksums=_checksums,
     site="https://physionet.org/files/eegmmidb/1.0.0/",
     by_subject=_by_subject,
+    n_subjects=N_SUBJECTS,
+    subject_bytes=3 * RUN_BYTES,
+    showcase=7,
     elsewhere=_mne_folders,
     tasks=tuple(TASKS),
 )

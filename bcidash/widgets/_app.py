@@ -1,23 +1,41 @@
-"""Pages put together: one view on its own, or all five under the selector."""
+"""Pages put together: one view on its own, or all of them under the selector."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import anywidget
 import ipywidgets as w
 
-from bcidash._errors import DataError
+from bcidash._errors import DataError, unusable
 from bcidash.widgets._controls import Controls
 from bcidash.widgets._data import Drawer
-from bcidash.widgets._options import Choice
-from bcidash.widgets._pages import Notice, Page, Worker, box
-from bcidash.widgets._selection import AS_IS, DATASET, PART, SUBJECT, Selection
-from bcidash.widgets._views.base import View
+from bcidash.widgets._notices import Notice, box
+from bcidash.widgets._options import Action, Option
+from bcidash.widgets._pages import Page
+from bcidash.widgets._selection import (
+    AS_IS,
+    CLASSES,
+    DATASET,
+    PART,
+    SUBJECT,
+    TASK,
+    TRIAL,
+    Selection,
+)
+from bcidash.widgets._settings import TAB, Settings, publish
+from bcidash.widgets._views import VIEWS
+from bcidash.widgets._views.base import REFERENCE
 from bcidash.widgets._wire import static
+from bcidash.widgets._worker import Job, Worker
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 _SIMULATED = "Simulated data: nobody was recorded, and no score here is a competition result."
-_GET_REAL = " “Get data” brings the real recordings."
 _MOST_WISHES, _LONGEST_WISH = 40, 200
+#: Where the timing is a guess, the reference interval stands beside the trial that it is part of.
+_REFERENCE = replace(REFERENCE, shown=lambda s: TRIAL.shown(s) and REFERENCE.shown(s))
 
 
 class Frame(anywidget.AnyWidget):
@@ -27,95 +45,137 @@ class Frame(anywidget.AnyWidget):
     _css = static("panel.css", "page.css")
 
 
-class App(w.Box):
-    def __init__(self, selection: Selection, views: Sequence[View]) -> None:
+class App(w.Box, Settings):
+    """A view, or the whole dashboard.
+
+    Each setting is a trait: read `widget.band`, set it, or `widget.observe(function, "band")`.
+    """
+
+    def __init__(self, selection: Selection, home: str | None = None) -> None:
+        """With `home`, only the view of that name is offered."""
         super().__init__()
         self.add_class("bcidash")
         self.selection, self.worker = selection, Worker()
         self._showing: object = None
-        self.drawer: Drawer | None = None
-        self.pages = {view.name: Page(view, selection, self.worker) for view in views}
-        self.tab = Choice("tab", "", lambda s: {name: name for name in self.pages})
-        self.frame, self.banner = Frame(), Notice("simulated")
-        self.linked, self.tabs = False, None
-        whole = len(views) > 1
-        self.selector = Controls(
-            selection, (DATASET, SUBJECT, PART) if whole else (PART,), self._act
-        )
-        self.faults = Controls(selection, (AS_IS,), self._act)
-        header = [widget for _, widget in self.selector.widgets + self.faults.widgets]
-        body = [page.widget for page in self.pages.values()]
+        whole = home is None
+        # A click on a trial or a subject leads to another view, from a view on its own too.
+        self.pages = {name: Page(view, selection, self.worker) for name, view in VIEWS.items()}
+        if home:
+            selection.wishes["tab"] = home
+        self.frame, self.banner, self.credit = Frame(), Notice("simulated"), Notice("credit")
+        self.linked, self.tabs, self.drawer = False, None, None
+        back = Action("‹ Back", lambda s: s.set(tab=home), lambda s: s[TAB] != home)
+        menus: list[Option | Action] = [DATASET, SUBJECT, TASK] if whole else [back]
+        if selection.library.folder and not whole:
+            menus += [DATASET, TASK]
+        self.selector = Controls(selection, menus, self._act)
+        self.reading = Controls(selection, (PART, CLASSES, TRIAL, _REFERENCE, AS_IS), self._act)
+        header = [widget for _, widget in self.selector.widgets + self.reading.widgets]
+        self.body = box("view")
         if whole:
             header.insert(0, w.HTML("<h1>bcidash</h1>"))
-            self.tabs = w.Tab(body, titles=list(self.pages))
+            self.body = self.tabs = w.Tab([page.widget for page in self.pages.values()])
+            self.tabs.titles = list(self.pages)
             self.tabs.observe(self._switched, "selected_index")
             self.frame.on_msg(self._opened)
-            body = [self.tabs]
-        self.toggle, self.slot = w.ToggleButton(), box("slot")
+        above = [self.banner]
         if selection.library.folder:
-            header.append(self.toggle.add_class("bcidash-last"))
-            self.toggle.observe(self._open_drawer, "value")
-        self.children = [self.frame, box("header", header), self.banner, self.slot, *body]
+            self.drawer = Drawer(selection, self._act)
+            header.append(self.drawer.toggle)
+            above = [box("banner", [self.banner, self.drawer.offer]), self.drawer.widget]
+        self.children = [self.frame, box("header", header), *above, self.body, self.credit]
         selection.listeners.append(self._changed)
         self._changed()
         # A page that is still loading can miss changes to widgets, so lay them out before it does.
         self.worker.step_now()
 
+    @property
+    def recording(self) -> Any:
+        """The `Recording` on show."""
+        return self.selection.rec
+
+    @property
+    def result(self) -> Any:
+        """What the view on show has computed, for its present settings."""
+        return self._page.view.result(self.selection)
+
+    def figure(self, key: str | None = None) -> "go.Figure":
+        """A plot of the view on show as a plotly Figure; by default its first."""
+        panels = {p.key: p for p in self._page.view.finished(self.selection) if p.call.is_figure}
+        if (key := key or next(iter(panels), "")) not in panels:
+            raise unusable(repr(key), "this view has no such plot", f"Use one of {list(panels)}")
+        return panels[key].call.run().figure()
+
     def close(self) -> None:
         """ipywidgets keeps every open widget, and with it the recording."""
-        inside = list(self.children)
-        while inside:
-            widget = inside.pop()
-            inside += getattr(widget, "children", ())
-            widget.close()
+        if self.comm is not None:
+            self.worker.stop()
+            inside = [*self.children, *(page.widget for page in self.pages.values())]
+            while inside:
+                widget = inside.pop()
+                inside += getattr(widget, "children", ())
+                widget.close()
         super().close()
+
+    @property
+    def _page(self) -> Page:
+        return self.pages[self.selection[TAB]]
 
     def _act(self, change: Any) -> None:
         with self.worker.lock:
             change()
 
-    def _open_drawer(self, change: dict[str, Any]) -> None:
-        self.drawer = self.drawer or Drawer(self.selection)
-        self.slot.children = [self.drawer.widget]
-        self.slot.layout.display = None if change["new"] else "none"
-
     def _switched(self, change: dict[str, Any]) -> None:
         name = list(self.pages)[change["new"] or 0]
-        if name != self.selection[self.tab]:
+        if name != self.selection[TAB]:
             self._act(lambda: self.selection.set(tab=name))
 
     def _opened(self, widget: Any, content: dict[str, Any], buffers: Any) -> None:
-        self.linked = True
+        """A page has opened. Its kernel may have waited since before the last data came."""
+        self.linked, library, before = True, self.selection.library, self.selection.key
         pairs = list(dict(content).items())[:_MOST_WISHES]
         wishes = {str(name): str(wish)[:_LONGEST_WISH] for name, wish in pairs if name != "self"}
-        if wishes:
-            self._act(lambda: self.selection.set(**wishes))
-        else:
-            self._send_link()
+        with self.worker.lock:
+            if library.folder:
+                library.scan()
+            if wishes or self.selection.key != before:
+                self.selection.set(**wishes)
+            else:
+                self._offer()
 
-    def _send_link(self) -> None:
-        chosen = {o.name: self.selection[o] for o in (DATASET, SUBJECT, PART, self.tab)}
-        self.frame.send(chosen | self.selection.wishes | chosen)
+    def _offer(self) -> None:
+        """Show what there is to choose from, and put the choice into the link."""
+        self.selector.sync()
+        if self.drawer:
+            self.drawer.sync()
+        if self.linked:
+            chosen = {o.name: self.selection[o] for o in (DATASET, SUBJECT, TASK, PART, TAB)}
+            link = chosen | self.selection.wishes | chosen
+            self.frame.send({name: value for name, value in link.items() if value})
 
     def _changed(self) -> None:
-        selection, unreadable = self.selection, len(self.selection.library.problems)
-        self.toggle.description = "Get data" + f" ({unreadable} unreadable)" * bool(unreadable)
-        self.selector.sync()
+        self._offer()
         if self.tabs:
-            self.tabs.selected_index = list(self.pages).index(selection[self.tab])
-        if self.linked:
-            self._send_link()
+            self.tabs.selected_index = list(self.pages).index(self._page.view.name)
+        else:
+            self.body.children = [self._page.widget]
         for page in self.pages.values():
-            page.outdate(forget=selection.named.token != self._showing)
-        self._showing = selection.named.token
+            page.outdate(forget=self.selection.key != self._showing)
+        self._showing = self.selection.key
         self.worker.start(self._redraw())
 
-    def _redraw(self) -> Iterator[None]:
-        try:
-            simulated = self.selection.rec.simulated
-            self.faults.sync()
-        except (DataError, MemoryError):  # the page says why
-            simulated = False
-            self.faults.sync(usable=False)
-        self.banner.say((_SIMULATED + _GET_REAL * bool(self.selection.library.folder)) * simulated)
-        yield from self.pages[self.selection[self.tab]].redraw()
+    def _redraw(self) -> Job:
+        reading, simulated, credit = self.selection.reading, False, ""
+        if not reading.is_done:
+            for host in self._page.hosts.values():
+                host.wait("Reading the recording…")
+            yield reading.settle
+        with suppress(DataError, MemoryError):  # the page says why
+            simulated, credit = self.recording.simulated, self.recording.paradigm.credit
+        self.reading.sync()
+        self.banner.say(_SIMULATED if simulated else "")
+        self.credit.say("" if simulated else credit)
+        self._page.prepare()
+        publish(self)
+        yield None
+        yield from self._page.redraw()

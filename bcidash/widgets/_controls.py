@@ -40,16 +40,19 @@ class Controls:
         if not self._syncing:
             self.act(wish)
 
-    def sync(self, usable: bool = True) -> None:
-        """Show the present choices and values. Without a `usable` recording, show nothing."""
+    def sync(self) -> None:
+        """Show the present choices and values, but none that need a file that cannot be read."""
         self._syncing = True
         try:
             for option, widget in self.widgets:
-                shown = usable and option.shown(self.selection)
+                try:
+                    shown = option.shown(self.selection)
+                    if shown and not isinstance(option, Action):
+                        with widget.hold_sync():
+                            self._sync(option, widget)
+                except Exception:  # the page says why
+                    shown = False
                 widget.layout.display = None if shown else "none"
-                if shown and not isinstance(option, Action):
-                    with widget.hold_sync():
-                        self._sync(option, widget)
         finally:
             self._syncing = False
 

@@ -5,11 +5,13 @@ early, and a reloaded page gets it again. plotly.js travels once a page.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import anywidget
 
 from bcidash.plots._plot import Plot
+from bcidash.widgets._calls import Call
 from bcidash.widgets._wire import encode, packed_plotly, static
 
 
@@ -20,7 +22,7 @@ class Host(anywidget.AnyWidget):
         super().__init__()
         self.key, self.on_event = key, on_event
         self.plot: Plot | None = None
-        self.code, self.signature = "", tuple[Any, ...]()
+        self.code, self.warning, self.signature = "", "", tuple[Any, ...]()
         #: What the page shows while it waits; empty when the plot is current.
         self.waiting = "Working…"
         #: The page numbers its zooms, and skips a plot that answers an earlier one.
@@ -39,21 +41,26 @@ class Host(anywidget.AnyWidget):
             self.waiting = words
             self.send({"type": "wait", "words": words})
 
-    def resume(self) -> None:
-        """The plot on show is still the right one."""
-        self.waiting = ""
-        self.send({"type": "resume"})
-
-    def show(self, plot: Plot, code: str, signature: tuple) -> None:
-        self.plot, self.code, self.signature, self.waiting = plot, code, signature, ""
-        self._send_plot(plot)
+    def show(self, plot: Plot, call: Call, warning: str) -> None:
+        """Send the plot, with `warning` in place of its own, unless the page has just that."""
+        is_current = plot is self.plot and (call.signature, warning) == (
+            self.signature,
+            self.warning,
+        )
+        was_waiting, self.waiting = self.waiting, ""
+        if not is_current:
+            self.plot, self.signature, self.warning = plot, call.signature, warning
+            self.code = call.code() if plot.data else ""
+            self._send_plot(plot)
+        elif was_waiting:
+            self.send({"type": "resume"})
 
     def forget(self) -> None:
         """Let go of the plot, and of the recording that it holds on to."""
         self.plot, self.signature = None, ()
 
     def _send_plot(self, plot: Plot) -> None:
-        spec, buffers = encode(plot, self.code)
+        spec, buffers = encode(replace(plot, warning=self.warning), self.code)
         self.send({"type": "plot", "key": self.key, "spec": spec, "seen": self.seen}, buffers)
 
     def _receive(self, widget: Any, content: dict[str, Any], buffers: Any) -> None:
@@ -67,6 +74,7 @@ class Host(anywidget.AnyWidget):
                 self._send_plot(self.plot)
             else:  # this page lacks the plot, so it cannot just resume it
                 self.signature = ()
+                self.send({"type": "wait", "words": self.waiting})
         elif kind == "csv":
             if self.plot:
                 self.send({"type": "csv"}, [self.plot.csv().encode()])

@@ -49,13 +49,15 @@ class Range:
     shown: Callable[[Selection], bool] = _always
 
     def value(self, selection: Selection, wish: str) -> Interval | None:
-        least, most, step = self.limits(selection)
-        try:
-            low, high = map(float, wish.split(","))
-        except ValueError:
-            return self.default(selection)
+        return self.wished(selection) or self.default(selection)
+
+    def wished(self, selection: Selection) -> Interval | None:
+        """The span that the user has chosen, if it suits."""
+        if not (span := as_span(selection.wishes.get(self.name, ""))):
+            return None
+        (low, high), (least, most, step) = span, self.limits(selection)
         fits = low >= least - 1e-6 and high <= most + 1e-6 and high - low >= step - 1e-6
-        return (low, high) if fits and self.shown(selection) else self.default(selection)
+        return span if fits and self.shown(selection) else None
 
     def fitted(self, selection: Selection, span: Any) -> Interval:
         """The nearest span that is allowed."""
@@ -84,6 +86,14 @@ class Action:
 
 
 Option = Choice | Range | Flag
+
+
+def as_span(wish: str) -> Interval | None:
+    try:
+        low, high = map(float, wish.split(","))
+    except ValueError:
+        return None
+    return (low, high) if -np.inf < low < high < np.inf else None
 
 
 def as_wish(value: Any) -> str:

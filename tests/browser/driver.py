@@ -13,12 +13,13 @@ from pathlib import Path
 
 import psutil
 
-TABS = ("Overview", "Signals", "Topography", "ERD/ERS", "Classifier")
+TABS = ("Overview", "Signals", "Topography", "ERD/ERS", "Classifier", "Subjects")
 PATIENCE_MS = 120_000
 _FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 _SETTLED = """() => {
   const shown = [...document.querySelectorAll('.bcidash-panel')].filter((p) => p.offsetParent);
-  const ready = shown.length && shown.every((p) => p.dataset.state === 'ready');
+  const working = [...document.querySelectorAll('.bcidash-progress')].some((p) => p.offsetParent);
+  const ready = shown.length && !working && shown.every((p) => p.dataset.state === 'ready');
   const now = ready && shown.map((p) => p.dataset.key + p.dataset.drawn).join();
   if (now !== window.lastSeen?.now) window.lastSeen = { now, since: performance.now() };
   return now && performance.now() - window.lastSeen.since > 500;

@@ -10,7 +10,7 @@ from email.utils import formatdate
 import numpy as np
 import pytest
 
-from bcidash import DataError, widgets
+from bcidash import DataError
 from bcidash.cli import main
 from bcidash.datasets import download, transfer
 from bcidash.datasets.base import Download
@@ -263,13 +263,3 @@ def test_command_gives_credit_and_the_page_for_files_without_an_address(serving,
     assert main(["fetch", "ii-3", "--to", str(tmp_path)]) == 1
     out, err = capsys.readouterr()
     assert "Graz" in out and "cite" in out and "ii/results/" in err and not serving[1]
-
-
-def test_the_dashboards_button_replaces_the_demo(serving, content, tmp_path):
-    serving[0]["x.gdf"] = content
-    app = widgets.dashboard(tmp_path)
-    assert "Simulated" in app.banner.value
-    app.toggle.value, app.drawer.dataset.value = True, "iii-3b"
-    app.drawer.button.click()
-    assert app.selection.rec.name == "custom x" and not app.banner.value
-    assert "cite" in app.drawer.outcome.value

@@ -1,7 +1,8 @@
-"""The five views. Each says which controls it has, and which plots a selection calls for."""
+"""The views. Each says which controls it has, and which plots a selection calls for."""
 
-from bcidash.widgets._views import classifier, erds, overview, signals, topography
+from bcidash.widgets._views import classifier, erds, overview, signals, subjects, topography
 
 VIEWS = {
-    module.VIEW.name: module.VIEW for module in (overview, signals, topography, erds, classifier)
+    module.VIEW.name: module.VIEW
+    for module in (overview, signals, topography, erds, classifier, subjects)
 }

@@ -1,11 +1,14 @@
 """What a view is made of, and the settings that views share."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from bcidash import plots
 from bcidash._paradigm import Interval
+from bcidash.analysis.filters import spatial_choices
 from bcidash.analysis.suggest import motor_channels
 from bcidash.analysis.trials import frame_rate
 from bcidash.plots._plot import Plot
@@ -22,8 +25,26 @@ class Panel:
     call: Call
     #: Takes the whole width, not half of it.
     wide: bool = False
-    #: By event ("zoom", "jump", "electrode", "box"), what to do with its value.
-    on: dict[str, Handler] = field(default_factory=dict)
+    #: By event ("zoom", "jump", "pick", "box"), what to do with its value.
+    on: Mapping[str, Handler] = field(default_factory=dict)
+    #: It cannot be drawn until a `Step` has been done.
+    pending: bool = False
+
+    @property
+    def place(self) -> str:
+        return "wide" if self.wide else "half"
+
+
+@dataclass(frozen=True)
+class Step:
+    """A piece of slow work. It keeps its own result, for the panels to find."""
+
+    words: str
+    run: Callable[[], object]
+    #: How much of a series of steps is done.
+    share: float | None = None
+    #: Its result is drawn at once, however recent the last drawing is.
+    urgent: bool = False
 
 
 def _message(words: str) -> Plot:
@@ -39,14 +60,59 @@ class View:
     name: str
     controls: tuple[Option | Action, ...]
     lay_out: Callable[[Selection], list[Panel]]
-    #: Whether it offers to upload a result file.
-    takes_results: bool = False
+    steps: Callable[[Selection], Iterable[Step]] = lambda selection: ()
+    #: A widget's `result`. By default the numbers of the first plot, as columns.
+    outcome: Callable[[Selection], Any] | None = None
+    #: A sentence in place of controls.
+    intro: Callable[[Selection], str] = lambda selection: ""
+    #: When it offers to upload a result file.
+    takes_results: Callable[[Selection], bool] | None = None
+    #: The menu of its sub-views, each of which a report shows.
+    kinds: Choice | None = None
 
     def panels(self, selection: Selection) -> list[Panel]:
         try:
             return self.lay_out(selection)
         except Exception as error:
             return [message(sentence(error))]
+
+    def work(self, selection: Selection) -> Iterator[Step]:
+        with suppress(Exception):  # `panels` meets the same error, and says it
+            yield from self.steps(selection)
+
+    def first_words(self, selection: Selection) -> str:
+        return self.intro(selection) if selection.reading.is_sound else ""
+
+    def finished(self, selection: Selection) -> list[Panel]:
+        """The panels, with all slow work done here and now."""
+        for step in self.work(selection):
+            step.run()
+        return self.panels(selection)
+
+    def result(self, selection: Selection) -> Any:
+        if self.outcome:
+            return self.outcome(selection)
+        plot = next(p.call for p in self.lay_out(selection) if p.call.is_figure).run()
+        return plot.table()
+
+
+class Said:
+    """What a tab's panels have said so far, so that none says it again."""
+
+    def __init__(self) -> None:
+        self._reasons: list[list[str]] = []
+        self._sentences: set[str] = set()
+
+    def repeats(self, plot: Plot) -> bool:
+        """Whether it has no figure, for a reason that was given before."""
+        self._reasons.append(plot.notes)
+        return not plot.title and plot.notes in self._reasons[:-1]
+
+    def new_in(self, warning: str) -> str:
+        sentences = re.split(r"(?<=\.) (?=[A-Z0-9])", warning)
+        new = [sentence for sentence in sentences if sentence not in self._sentences]
+        self._sentences.update(new)
+        return " ".join(new)
 
 
 def trial_limits(s: Selection) -> tuple[float, float, float]:
@@ -60,7 +126,7 @@ def has_trials(s: Selection) -> bool:
 
 def references(s: Selection) -> dict[str, str]:
     names = {"average": "common average", "laplacian": "Laplacian", "recorded": "as recorded"}
-    return names if s.rec.positions is not None else {"recorded": names["recorded"]}
+    return {key: name for key, name in names.items() if key in spatial_choices(s.rec)}
 
 
 def _first_band(s: Selection) -> Interval:
@@ -83,6 +149,9 @@ REFERENCE = Range(
     trial_limits,
     lambda s: s.rec.paradigm.reference,
     lambda s: has_trials(s) and s.rec.paradigm.reference is not None,
+)
+INTERVAL = Range(
+    "interval", "Interval (s)", trial_limits, lambda s: s.rec.paradigm.task, has_trials
 )
 
 
@@ -112,12 +181,15 @@ class Browser:
     window: Range
 
     def show(self, s: Selection, span: Interval | None) -> None:
-        """None shows everything. A span that runs over an end is pushed back inside."""
+        s.set(**{self.window.name: self.inside(s, span)})
+
+    def inside(self, s: Selection, span: Interval | None) -> Interval:
+        """None means everything. A span that runs over an end is pushed back inside."""
         least, most, step = self.window.limits(s)
         start, stop = sorted(map(float, span or (least, most)))
         length = min(max(stop - start, 4 * step), most - least)
         start = min(max(start, least), most - length)
-        s.set(**{self.window.name: (round(start, 4), round(start + length, 4))})
+        return round(start, 4), round(start + length, 4)
 
     def centre(self, s: Selection, at: float, factor: float = 1) -> None:
         start, stop = s[self.window]

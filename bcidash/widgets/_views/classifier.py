@@ -1,144 +1,31 @@
-"""Classifier: decoders' output against the cues, and their scores."""
+"""Classifier: its two views, over time and by trial."""
 
 from dataclasses import replace
-from pathlib import Path
+from types import ModuleType
 
-from bcidash import plots
-from bcidash.decoding.decode import cross_validate, decode
-from bcidash.decoding.decoders import decoder_name, decoder_names
-from bcidash.decoding.result import Decoding
-from bcidash.decoding.scoring.submission import read_result
-from bcidash.decoding.timeline import as_stream
-from bcidash.plots._output import first_window
-from bcidash.widgets._calls import Call, Named
-from bcidash.widgets._options import Action, Choice, Range
+from bcidash.widgets._options import Action, Choice, Option
 from bcidash.widgets._selection import Selection
-from bcidash.widgets._views.base import Browser, Panel, View
+from bcidash.widgets._views import by_trial, over_time
+from bcidash.widgets._views.base import View
+
+_VIEWS = {"time": over_time, "trials": by_trial}
+KIND = Choice("view", "View", lambda s: {"time": "over time", "trials": "by trial"})
 
 
-def _cross_validates(s: Selection) -> bool:
-    """Training data is decoded when asked for, and when the test trials cannot be scored."""
-    if s.item.part:
-        return s.item.part == "calibration"
-    return s.part == "train" or (
-        s.part == "all" and not s.rec.trials.label[s.rec.rows("test")].any()
-    )
+def _chosen(s: Selection) -> ModuleType:
+    return _VIEWS[s[KIND]]
 
 
-def _decoder(s: Selection, name: str) -> Named:
-    rec, train = s.named, s.training
-    if _cross_validates(s):
-        code = f"bcidash.cross_validate(rec, {name!r})"
-        return s.decoded(name, code, lambda: cross_validate(rec.get(), name), rec)
-    if train.variable == rec.variable:
-        code = f"bcidash.decode(rec, decoder={name!r})"
-        return s.decoded(name, code, lambda: decode(rec.get(), decoder=name), rec)
-    code = f"bcidash.decode(train, rec, {name!r})"
-    return s.decoded(name, code, lambda: decode(train.get(), rec.get(), name), train, rec)
-
-
-def _own(s: Selection) -> dict[str, Named]:
-    """The user's results for the data on show."""
-    showing = s.named.token, _cross_validates(s)
-    return {
-        named.get().name: named
-        for named in s.results
-        if (named.needs[0].token, named.get().cross_validated) == showing
-    }
-
-
-def _choices(s: Selection) -> dict[str, str]:
-    built_in = s.item.part != "evaluation" or s.item.partner() or not _own(s)
-    names = {name: decoder_name(s.rec, name) for name in decoder_names(s.rec) if built_in}
-    return names | {name: name for name in _own(s)}
-
-
-def _others(s: Selection) -> dict[str, str]:
-    return {k: v for k, v in _choices(s).items() if k != s[DECODER]} | {"none": "nothing"}
-
-
-def _named(s: Selection, name: str) -> Named:
-    return _own(s).get(name) or _decoder(s, name)
-
-
-def _pair(s: Selection) -> list[Named]:
-    return [_named(s, name) for name in (s[DECODER], s[COMPARE]) if name != "none"]
-
-
-def add_result(s: Selection, out: Decoding, code: str = "") -> None:
-    """Show a result of the user's own beside the default decoder."""
-    if (out.recording, out.classes) != (s.rec.name, s.rec.classes):
-        cause = f"the result {out.name!r} is for {out.recording}"
-        raise s.rec.error(cause, "Pass the recording that was decoded")
-    taken = {
-        *decoder_names(s.rec),
-        "smoothed (offline)",
-        "none",
-        *(r.get().name for r in s.results),
-    }
-    number = len(s.results) + 1
-    out = replace(out, name=f"{out.name} ({number})") if out.name in taken else out
-    s.results.append(Named(f"result_{number}", code, lambda: out, object(), (s.named,)))
-    part = {} if s.item.part else {"part": "train" if out.cross_validated else "test"}
-    s.set(decoder=out.name, compare="default", **part)
-
-
-def add_result_file(s: Selection, path: Path) -> None:
-    if s.item.part == "calibration":
-        cause = "a result file is for the evaluation data"
-        raise s.rec.error(cause, "Choose the part 'evaluation' first")
-    add_result(s, read_result(path, s.rec), f"bcidash.read_result({path.name!r}, rec)")
-
-
-DECODER = Choice("decoder", "Decoder", _choices)
-COMPARE = Choice(
-    "compare",
-    "Compare with",
-    _others,
-    lambda s: "adaptive" if "adaptive" in _others(s) else next(iter(_others(s))),
-)
-SPAN = Range(
-    "span",
-    "",
-    lambda s: (0, as_stream(_pair(s)[0].get()).duration, 1 / s.rec.sfreq),
-    lambda s: first_window([named.get() for named in _pair(s)]),
-)
-_BROWSER = Browser(SPAN)
-
-
-def _page(s: Selection, direction: int) -> None:
-    start, stop = s[SPAN]
-    _BROWSER.centre(s, (start + stop) / 2 + direction * 0.75 * (stop - start))
-
-
-def _panels(s: Selection) -> list[Panel]:
-    pair, every = _pair(s), [_named(s, name) for name in _choices(s)]
-    out = pair[0]
-    # Without a wish, leave the window to the plot: knowing it would mean decoding here.
-    span = s[SPAN] if SPAN.name in s.wishes else None
-    panels = [
-        Panel("output", Call(plots.output, pair, window=span), wide=True, on=_BROWSER.events),
-        Panel("scores", Call(plots.scores, every)),
-        Panel("information", Call(plots.information, every)),
-        Panel("aligned", Call(plots.aligned_output, out)),
-        Panel("images", Call(plots.output_images, out)),
-    ]
-    mapped = s.rec.positions is not None
-    if s[DECODER] not in _own(s) or out.get().learned.bands or out.get().learned.patterns:
-        panels.append(Panel("weights", Call(plots.weights, out), wide=not mapped))
-        if mapped:
-            panels.append(Panel("patterns", Call(plots.patterns, out, s.training)))
-    return [*panels, Panel("replay", Call(plots.replay, out), wide=True)]
+def _only_in(kind: str, control: Option | Action) -> Option | Action:
+    return replace(control, shown=lambda s: s[KIND] == kind and control.shown(s))
 
 
 VIEW = View(
     "Classifier",
-    (
-        *(DECODER, COMPARE),
-        Action("‹ Earlier", lambda s: _page(s, -1)),
-        Action("Later ›", lambda s: _page(s, 1)),
-        *_BROWSER.zooms,
-    ),
-    _panels,
-    takes_results=True,
+    (KIND, *(_only_in(kind, one) for kind, view in _VIEWS.items() for one in view.CONTROLS)),
+    lambda s: _chosen(s).panels(s),
+    steps=lambda s: _chosen(s).steps(s),
+    outcome=lambda s: _chosen(s).result(s),
+    takes_results=lambda s: s[KIND] == "time",
+    kinds=KIND,
 )

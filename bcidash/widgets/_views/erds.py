@@ -3,23 +3,19 @@
 from dataclasses import replace
 
 from bcidash import plots
+from bcidash.analysis.erds import erds
 from bcidash.analysis.suggest import best_band
 from bcidash.widgets._calls import Call
-from bcidash.widgets._options import Action, Choice, Flag, Range
-from bcidash.widgets._selection import Selection
+from bcidash.widgets._options import Action, Choice, Flag
+from bcidash.widgets._selection import TRIAL, Selection
 from bcidash.widgets._views import base
-from bcidash.widgets._views.base import Panel, View, has_trials
+from bcidash.widgets._views.base import INTERVAL, Panel, View, has_trials
+from bcidash.widgets._views.signals import OPENS_TRIAL
 
 _METHODS = {"power": "power", "variance": "inter-trial variance"}
 METHOD = Choice("method", "Method", lambda s: _METHODS, shown=has_trials)
 MASK = Flag("mask", "Significance mask", True, has_trials)
-INTERVAL = Range(
-    "interval",
-    "Interval (s)",
-    base.trial_limits,
-    lambda s: s.rec.paradigm.task,
-    has_trials,
-)
+_REFERENCE = replace(base.REFERENCE, shown=lambda s: base.REFERENCE.shown(s) and not TRIAL.shown(s))
 
 
 def _suggest(s: Selection) -> None:
@@ -43,7 +39,7 @@ def _panels(s: Selection) -> list[Panel]:
         Panel("maps", maps, wide=True, on={"box": _box}),
         Panel("box", Call(plots.topography_mean, rec, interval, quantity, **options)),
         Panel("contrast", Call(plots.band_contrast, rec, **base.trial_options(s))),
-        Panel("trials", Call(plots.trial_images, rec, channel, **options)),
+        Panel("trials", Call(plots.trial_images, rec, channel, **options), on=OPENS_TRIAL),
         Panel("runs", Call(plots.across_runs, rec, channel, interval, **options)),
     ]
 
@@ -53,7 +49,8 @@ VIEW = View(
     (
         replace(base.BAND, shown=has_trials),
         Action("Use the suggested band", _suggest, has_trials),
-        *(base.REFERENCE, INTERVAL, METHOD, base.CHANNEL, base.SPATIAL, MASK),
+        *(_REFERENCE, INTERVAL, METHOD, base.CHANNEL, base.SPATIAL, MASK),
     ),
     _panels,
+    outcome=lambda s: erds(s.rec, method=s[METHOD], **base.power_options(s)),
 )

@@ -1,12 +1,14 @@
 """Signals: the traces themselves."""
 
+from typing import Any
+
 from bcidash import plots
 from bcidash.plots._signals import first_window
 from bcidash.widgets._calls import Call
 from bcidash.widgets._options import Action, Choice, Range
 from bcidash.widgets._selection import Selection
 from bcidash.widgets._views import base
-from bcidash.widgets._views.base import Browser, Panel, View
+from bcidash.widgets._views.base import Browser, Handler, Panel, View
 
 _GAINS = {gain: f"× {gain}" for gain in ("0.25", "0.5", "1", "2", "4", "8")}
 
@@ -41,6 +43,17 @@ def _step(s: Selection, forward: bool) -> None:
     page = (stop - start) * (1 if forward else -1) * (not len(starts))
     at = ahead[0] if len(ahead) else start + page
     _BROWSER.show(s, (at, at + stop - start))
+
+
+def open_trial(s: Selection, pick: dict[str, Any]) -> None:
+    """Show the trial that was clicked in another view, and its channel if the click had one."""
+    start = s.rec.starts[int(pick["trial"])] / s.rec.sfreq
+    window = _BROWSER.inside(s, (start, start + len(s.rec.offsets) / s.rec.sfreq))
+    channel = {"channel": pick["channel"]} if "channel" in pick else {}
+    s.set(tab="Signals", window=window, **channel)
+
+
+OPENS_TRIAL: dict[str, Handler] = {"pick": open_trial}
 
 
 def _panels(s: Selection) -> list[Panel]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from bcidash import plots
 from bcidash.analysis.measure import QUANTITIES
 from bcidash.widgets._calls import Call
-from bcidash.widgets._options import Choice
+from bcidash.widgets._options import Choice, Flag
 from bcidash.widgets._selection import Selection
 from bcidash.widgets._views import base
 from bcidash.widgets._views.base import Panel, View
@@ -17,10 +17,11 @@ def _quantities(s: Selection) -> dict[str, str]:
 
 
 QUANTITY = Choice("quantity", "Quantity", _quantities, shown=base.has_trials)
+NAMES = Flag("names", "Electrode names", shown=lambda s: s.rec.positions is not None)
 
 
-def _choose(s: Selection, point: int) -> None:
-    s.set(channel=s.rec.ch_names[s.rec.located[point % len(s.rec.located)]])
+def _choose(s: Selection, pick: dict[str, str]) -> None:
+    s.set(channel=pick["channel"])
 
 
 def _panels(s: Selection) -> list[Panel]:
@@ -28,9 +29,9 @@ def _panels(s: Selection) -> list[Panel]:
         return base.without_cues(s)
     rec, quantity, channel = s.named, s[QUANTITY], s[base.CHANNEL]
     options = base.trial_options(s) if quantity == "potential" else base.power_options(s)
-    maps = Call(plots.topography, rec, quantity, channel=channel, **options)
+    maps = Call(plots.topography, rec, quantity, channel=channel, names=s[NAMES] or None, **options)
     panels = [
-        Panel("maps", maps, wide=True, on={"electrode": _choose}),
+        Panel("maps", maps, wide=True, on={"pick": _choose}),
         Panel("course", Call(plots.time_course, rec, channel, quantity, **options), wide=True),
         Panel("strip", Call(plots.topography_strip, rec, quantity, **options), wide=True),
     ]
@@ -41,4 +42,4 @@ def _panels(s: Selection) -> list[Panel]:
 
 
 _BAND = replace(base.BAND, shown=lambda s: base.has_trials(s) and s[QUANTITY] != "potential")
-VIEW = View("Topography", (QUANTITY, _BAND, base.CHANNEL, base.SPATIAL), _panels)
+VIEW = View("Topography", (QUANTITY, _BAND, base.CHANNEL, base.SPATIAL, NAMES), _panels)
