@@ -26,8 +26,7 @@ class Classification(Result):
     decision: np.ndarray
     #: −1 for the first class, +1 for the second, 0 if unknown.
     true_labels: np.ndarray
-    #: The row in the tested recording's `trials`, the cue's time in it (s), and the run.
-    rows: np.ndarray
+    #: The cue's time in the tested recording (s), and its run.
     onsets: np.ndarray
     runs: np.ndarray
     #: Seconds from the cue, and Hz. Either is None if unknown; the band also if there are several.

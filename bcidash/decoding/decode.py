@@ -228,10 +228,10 @@ def _result(
     truth: np.ndarray,
     hindsight: bool | None,
 ) -> Decoding:
-    rec, train = tested.rec, tested.train
-    paradigm, times, trials = train.paradigm, train.times, rec.trials.index[tested.rows]
-    if choice.decoder.stream:
-        paradigm, times, trials = rec.paradigm, np.arange(rec.n_samples) / rec.sfreq, trials[:0]
+    rec, train, stream = tested.rec, tested.train, choice.decoder.stream
+    paradigm, times, rows = train.paradigm, train.times, tested.rows
+    if stream:
+        paradigm, times, rows = rec.paradigm, np.arange(rec.n_samples) / rec.sfreq, rows[:0]
     elif rec is not train:  # no competition scored trials of another recording
         paradigm = unofficial(paradigm)
     if getattr(model, "fits_on_past", False) and hindsight:
@@ -240,10 +240,12 @@ def _result(
     return Decoding(
         output=output,
         times=times,
-        trials=trials,
-        bundles=None if choice.decoder.stream else bundles_of(rec, tested.rows),
+        trials=rec.trials.index[rows],
+        rows=rows,
+        bundles=None if stream else bundles_of(rec, rows),
+        breaks=rec.breaks if stream else rec.breaks[:0],
         truth=truth,
-        paradigm=scored_as(paradigm, stream=choice.decoder.stream),
+        paradigm=scored_as(paradigm, stream=stream),
         recording=rec.name,
         classes=train.classes,
         name=choice.name,

@@ -32,6 +32,8 @@ class Result:
 
     #: Each tested trial's 0-based index in the file or its half; empty for a stream.
     trials: np.ndarray
+    #: The row of each in the tested recording's `trials`.
+    rows: np.ndarray
     #: A number for each of them, the same for those that share signal. None if none do.
     bundles: np.ndarray | None = None
     paradigm: Paradigm
@@ -149,6 +151,8 @@ class Decoding(Result):
     times: np.ndarray
     #: The target at each sample (NaN if unscored) or each row's label (0 if unknown).
     truth: np.ndarray
+    #: For a stream, the first sample of each stretch that does not follow on the last.
+    breaks: np.ndarray = field(default_factory=lambda: np.empty(0, int))
     #: No output uses a later sample of the signal that it decodes. What it was fitted on may be
     #: later all the same: `causality` says.
     causal: bool = True

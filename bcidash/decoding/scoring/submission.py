@@ -152,13 +152,12 @@ def read_result(path: StrPath, rec: Recording) -> Decoding:
     each_sample = rec.continuous and values.size == max(values.shape) == rec.n_samples
     stream = is_uncued(rec) or (each_sample and tested_part(rec) == "all")
     if stream:
-        output, trials = _stream(source, rec, values), np.empty(0, int)
+        output = _stream(source, rec, values)
         times = np.arange(rec.n_samples) / rec.sfreq
-        truth = true_target(rec, rows)
+        truth, rows = true_target(rec, rows), rows[:0]
     else:
         output = (_courses if rec.paradigm.scored else _decisions)(source, rec, values)
-        times, trials = rec.times[-output.shape[1] :], rec.trials.index[rows]
-        truth = rec.trials.label[rows]
+        times, truth = rec.times[-output.shape[1] :], rec.trials.label[rows]
     warnings = list(rec.warnings)
     if not (output < 0).any():
         warnings.append(
@@ -167,7 +166,9 @@ def read_result(path: StrPath, rec: Recording) -> Decoding:
     return Decoding(
         output=output,
         times=times,
-        trials=trials,
+        trials=rec.trials.index[rows],
+        rows=rows,
+        breaks=rec.breaks if stream else rec.breaks[:0],
         truth=truth,
         bundles=None if stream else bundles_of(rec, rows),
         paradigm=scored_as(rec.paradigm, stream=stream),

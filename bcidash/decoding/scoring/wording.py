@@ -23,7 +23,6 @@ _CRITERIA = {
     "steepness": "the steepness: the maximum of information divided by time, from 0.5 s after "
     "the cue.",
 }
-CRITERIA = {key: f"The official score is {words}" for key, words in _CRITERIA.items()}
 
 
 def criterion(paradigm: Paradigm) -> str:
