@@ -1,4 +1,4 @@
-"""ERD/ERS across subjects: their grand average, and a map for each."""
+"""ERD/ERS across subjects: their grand average."""
 
 from collections.abc import Sequence
 
@@ -12,13 +12,11 @@ from bcidash.analysis.subjects import GrandAverage, Summary, grand_average
 from bcidash.decoding.subjects import Subject
 from bcidash.plots import _heads
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._plot import Plot, PlotFunction, clickable, stacked, text, tidy
+from bcidash.plots._plot import Plot, PlotFunction, stacked, tidy
 from bcidash.plots._style import class_colour, line, ribbon, seconds, time_title
 from bcidash.plots._topography import map_hint, scale_end
 
-_LABEL = "ERD/ERS (%)"
-#: A row of small maps is about this wide, and none of them is larger than the second figure.
-_ROW_PIXELS, _LARGEST_PIXELS = 1200, 158
+LABEL = "ERD/ERS (%)"
 
 
 def group_name(subjects: Sequence[Subject]) -> str:
@@ -36,7 +34,7 @@ def lacking(subjects: Sequence[Subject], what: str, mend: str) -> Exception:
     return unusable("Subjects", f"none has {what}", reasons[0].rstrip(".") if reasons else mend)
 
 
-def _with_erd(subjects: Sequence[Subject]) -> tuple[list[Summary], str]:
+def with_erd(subjects: Sequence[Subject]) -> tuple[list[Summary], str]:
     found = [one.erd for one in subjects if one.erd]
     if not found:
         raise lacking(subjects, "ERD/ERS", "That needs cues and a rest interval before them")
@@ -46,7 +44,7 @@ def _with_erd(subjects: Sequence[Subject]) -> tuple[list[Summary], str]:
     return found, group_name([one for one in subjects if one.erd])
 
 
-def _band(one: Summary) -> str:
+def band_name(one: Summary) -> str:
     return f"{one.band[0]:g}–{one.band[1]:g} Hz"
 
 
@@ -60,7 +58,7 @@ def _who_counts(grand: GrandAverage) -> list[str]:
     return notes
 
 
-def _cap(electrodes: list[str], sites: np.ndarray, bipolar: bool) -> Cap:
+def placed_cap(electrodes: list[str], sites: np.ndarray, bipolar: bool) -> Cap:
     placed = np.isfinite(sites).all(axis=1)
     if not placed.any():
         cause = "none of their channels has a known place on the head"
@@ -107,27 +105,27 @@ def grand_topography(
     >>> bcidash.plots.grand_topography(found, (1, 4)).layout.title.text
     'Grand-average ERD/ERS, 8–13 Hz, 1 to 4 s'
     """
-    summaries, source = _with_erd(subjects)
+    summaries, source = with_erd(subjects)
     grand, first = grand_average(summaries), summaries[0]
     interval = interval or first.paradigm.task
-    cap = _cap(grand.electrodes, grand.sites, any(one.bipolar for one in summaries))
+    cap = placed_cap(grand.electrodes, grand.sites, any(one.bipolar for one in summaries))
     picks, maps = [grand.electrodes.index(name) for name in cap.names], grand.scalp(interval)
     means = np.array([one.mean[picks] for one in maps.values()])  # (n_maps, n_sites)
     low, high = np.stack([one.bounds[:, picks] for one in maps.values()], axis=1)
     titles = [_counted(name, one.n_subjects) for name, one in maps.items()]
     end, height = scale_end("erd", means, vmax), 400 if names else 330
-    canvas = _heads.heads(cap, means[None], titles, _LABEL, end, height=height, names=names)
+    canvas = _heads.heads(cap, means[None], titles, LABEL, end, height=height, names=names)
     spans = [
         f" % (95 % interval {a:.0f} to {b:.0f})".replace("-", "−") if np.isfinite(a) else " %"
         for a, b in zip(low.ravel(), high.ravel(), strict=True)
     ]
     hover = "%{text}: %{customdata:.0f}%{hovertext}<extra></extra>"
     canvas.data[0] |= {"hovertext": spans, "hovertemplate": hover}
-    table = {"class": np.array(list(maps))[:, None], "channel": cap.names, _LABEL: means}
+    table = {"class": np.array(list(maps))[:, None], "channel": cap.names, LABEL: means}
     table |= {"low_95": low, "high_95": high}
     table["subjects"] = [[one.n_subjects] for one in maps.values()]
     return canvas.plot(
-        f"Grand-average ERD/ERS, {_band(first)}, {seconds(interval)}",
+        f"Grand-average ERD/ERS, {band_name(first)}, {seconds(interval)}",
         source,
         f"{map_hint('erd', cap)} Point at an electrode for its interval across subjects.",
         table=lambda: stacked([table]),
@@ -160,13 +158,13 @@ def grand_time_course(
     >>> bcidash.plots.grand_time_course(found, "C3").data[1].name
     'left (1 subject)'
     """
-    summaries, source = _with_erd(subjects)
+    summaries, source = with_erd(subjects)
     grand, first = grand_average(summaries), summaries[0]
     names = [channels] if isinstance(channels, str) else list(channels or grand.motor)
     classes = list(dict.fromkeys(name for one in grand.subjects for name in one.percent))
     curves = {name: found for name, found in grand.curves(names).items() if name in classes}
     times = grand.times
-    canvas = Canvas(time_title(first.paradigm), _LABEL, titles=names, x_range=(times[0], times[-1]))
+    canvas = Canvas(time_title(first.paradigm), LABEL, titles=names, x_range=(times[0], times[-1]))
     for cell in canvas.cells:
         for name, found in curves.items():
             colour, legend = class_colour(name, classes), _counted(name, found.n_subjects)
@@ -177,7 +175,7 @@ def grand_time_course(
         canvas.shade(first.reference, cell, "reference")
     canvas.fit_y(0.1)
     columns = {
-        _LABEL: {name: found.mean for name, found in curves.items()},
+        LABEL: {name: found.mean for name, found in curves.items()},
         "low_95": {name: found.bounds[0] for name, found in curves.items()},
         "high_95": {name: found.bounds[1] for name, found in curves.items()},
     }
@@ -185,104 +183,9 @@ def grand_time_course(
     if max(found.n_subjects for found in curves.values()) < FEWEST:
         hint = f"Intervals across subjects need {FEWEST} of them."
     return canvas.plot(
-        f"Grand-average ERD/ERS, {_band(first)}, through the trial",
+        f"Grand-average ERD/ERS, {band_name(first)}, through the trial",
         source,
         f"Below 0 the rhythm is weaker than in the reference interval. {hint}",
         table=lambda: tidy("class", {"channel": names, "time_s": times}, columns),
         notes=_who_counts(grand),
     )
-
-
-def _on_one_cap(
-    summaries: list[Summary], interval: Interval, show: str | None
-) -> tuple[Cap, np.ndarray, list[str]]:
-    """All electrodes that anyone has, each subject's values there or NaN, and what they show."""
-    sites = {
-        n: site for one in summaries for n, site in zip(one.electrodes, one.sites, strict=True)
-    }
-    cap = _cap(list(sites), np.array([*sites.values()]), any(one.bipolar for one in summaries))
-    values, shown = np.full((len(summaries), len(cap.names)), np.nan), []
-    for row, one in zip(values, summaries, strict=True):
-        maps = one.scalp(interval)
-        shown.append(show or list(maps)[-1])
-        by_name = dict(zip(one.electrodes, maps.get(shown[-1], ()), strict=False))
-        row[:] = [by_name.get(name, np.nan) for name in cap.names]
-    if show and np.isnan(values).all():
-        classes = ", ".join(dict.fromkeys(name for one in summaries for name in one.percent))
-        raise unusable("Subjects", f"none has a class {show!r}", f"Use one of {classes}")
-    return cap, values, shown
-
-
-@PlotFunction
-def subject_maps(
-    subjects: Sequence[Subject],
-    interval: Interval | None = None,
-    *,
-    show: str | None = None,
-    vmax: float | None = None,
-) -> Plot:
-    """A small scalp map of ERD/ERS for each subject, all on one scale.
-
-    Parameters
-    ----------
-    subjects
-        From `bcidash.subjects`.
-    interval
-        Seconds from the cue; by default the task.
-    show
-        A class; by default, each subject's second class less the first.
-    vmax
-        The colour scale runs from `-vmax` to `vmax` percent.
-
-    Returns
-    -------
-    plotly.graph_objects.Figure
-        Heads in rows. One stays empty if its subject lacks the class.
-
-    Examples
-    --------
-    >>> rec = bcidash.example("ii-3", simulated=True)
-    >>> found = bcidash.subjects([rec], pipelines=(), decoders=())
-    >>> bcidash.plots.subject_maps(found, (1, 4), show="left").layout.title.text
-    'Each subject: left, 8–13 Hz, 1 to 4 s'
-    """
-    summaries, source = _with_erd(subjects)
-    interval, count = interval or summaries[0].paradigm.task, len(summaries)
-    cap, values, shown = _on_one_cap(summaries, interval, show)
-    columns = min(count, 7) if count < 8 else int(np.clip(np.ceil(np.sqrt(2.4 * count)), 5, 14))
-    pixels, mixed = min(_ROW_PIXELS // columns, _LARGEST_PIXELS), len(set(shown)) > 1
-    labels = [f"{one.subject} (artificial)" if one.artificial else one.subject for one in summaries]
-    end = scale_end("erd", values, vmax, 0.95 if cap.mappable else 1)
-    canvas, centres = _heads.wrapped(labels, columns, pixels, _LABEL, end, 20 if mixed else 6)
-    if mixed and count <= columns:
-        for (x, y), what in zip(centres, shown, strict=True):
-            canvas.label(what, x, y - 1, yanchor="top")
-    ids = [one.subject for one in summaries]
-    if cap.mappable:
-        _heads.add_maps(canvas, cap, centres, values, pixels)
-    else:
-        marks = _heads.electrode_marks(cap, centres, values, pixels)
-        canvas.add(clickable(marks, points={"subject": np.repeat(ids, len(cap.names))}))
-    # Unseen, but it takes the pointer anywhere on a head.
-    target = {"type": "scatter", "mode": "markers", "x": centres[:, 0], "y": centres[:, 1]}
-    target |= {"marker": {"size": 1, "opacity": 0}, "hoverinfo": "text"}
-    target["text"] = [text(f"{label}: {what}") for label, what in zip(labels, shown, strict=True)]
-    canvas.add(clickable(target, points={"subject": ids}))
-    canvas.layout["hoverdistance"] = pixels // 2
-    table = {"subject": np.array(ids)[:, None], "class": np.array(shown)[:, None]}
-    table |= {"channel": np.array(cap.names), _LABEL: values}
-    hint = map_hint("erd", cap) if show else _difference_hint(shown)
-    what = "difference of the classes" if mixed else shown[0]
-    return canvas.plot(
-        f"Each subject: {what}, {_band(summaries[0])}, {seconds(interval)}",
-        source,
-        f"{hint} Click a head to open that subject.",
-        table=lambda: stacked([table]),
-    )
-
-
-def _difference_hint(shown: list[str]) -> str:
-    hint = "Blue where the class named first weakens the rhythm more than the other does."
-    if "right − left" in shown:
-        hint += " For two hands, expect blue over the left motor area and red over the right."
-    return hint

@@ -128,6 +128,10 @@ def output(outs: Decodings, window: Interval | None = None) -> Plot:
     browsing.mark_seams(canvas, breaks)
 
     def drawn(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if len(breaks) and len(x) > 1 and np.ptp(x) * stream.sfreq > len(x):
+            # Thinned to pairs of extremes, and a pair on a seam has one from each side.
+            pairs = np.rint(np.interp(breaks, x, np.arange(len(x)))).astype(int) // 2
+            y = np.where(np.isin(np.arange(len(x)) // 2, pairs), np.nan, y)
         return browsing.parted(x, x, breaks), browsing.parted(y, x, breaks)
 
     if out.n_scored:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Spec = dict[str, Any]
 Table = dict[str, Any]
 _P = ParamSpec("_P")
-_TITLE_PIXELS, _LETTER_PIXELS = 56, 9
+_TITLE_PIXELS, _LETTER_PIXELS = 68, 9
 
 
 def text(words: str) -> str:

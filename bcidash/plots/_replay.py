@@ -5,7 +5,7 @@ import numpy as np
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.timeline import as_stream
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._output import causal_notes, output_label, reach, seams
+from bcidash.plots._output import output_label, reach, seams
 from bcidash.plots._plot import Plot, PlotFunction, Spec, text
 from bcidash.plots._style import INK, class_colour, line, pale
 
@@ -71,7 +71,11 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
     for label, name in zip((-1, 1), out.classes, strict=True):
         colour, cued = class_colour(name, out.classes), cue == label
         if cued.any():
-            fill = {"fill": "tozeroy", "fillcolor": pale(colour)}
+            fill = {
+                "fill": "tozeroy",
+                "fillcolor": pale(colour),
+                "line": {"shape": "hv", "width": 0},
+            }
             follow(line(past, [], f"cue: {name}", colour, 0) | fill, cued * cue * end, 0)
             arrow = {"symbol": "triangle-left" if label < 0 else "triangle-right", "size": 26}
             goal = {"mode": "markers", "marker": arrow | {"color": colour}, "showlegend": False}
@@ -93,5 +97,4 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
         f"It plays at {'a fifth of' if slow else 'twice'} real speed.",
         table=lambda: {"time_s": times, "output": values, "cue": cue},
         motion=motion | {"tracks": tracks, "argument": "time"},
-        notes=causal_notes([out]),
     )

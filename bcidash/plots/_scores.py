@@ -26,7 +26,7 @@ def chance_mark(name: str, symbol: str, size: float) -> Spec:
 
 def _draw(outs: list[Result], levels: list[dict[str, float]], keys: list[str]) -> Canvas:
     """A cell for each figure, and in it a row for each result."""
-    canvas = Canvas(titles=[""] * len(keys), height=92 + 28 * len(outs), gap=0.05)
+    canvas = Canvas(titles=[""] * len(keys), height=76 + 30 * len(outs), gap=0.05)
     hover = {"hovertemplate": "%{x:.3~g}"}
     for cell, key in enumerate(keys):
         factor, ends = wording.factor(key), list(_SPANS.get(key, ()))
@@ -41,6 +41,9 @@ def _draw(outs: list[Result], levels: list[dict[str, float]], keys: list[str]) -
         if np.isfinite(marks).any():
             look = chance_mark(wording.chance_name(outs[0]), "line-ns", 17)
             canvas.add(line(marks, list(range(len(outs))), "", MUTED) | look | hover, cell)
+            words = wording.chance_name(outs[0])
+            above: Spec = {"yref": "paper", "yanchor": "bottom"}
+            canvas.label(words.split()[0] if cell else words, np.nanmean(marks), 1, cell, **above)
         low, high = factor * np.nanmin(ends), factor * np.nanmax(ends)
         room = (high - low) / 16 + 1e-3
         canvas.axis("x", cell).pop("matches", None)
@@ -49,7 +52,7 @@ def _draw(outs: list[Result], levels: list[dict[str, float]], keys: list[str]) -
         canvas.axis("y", cell).update(tickvals=list(range(len(outs))), fixedrange=True)
         canvas.axis("y", cell).update(range=[len(outs) - 0.5, -0.5])
     canvas.axis("y").update(ticktext=[text(out.name) for out in outs], automargin=True)
-    canvas.layout["legend"] |= {"x": 1, "xanchor": "right"}
+    canvas.layout["showlegend"], canvas.layout["margin"]["t"] = False, 20
     return canvas
 
 

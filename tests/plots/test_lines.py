@@ -33,3 +33,10 @@ def test_runs_are_not_joined_and_other_classes_show(calibration):
     first, second = pieces(figure, "C3")
     assert (first[-1], second[0]) == pytest.approx((24.99, 25))
     assert set(pieces(figure, "other classes")[0]) == {26, 28}
+
+
+def test_thinning_does_not_join_trials_either(ii_3):
+    out = bcidash.decode(ii_3, decoder="baseline")
+    steps = replace(out, output=np.indices(out.output.shape)[0] / 140)
+    (trace,) = (one for one in plots.output(steps, (1, 100)).data if one.name == out.name)
+    assert len(trace.y) < 2100 and np.nanmax(np.abs(np.diff(trace.y))) == 0

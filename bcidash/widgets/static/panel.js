@@ -295,7 +295,6 @@ class Panel {
     plot.on("plotly_click", ({ points: [point] }) => {
       const picked = meaning(point);
       if (picked) link.event("pick", picked);
-      if (picked?.channel && point.data.type === "scatter") link.event("electrode", point.pointNumber);
       if (point.data.meta === "strip") link.event("jump", point.x);
     });
     const point = (on) => plot.classList.toggle("bcidash-pointing", Boolean(on));
