@@ -10,7 +10,7 @@ from bcidash.decoding.scoring.wording import criterion, origin
 from bcidash.decoding.timeline import Aligned, as_trials
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._output import Decodings, class_names, listed, output_label, reach
-from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked
+from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, clickable, stacked
 from bcidash.plots._style import class_colour, decoder_colour, line, ribbon, time_title
 from bcidash.plots._trials import class_images
 
@@ -33,12 +33,12 @@ def _by_class(out: Decoding) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     return found.times[keep], images
 
 
-def _bundles(out: Decoding, name: str) -> np.ndarray | None:
-    """For the trials of one class, a number that is the same for those that share signal."""
-    if out.is_stream or out.bundles is None:
+def _of_class(out: Decoding, name: str, values: np.ndarray | None) -> np.ndarray | None:
+    """From a value for each trial, those of one class. A stream's cues have none."""
+    if out.is_stream or values is None:
         return None
     label = next(label for label, own in class_names(out).items() if own == name)
-    return out.bundles[out.truth == label]
+    return values[out.truth == label]
 
 
 def _mode(times: np.ndarray) -> str:
@@ -70,7 +70,7 @@ def aligned_output(out: Decoding) -> Plot:
     for name, values in images.items():
         with np.errstate(invalid="ignore"):
             mean = np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0)
-        bounds = mean_interval(values, _bundles(out, name))
+        bounds = mean_interval(values, _of_class(out, name, out.bundles))
         colour, legend = class_colour(name, out.classes), f"{name} ({len(values)} trials)"
         canvas.add(ribbon(times, bounds, legend, colour))
         canvas.add(line(times, mean, legend, colour, mode=_mode(times)))
@@ -110,6 +110,13 @@ def output_images(out: Decoding) -> Plot:
     """
     times, images = _by_class(out)
     canvas = class_images(images, times, time_title(out.paradigm), output_label(out), reach(out))
+    hint = f"Blue speaks for {out.classes[0]} and red for {out.classes[1]}: a row of the wrong "
+    hint += "colour is a mistake."
+    rows = [_of_class(out, name, out.rows) for name in images]
+    if rows[0] is not None:
+        for number, own in enumerate(rows):
+            canvas.data[number] = clickable(canvas.data[number], rows={"trial": own})
+        hint += " Click a row to see its signal."
     parts = [
         {"class": name, "row": np.arange(1, len(v) + 1)[:, None], "time_s": times, "output": v}
         for name, v in images.items()
@@ -117,8 +124,7 @@ def output_images(out: Decoding) -> Plot:
     return canvas.plot(
         f"Output of every trial: {out.name}",
         out.recording,
-        f"Blue speaks for {out.classes[0]} and red for {out.classes[1]}: a row of the wrong colour "
-        "is a mistake.",
+        hint,
         table=lambda: stacked(parts),
     )
 

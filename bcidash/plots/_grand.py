@@ -124,10 +124,13 @@ def grand_topography(
     table = {"class": np.array(list(maps))[:, None], "channel": cap.names, LABEL: means}
     table |= {"low_95": low, "high_95": high}
     table["subjects"] = [[one.n_subjects] for one in maps.values()]
+    hint = map_hint("erd", cap)
+    if np.isfinite(low).any():
+        hint += " Point at an electrode for its interval across subjects."
     return canvas.plot(
         f"Grand-average ERD/ERS, {band_name(first)}, {seconds(interval)}",
         source,
-        f"{map_hint('erd', cap)} Point at an electrode for its interval across subjects.",
+        hint,
         table=lambda: stacked([table]),
         notes=_who_counts(grand),
     )

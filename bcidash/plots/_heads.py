@@ -57,7 +57,7 @@ def blank_heads(centres: np.ndarray, pitch: float, height: int) -> Canvas:
     canvas.layout |= {"showlegend": False, "dragmode": False}
     canvas.layout["margin"] = {"l": 8, "r": 8, "t": 24, "b": 6}
     for name, places in zip("xy", centres.T, strict=True):
-        half = 0.505 * pitch  # or the edge of the heatmap would peep out from under the mask
+        half = 0.51 * pitch  # or the edge of the heatmap would peep out from under the mask
         span = [float(places.min() - half), float(places.max() + half)]
         canvas.axis(name).update(visible=False, range=span, constrain="domain", fixedrange=True)
     canvas.axis("y")["scaleanchor"] = "x"

@@ -44,9 +44,9 @@ def _whole(out: Decoding) -> tuple[np.ndarray, np.ndarray]:
 
 
 def seams(out: Decoding) -> np.ndarray:
-    """The seconds in `as_stream` between one trial's last output and the next trial's first."""
+    """The seconds in `as_stream` at which one trial or run ends and the next begins."""
     if out.is_stream:
-        return np.empty(0)
+        return (out.breaks - 0.5) * out.times[1]
     stream = as_stream(out)
     length = len(stream.output) // len(out.output)
     return (length * np.arange(1, len(out.output)) - 0.5) / stream.sfreq

@@ -18,6 +18,7 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072b2", "#d55e00", "#009e73", "#cc79
 #: What a page in a dark theme puts in their place.
 DARK = {INK: "#e8ebee", MUTED: "#a3adb8", GRID: "#363b41", PAPER: "#111111", BLUE: "#56b4e9"}
 _CLASSES = {"left": BLUE, "right": VERMILION, "foot": GREEN, UNLABELLED: MUTED}
+_IN_TURN = (BLUE, VERMILION, GREEN, PURPLE, ORANGE)
 _DECODERS = {"default": INK, "baseline": PURPLE, "adaptive": ORANGE, "smoothed (offline)": ORANGE}
 _DECODERS |= {"csp-lda": PURPLE, "csp-svm": "#8c6bd8", "fbcsp": "#a6761d", "tangent": GREEN}
 _DECODERS |= {"mdm": "#2aa9b8", "bandpower-lda": ORANGE}
@@ -34,7 +35,7 @@ _FIGURE_SPACE = "\u2007"
 def class_colour(name: str, classes: Sequence[str]) -> str:
     """The same for a class wherever it shows. A contrast of classes is drawn in ink."""
     if name in classes and not set(classes) <= set(_CLASSES):
-        return (BLUE, VERMILION)[classes.index(name)]
+        return _IN_TURN[classes.index(name) % len(_IN_TURN)]
     return _CLASSES.get(name, INK)
 
 

@@ -113,3 +113,9 @@ def test_the_wrong_kind_of_argument_is_named(ii_3, res):
     ):
         with pytest.raises(bcidash.DataError, match=words):
             draw(value)
+
+
+def test_a_row_of_the_output_image_opens_its_trial(ii_4):
+    images = plots.output_images.build(bcidash.decode(ii_4, decoder="baseline")).data
+    rows = images[1]["meta"]["picks"]["rows"]["trial"]
+    assert rows == np.flatnonzero(ii_4.trials.is_test & (ii_4.trials.label > 0)).tolist()

@@ -40,3 +40,9 @@ def test_thinning_does_not_join_trials_either(ii_3):
     steps = replace(out, output=np.indices(out.output.shape)[0] / 140)
     (trace,) = (one for one in plots.output(steps, (1, 100)).data if one.name == out.name)
     assert len(trace.y) < 2100 and np.nanmax(np.abs(np.diff(trace.y))) == 0
+
+
+def test_a_streams_output_is_not_joined_across_runs(calibration, evaluation):
+    out = bcidash.decode(calibration, replace(evaluation, breaks=np.array([2500])), "baseline")
+    first, second = pieces(plots.output(out, (20, 30)), out.name)
+    assert (first[-1], second[0]) == pytest.approx((24.99, 25))
