@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
+from bcidash import _progress
+
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
@@ -41,5 +43,11 @@ def on_two_threads(work: Callable[[Any], Any], pieces: Sequence[Any]) -> list[An
     """`work` on each piece, in order. It must spend its time in NumPy or SciPy to gain."""
     if len(pieces) < 2:
         return list(map(work, pieces))
-    with ThreadPoolExecutor(2) as pool:
-        return list(pool.map(work, pieces))
+    pool, results = ThreadPoolExecutor(2), []
+    try:
+        for result in pool.map(work, pieces):
+            results.append(result)
+            _progress.report(len(results), len(pieces))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return results

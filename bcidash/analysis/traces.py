@@ -5,6 +5,7 @@ from itertools import groupby
 import numpy as np
 from scipy import fft
 
+from bcidash import _progress
 from bcidash._paradigm import Interval
 from bcidash._samples import bridge
 from bcidash.analysis.cache import cached
@@ -96,11 +97,12 @@ def _envelope(
 ) -> np.ndarray:
     """The least and greatest of every `size` samples, (n_picks, n_bins, 2)."""
     step = max(_CHUNK_VALUES // len(rec.ch_names) // size, 1) * size
-    chunks = (
-        filtered(rec, start, min(start + step, rec.n_samples), picks, band, spatial)
-        for start in range(0, rec.n_samples, step)
-    )
-    return np.concatenate([_extremes(chunk, chunk, size) for chunk in chunks], axis=1)
+    pieces = []
+    for start in range(0, rec.n_samples, step):
+        _progress.report(start, rec.n_samples)
+        chunk = filtered(rec, start, min(start + step, rec.n_samples), picks, band, spatial)
+        pieces.append(_extremes(chunk, chunk, size))
+    return np.concatenate(pieces, axis=1)
 
 
 def traces(
@@ -134,6 +136,7 @@ def spectrogram(rec: Recording, spatial: str) -> tuple[np.ndarray, np.ndarray, n
     n = min(max(round(4 * rec.sfreq), rec.n_samples // 300), rec.n_samples)
     starts, matrix, columns = np.arange(rec.n_samples // n) * n, spatial_filter(rec, spatial), []
     for start in starts.tolist():
+        _progress.report(start, rec.n_samples)
         parts = np.clip(rec.segments, start, start + n)
         lengths = np.diff(parts).ravel()
         long_enough = lengths >= min(rec.sfreq, lengths.max())

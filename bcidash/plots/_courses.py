@@ -99,10 +99,11 @@ def _draw(
         canvas.rule(y=0, cell=cell)
         if times[0] < 0 < times[-1]:
             canvas.rule(x=0, cell=cell)
-    canvas.fit_y(0.1)
     reach = _MOST_ROOM * np.abs(np.nan_to_num(list(means.values()))).max()
-    for cell in canvas.cells if reach else ():
-        canvas.axis("y", cell)["range"] = np.clip(canvas.axis("y")["range"], -reach, reach).tolist()
+    heights = np.nan_to_num(np.concatenate([[0], *(trace["y"] for trace in canvas.data)]))
+    low, high = np.clip([heights.min(), heights.max()], -reach, reach).tolist()
+    for cell in canvas.cells:
+        canvas.axis("y", cell)["range"] = [low - (high - low) / 10, high + (high - low) / 10]
     columns = {label: means}
     for i, side in enumerate(("low_95", "high_95") if bounds else ()):
         columns[side] = {name: values[i] for name, values in bounds.items()}

@@ -16,7 +16,7 @@ from bcidash.analysis.trials import frame_times, groups
 from bcidash.analysis.wavelets import check_freqs
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._courses import add_chance, chosen, too_few
-from bcidash.plots._plot import Plot, PlotFunction, tidy
+from bcidash.plots._plot import Plot, PlotFunction, Spec, tidy
 from bcidash.plots._style import (
     BAR_PIXELS,
     INK,
@@ -189,13 +189,26 @@ def band_contrast(rec: Recording, *, part: str = "all", spatial: str = "recorded
     )
 
 
+def _outline(times: np.ndarray, freqs: np.ndarray, cells: np.ndarray) -> Spec:
+    """The borders of the true `cells`, (n_freqs, n_times), as strokes parted by NaN."""
+    x, y = (np.append(at, 2 * at[-1] - at[-2]) - (at[1] - at[0]) / 2 for at in (times, freqs))
+    rows, columns = np.nonzero(np.diff(cells, axis=0, prepend=False, append=False))
+    level = np.array([[x[columns], x[columns + 1]], [y[rows], y[rows]]])
+    rows, columns = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
+    upright = np.array([[x[columns], x[columns]], [y[rows], y[rows + 1]]])
+    ends = np.concatenate([level, upright], axis=2).astype(np.float32)  # (x or y, end, stroke)
+    across, down = np.pad(ends, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    strokes = line(across.T.ravel(), down.T.ravel(), "significant", INK, 0.8, showlegend=False)
+    return strokes | {"hoverinfo": "skip", "hovertemplate": ""}
+
+
 def _mask_hint(marks: dict[str, np.ndarray | None]) -> str:
     tested = [cells for cells in marks.values() if cells is not None]
     if not tested:
         return "There is too little here to test for significance."
     if np.any(tested):
         hint = (
-            "Full colour marks significant clusters (permutation test, 5 % over all maps shown). "
+            "Outlined clusters are significant (permutation test, 5 % over all maps shown). "
             "A cluster shows that there is an effect in it, not where it starts or ends."
         )
     else:
@@ -265,6 +278,7 @@ def time_frequency(
         if mask and marked is not None and marked[column].any():
             clusters = np.where(marked[column], values, np.nan)
             canvas.add(image(times, freqs, clusters, hoverinfo="skip"), cell)
+            canvas.add(_outline(times, freqs, marked[column]), cell)
         # Only a cell with points in it reports a box selection.
         unseen = {"type": "scatter", "mode": "markers", "opacity": 0, "hoverinfo": "skip"}
         canvas.add(unseen | {"x": times[:1], "y": freqs[:1]}, cell)

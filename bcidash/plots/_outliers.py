@@ -78,9 +78,10 @@ def _findings(rec: Recording, found: Amplitudes) -> str:
     words = f"No trial is off by a factor of {FACTOR}."
     if trials:
         words = f"Trials off by a factor of {FACTOR} or more: {_listed(trials)}."
-    if len(found.odd_channels):
-        names = _listed([rec.ch_names[i] for i in found.odd_channels])
-        words += f" Far louder or quieter than the other channels throughout: {names}."
+    louder = found.usual[found.odd_channels] > np.median(found.usual[rec.good])
+    for kind, channels in (("louder", louder), ("quieter", ~louder)):
+        if names := [rec.ch_names[i] for i in found.odd_channels[channels]]:
+            words += f" Far {kind} than the other channels throughout: {_listed(names)}."
     return words
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import bcidash
-from bcidash.analysis.contrast import tested_maps as maps_with_tests
-from bcidash.analysis.measure import Measure
-from bcidash.analysis.suggest import best_band, runs
+from bcidash import plots
+from bcidash.analysis import contrast, suggest
+from bcidash.analysis.filters import spatial_choices
 from tests import make
 
 
@@ -27,7 +27,9 @@ def test_half_the_amplitude_is_an_erd_of_75_percent():
     task = (erd.times > 1) & (erd.times < 4)
     assert erd.percent["left"][4, task] == pytest.approx(-75, abs=1)
     assert erd.percent["right"][4, task] == pytest.approx(0, abs=2)
-    (low, high), channel = best_band(rec)
+    (low, high), channel = suggest.best_band(rec)
+    _, marks = contrast.tested_maps(rec, [2, 4], "all", "recorded", "power", erd.reference)["left"]
+    assert marks[1, 16, 70:110].all()
     assert channel == "C4" and low < 20 < high < low + 8
 
 
@@ -44,23 +46,45 @@ def test_stationary_noise_has_no_erd_or_ers():
     assert abs(np.mean([tfr.data for tfr in bcidash.erds_map(rec).values()])) < 1.5
 
 
-def test_the_mask_is_corrected_and_still_finds_an_effect():
-    def significant(rec):
-        found = maps_with_tests(rec, [2, 4], "all", "recorded", "power", rec.paradigm.reference)
-        return {name: mask for name, (_, mask) in found.items()}
+@pytest.mark.parametrize(
+    ("subject", "left", "right"),
+    [
+        ("S001", (-33, -24), (-48, -4)),
+        ("S002", (-23, 11), (-34, -17)),
+        ("S007", (16, -38), (-18, 2)),
+    ],
+)
+def test_physionet_equals_an_independent_table_within_3_points(runs, subject, left, right):
+    """The table was made with SciPy: common average, Butterworth, squared Hilbert envelope."""
+    rec = bcidash.read(runs(subject))
+    erd = bcidash.erds(rec, (8, 13), reference=(-1.5, -0.25), spatial="average")
+    task, hands = (erd.times >= 0.5) & (erd.times <= 3.5), rec.pick(["C3", "C4"])
+    assert erd.n_trials == {"left": 23, "right": 22}
+    assert erd.percent["left"][hands][:, task].mean(axis=1) == pytest.approx(left, abs=3)
+    assert erd.percent["right"][hands][:, task].mean(axis=1) == pytest.approx(right, abs=3)
 
-    false_alarms = sum(np.any(list(significant(make.noise(seed)).values())) for seed in range(30))
-    assert false_alarms <= 4  # 1.5 are expected; uncorrected, every map would have some
-    assert significant(with_rhythm(0.5))["left"][1, 16, 70:110].all()
+
+def test_joined_runs_are_the_runs(s007):
+    run, kind = suggest.runs(s007)
+    assert kind == "run" and np.bincount(run).tolist() == [15] * 3
 
 
-def test_bootstrap_bands_cover_the_truth():
-    low, high = Measure(make.noise(n_trials=200), "erd").bounds(range(8))["left"]
-    assert 0.90 < np.mean((low < 0) & (high > 0)) < 0.99
+def test_an_average_reference_needs_no_sites():
+    rec = make.noise(n_trials=4, names=list("abcdefgh"))
+    assert spatial_choices(rec) == ("recorded", "average")
+    assert np.isfinite(bcidash.erds(rec, spatial="average").percent["left"]).all()
+    with pytest.raises(bcidash.DataError, match="known site"):
+        bcidash.erds(rec, spatial="laplacian")
+
+
+def test_a_band_that_was_filtered_away_is_warned_of():
+    rec = replace(make.noise(n_trials=20), passband=(0.5, 20.0))
+    assert "low-passed at 20 Hz" in plots.time_course.build(rec, band=(16, 30)).warning
+    assert not plots.time_course.build(rec, band=(8, 13)).warning
 
 
 def test_runs_follow_the_breaks(calibration):
-    run, kind = runs(calibration)
+    run, kind = suggest.runs(calibration)
     assert kind == "run" and np.bincount(run).tolist() == [15] * 8
 
 

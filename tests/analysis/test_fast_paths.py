@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import signal, stats
 
 import bcidash
-from bcidash.analysis import evoked, filters, power, statistics, traces
+from bcidash.analysis import evoked, filters, power, statistics, traces, wavelets
 from bcidash.analysis.trials import frame_times
 from tests import make
 
@@ -25,9 +25,9 @@ def frames(rec, values):
     return np.moveaxis(values[..., at], -2, 0)
 
 
-@pytest.mark.parametrize("sfreq", [100, 1000])
-def test_maps_equal_mne_morlet_within_a_tenth_of_a_point(sfreq):
-    rec, freqs = make.noise(n_trials=12, sfreq=sfreq), np.array([4.0, 11, 25, 40])
+@pytest.mark.parametrize(("sfreq", "n_trials"), [(100, 12), (100, 50), (1000, 12)])
+def test_maps_equal_mne_morlet_within_a_tenth_of_a_point(sfreq, n_trials):
+    rec, freqs = make.noise(n_trials=n_trials, sfreq=sfreq), np.array([4.0, 11, 25, 40])
     options = {"n_cycles": freqs / 2, "output": "power", "verbose": False}
     whole = mne.time_frequency.tfr_array_morlet(rec.raw.get_data()[None], sfreq, freqs, **options)
     mean = frames(rec, whole[0])[rec.trials.label < 0].mean(axis=0)
@@ -37,6 +37,24 @@ def test_maps_equal_mne_morlet_within_a_tenth_of_a_point(sfreq):
     assert_allclose(
         found.data, 100 * (mean / mean[..., rest].mean(-1, keepdims=True) - 1), atol=0.1
     )
+
+
+@pytest.mark.parametrize("method", ["power", "variance"])
+@pytest.mark.parametrize("freqs", [[1.0, 4, 11], [30.0], [20.0, 49]])
+def test_cross_spectra_equal_the_mean_of_single_trials(freqs, method, monkeypatch):
+    """Also at 1 Hz and near Nyquist, where wavelets reach negative bins, and beside a burst."""
+    monkeypatch.setattr(wavelets, "_BINS_PER_TRIAL", 1000)
+    rec, freqs = make.noise(n_trials=12), np.array(freqs)
+    rec.samples[2, 500:520] *= 30
+    each = wavelets.wavelet_power(rec, freqs, range(8), "all", method, "recorded")
+    for name, mean in wavelets.mean_wavelet_power(rec, freqs, "all", method, "recorded").items():
+        assert_allclose(mean, each[name].mean(axis=0), rtol=5e-4)
+
+
+def test_mean_band_power_equals_the_mean_of_single_trials():
+    rec, options = make.noise(n_trials=12), ((8, 13), "all", "variance", "average")
+    expected = power.band_power(rec, *options)["left"].mean(axis=0)
+    assert_allclose(power.mean_band_power(rec, *options)["left"], expected, rtol=1e-5)
 
 
 @pytest.mark.parametrize("band", [(8, 13), (16, 30), (4, 40)])
@@ -83,6 +101,19 @@ def test_filtered_traces_equal_scipy_to_both_ends(start):
     ]
     found = traces.filtered(rec, start, start + 500, np.arange(8), (8, 13), "recorded")
     assert_allclose(found, expected[:, start : start + 500], atol=0.03)
+
+
+def test_no_filter_or_window_crosses_a_break():
+    rec = replace(make.noise(n_trials=2), breaks=np.array([700, 1030]))
+    jumped = replace(rec, samples=rec.samples + 1e3 * (np.arange(2000) >= 1030))
+    for start, stop in rec.segments:
+        alone = butter(
+            np.pad(rec.samples[:, start:stop], ((0, 0), (500, 500)), "reflect"), (8, 13), 100
+        )
+        found = traces.filtered(jumped, 0, 2000, np.arange(8), (8, 13), "recorded")
+        assert_allclose(found[:, start:stop], alone[:, 500:-500], atol=0.05)
+    before, after = (traces.spectrogram(one, "recorded")[2] for one in (rec, jumped))
+    assert_allclose(after, before, rtol=0.01)
 
 
 def test_average_reference_equals_mne():
