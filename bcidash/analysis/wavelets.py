@@ -16,8 +16,6 @@ from bcidash.recording import Recording
 _BINS_PER_TRIAL = 8
 #: Nor do they pay for trials so long that their weights would take more memory than this.
 _MOST_WEIGHT_BYTES = 2**26
-#: Lags at which no wavelet has more than this share of its weight are left out.
-_NEGLIGIBLE = 1e-5
 #: Rows of a cross-spectrum in one matrix product, and channels in one piece of work.
 _BLOCK, _CHANNELS = 32, 6
 
@@ -89,17 +87,14 @@ class _CrossSpectra:
         self.spectra = spectra
         self.first = min(wavelet.first for wavelet in wavelets)
         self.stop = max(wavelet.stop for wavelet in wavelets)
-        widest = max(len(wavelet.gain) for wavelet in wavelets)
+        self.n_lags = max(len(wavelet.gain) for wavelet in wavelets)
         self.n_bins = -((self.first - self.stop) // _BLOCK) * _BLOCK
-        gains = np.zeros((len(wavelets), self.n_bins + widest), np.float32)
+        gains = np.zeros((len(wavelets), self.n_bins + self.n_lags), np.float32)
         for row, wavelet in zip(gains, wavelets, strict=True):
             row[wavelet.first - self.first : wavelet.stop - self.first] = wavelet.gain.real
-        later = sliding_window_view(gains, self.n_bins, axis=1).swapaxes(0, 1)
-        weights = np.multiply(later[0], later, order="C")
-        sizes = np.abs(weights).max(axis=2)
-        self.n_lags = int(np.flatnonzero((sizes > _NEGLIGIBLE * sizes[0]).any(axis=1))[-1]) + 1
+        later = sliding_window_view(gains, self.n_bins, axis=1)[:, : self.n_lags].swapaxes(0, 1)
         #: g[k] g[k + l], (n_lags, n_bins, n_freqs).
-        self.weights = weights[: self.n_lags].swapaxes(1, 2)
+        self.weights = np.multiply(later[0], later, order="C").swapaxes(1, 2)
 
     def _cross(self, coefs: np.ndarray, out: np.ndarray) -> None:
         """Put the real and imaginary part of n_trials times C in `out`, (n_lags, 2, n_bins)."""

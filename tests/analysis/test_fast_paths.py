@@ -48,7 +48,7 @@ def test_cross_spectra_equal_the_mean_of_single_trials(freqs, method, monkeypatc
     rec.samples[2, 500:520] *= 30
     each = wavelets.wavelet_power(rec, freqs, range(8), "all", method, "recorded")
     for name, mean in wavelets.mean_wavelet_power(rec, freqs, "all", method, "recorded").items():
-        assert_allclose(mean, each[name].mean(axis=0), rtol=5e-4)
+        assert_allclose(mean, each[name].mean(axis=0), rtol=1e-4)
 
 
 def test_mean_band_power_equals_the_mean_of_single_trials():
