@@ -46,18 +46,27 @@ def scale_end(quantity: str, values: np.ndarray, vmax: float | None, share: floa
     return float(vmax)
 
 
-def _clearest(rec: Recording, contrast: np.ndarray) -> int:
-    """The frame of the task at which `contrast`, (n_located, n_frames), peaks near C3, Cz or C4.
+def _averaging(rec: Recording, length: float) -> np.ndarray:
+    """(n_frames, n_frames): `values @` this gives each frame's mean over `length` s around it."""
+    times = frame_times(rec)
+    near = np.abs(times[:, None] - times) <= length / 2 + 1e-9
+    return (near / near.sum(axis=0)).astype("f4")
 
-    Further out, muscles and eyes would win. Frames are first averaged with their neighbours.
+
+def _clearest(rec: Recording, quantity: str, values: np.ndarray) -> int:
+    """The frame of the task to open on, from the maps (n_maps, n_located, n_frames).
+
+    That is when each class's ERD is deepest, or else when the last map peaks. Only sites around
+    C3, Cz and C4 count: further out, muscles and eyes would win.
     """
     central = (np.abs(rec.sites[rec.located]) < (0.5, 0.25)).all(axis=1)
-    if central.any():
-        contrast = contrast[central]
-    task = np.flatnonzero(frames_in(rec, rec.paradigm.task))
-    near = np.abs(task[:, None] - task) <= 6
-    smooth = np.nan_to_num(contrast[:, task]) @ near / np.sqrt(near.sum(axis=0))
-    return int(task[np.abs(smooth).max(axis=0).argmax()])
+    values = np.nan_to_num(values[:, central] if central.any() else values)
+    steady = values @ _averaging(rec, 12 / frame_rate(rec))
+    if quantity == "erd":
+        clarity = -steady[:2].min(axis=1).mean(axis=0)
+    else:
+        clarity = np.abs(steady[-1]).max(axis=0)
+    return int(np.where(frames_in(rec, rec.paradigm.task), clarity, -np.inf).argmax())
 
 
 @PlotFunction
@@ -66,6 +75,7 @@ def topography(
     quantity: str | None = None,
     *,
     time: float | None = None,
+    smooth: float = 0,
     channel: str | None = None,
     names: bool = False,
     vmax: float | None = None,
@@ -88,7 +98,9 @@ def topography(
         "erd" (%), "power" (dB from the mean), "r2" or "potential" (µV). By default ERD/ERS, or
         the potential if the trials have no rest interval.
     time
-        Seconds from the cue; by default, when the classes differ most over the motor areas.
+        Seconds from the cue; by default, when the effect is clearest over the motor areas.
+    smooth
+        Average over this many seconds around each moment, which steadies maps of few trials.
     channel
         An electrode to mark.
     names
@@ -113,12 +125,16 @@ def topography(
     measure = Measure(
         rec, quantity, band=band, reference=reference, method=method, part=part, spatial=spatial
     )
+    if not 0 <= smooth < np.inf:
+        raise rec.error(f"it cannot be averaged over {smooth!r} s", "Give 0 or more seconds")
     maps = measure.maps()
+    if smooth:
+        maps = {name: values @ _averaging(rec, smooth) for name, values in maps.items()}
     values = np.array(list(maps.values()))  # (n_maps, n_sites, n_frames)
     if cap.mappable:  # all frames share one spline
         values[:, ~np.isfinite(values).all(axis=(0, 2))] = np.nan
     if time is None:
-        frame = _clearest(rec, values[-1])
+        frame = _clearest(rec, quantity, values)
     else:
         frame = int(frames_in(rec, (time - 0.5 / frame_rate(rec), time + 1)).argmax())
     canvas = heads(
@@ -133,12 +149,14 @@ def topography(
         bottom=24,
     )
     suffix = f" s from the {rec.paradigm.zero}"
+    if smooth:
+        suffix += f", mean of the {smooth:g} s around it"
     moment = f"{times[frame]:.2f}{suffix}".replace("-", "−")
     canvas.label(moment, 0.5, 0, on="domain", yanchor="top", size=13)
     motion = {"times": times, "frame": frame, "speed": 20 / frame_rate(rec), "suffix": suffix}
     motion |= {"tracks": moving(canvas, cap, values.transpose(2, 0, 1)), "argument": "time"}
     axes, hint = {"channel": cap.names, "time_s": times}, map_hint(quantity, cap)
-    if quantity == "r2":
+    if quantity == "r2" and not smooth:
         level = measure.chance(rec.located.tolist())
         hint += f" Shuffled labels pass ±{level:.2g} at some site and time in 5 % of shuffles."
     return canvas.plot(

@@ -97,3 +97,18 @@ def test_playback_sends_the_spline_and_not_its_grid(calibration):
 def test_a_scale_must_end_somewhere(ii_4, vmax):
     with pytest.raises(bcidash.DataError, match="positive"):
         plots.topography_mean(ii_4, vmax=vmax)
+
+
+def test_smoothing_averages_the_moments_around_and_says_so(calibration):
+    erd = bcidash.erds(calibration)
+    figure = plots.topography(calibration, time=2, smooth=0.5)
+    around = erd.percent["left"][:, np.abs(erd.times - 2) < 0.26].mean(axis=1)
+    assert_allclose(figure.data[0].customdata[:59], around, atol=1e-3)
+    assert "mean of the 0.5 s" in figure.layout.annotations[-1].text
+
+
+def test_s007_opens_on_erd_opposite_each_hand(real):
+    rec = bcidash.read([real(f"eegmmidb/S007/S007R{run:02}.edf") for run in (4, 8, 12)])
+    dots = plots.topography(rec, spatial="average", smooth=0.5).data[0]
+    left, right = dots.customdata.reshape(3, -1)[:2, rec.pick(["C3", "C4"])]
+    assert left[1] < min(left[0], -30) and right[0] < min(right[1], -30)

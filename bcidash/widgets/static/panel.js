@@ -59,7 +59,7 @@ function node(tag, text = "", className = "") {
 
 /** A cell that wraps only between a figure, its interval in brackets, and the time it was "at". */
 function tableCell(tag, words) {
-  if (!/^[-−+]?\d/.test(words)) return node(tag, words);
+  if (!/^[-−+]?[\d.]+( \S+)?( \([-−+\d][^)]*\))?( at \S+ s)?$/.test(words)) return node(tag, words);
   const cell = node(tag);
   const parts = words.split(/ (?=\(|at )/);
   cell.append(...parts.flatMap((part) => [" ", node("span", part, "bcidash-figure")]).slice(1));
