@@ -7,7 +7,7 @@ clusters are sought in its cube root. Then the drawn values, which are plain mea
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import comb
+from math import comb, log
 
 import numpy as np
 from scipy.special import stdtrit
@@ -32,8 +32,8 @@ class Map:
     """Arrays are (n_picks, n_freqs, n_frames), or have bundles of trials before those axes."""
 
     values: np.ndarray
-    #: What each bundle adds to the error of `values`. The squares sum to its variance.
-    errors: np.ndarray
+    #: For each class in it, what each bundle adds to the error. The squares sum to the variance.
+    errors: list[np.ndarray]
     #: The cube roots to permute; None if there is too little to test.
     sample: Sample | None
 
@@ -46,7 +46,7 @@ class Map:
 
     def _holds(self, sign: int, cells: np.ndarray) -> bool:
         """Whether the values have that sign over these cells, by a one-sided t-test."""
-        errors = self.errors[:, cells]
+        errors = np.concatenate([of_class[:, cells] for of_class in self.errors])
         spread = np.linalg.norm(errors, axis=0) + _TINY
         weights = 1 / np.maximum(spread, 2 * np.median(spread))  # even, but for a loud burst
         error = np.linalg.norm(errors @ weights) * stdtrit(len(errors) - 1, 1 - ALPHA)
@@ -73,22 +73,24 @@ def _two_classes(
     n, m = map(len, sums)
     if min(n, m) < 2 or comb(n + m, n) * alpha < 2:
         return None
-    means = [s * (len(s) / len(v)) for s, v in zip(sums, values, strict=True)]
-    return Sample(np.concatenate(means), n)
+    pooled = np.concatenate(sums)
+    pooled[:n] *= n / len(values[0])  # so that each class's mean is that of its trials
+    pooled[n:] *= m / len(values[1])
+    return Sample(pooled, n)
 
 
 def _power_ratio(power: list[np.ndarray], bundles: list[np.ndarray]) -> Map:
     """The second class's power over the first's, in dB."""
     means = [trials.mean(axis=0) + _TINY for trials in power]
     errors = [
-        _errors(trials / mean, np.ones((len(trials), 1, 1, 1), "f4"), numbers)
+        10 / log(10) * _errors(trials / mean, np.ones((len(trials), 1, 1, 1), "f4"), numbers)
         for trials, mean, numbers in zip(power, means, bundles, strict=True)
     ]
     roots = np.cbrt(np.concatenate(power))
     centred = np.split(roots - roots.mean(axis=0), [len(power[0])])
     return Map(
         10 * np.log10(means[1] / means[0]),
-        10 / np.log(10) * np.concatenate(errors),
+        errors,
         _two_classes(centred, bundles, ALPHA),
     )
 
@@ -108,15 +110,16 @@ def _erds_maps(
             changes = (root - root[..., at_rest & clear].mean(axis=-1, keepdims=True)) * clear
             sample = _one_class(changes, numbers, alpha)
         errors = 100 * _errors(trials, trials[..., at_rest].mean(axis=-1, keepdims=True), numbers)
-        maps.append(Map(to_percent(rec, trials.mean(axis=0), rest), errors, sample))
+        maps.append(Map(to_percent(rec, trials.mean(axis=0), rest), [errors], sample))
         roots.append(root)
     if len(maps) == 2:
         # Each class is in units of its own rest, so being louder throughout is no difference.
         shared = sum(root.sum(axis=0) for root in roots) / sum(map(len, roots))
-        centred = [r - shared * r[..., at_rest].mean(axis=-1, keepdims=True) for r in roots]
-        errors = np.concatenate([maps[0].errors, maps[1].errors])
-        sample = _two_classes(centred, bundles, alpha)
-        maps.append(Map(maps[1].values - maps[0].values, errors, sample))
+        for root in roots:
+            root -= shared * root[..., at_rest].mean(axis=-1, keepdims=True)
+        first, second = maps
+        sample = _two_classes(roots, bundles, alpha)
+        maps.append(Map(second.values - first.values, first.errors + second.errors, sample))
     return maps
 
 

@@ -26,8 +26,8 @@ _HINTS = {
     "potential": f"The mean below {LOW_PASS_HZ:g} Hz, less that of the shaded baseline.",
 }
 _FEW_TRIALS = 10
-#: The bands of a few trials can be vast. The axis ends at this many times the largest mean.
-_MOST_ROOM = 4
+#: The bands of a few trials can be vast. The axis ends within this many times the largest mean.
+_MOST_ROOM = 1.4
 
 
 def chosen(rec: Recording, channels: Sequence[str] | str | None) -> list[str]:
@@ -79,6 +79,16 @@ def _bands_hint(rec: Recording, part: str) -> str:
     return hint
 
 
+def _y_range(means: list[np.ndarray], bounds: list[np.ndarray]) -> list[float]:
+    """Room for 0, the means, and most of the bands: their widest parts would flatten the rest."""
+    heights, ends = np.nan_to_num(np.append(means, 0)), np.ravel(bounds)
+    if np.isfinite(ends).any():
+        reach = _MOST_ROOM * np.abs(heights).max()
+        heights = np.append(heights, np.nanquantile(ends, [0.01, 0.97]).clip(-reach, reach))
+    room = np.ptp(heights) / 10
+    return [float(heights.min() - room), float(heights.max() + room)]
+
+
 def _draw(
     rec: Recording,
     titles: list[str],
@@ -99,11 +109,8 @@ def _draw(
         canvas.rule(y=0, cell=cell)
         if times[0] < 0 < times[-1]:
             canvas.rule(x=0, cell=cell)
-    reach = _MOST_ROOM * np.abs(np.nan_to_num(list(means.values()))).max()
-    heights = np.nan_to_num(np.concatenate([[0], *(trace["y"] for trace in canvas.data)]))
-    low, high = np.clip([heights.min(), heights.max()], -reach, reach).tolist()
     for cell in canvas.cells:
-        canvas.axis("y", cell)["range"] = [low - (high - low) / 10, high + (high - low) / 10]
+        canvas.axis("y", cell)["range"] = _y_range(list(means.values()), list(bounds.values()))
     columns = {label: means}
     for i, side in enumerate(("low_95", "high_95") if bounds else ()):
         columns[side] = {name: values[i] for name, values in bounds.items()}

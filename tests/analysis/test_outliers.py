@@ -45,3 +45,12 @@ def test_a_click_means_a_row_of_the_trials(spoilt):
     assert picks == {"rows": {"channel": make.NAMES}, "columns": {"trial": list(range(12))}}
     _, right = plots.trial_images.build(spoilt).data
     assert right["meta"]["picks"]["rows"]["trial"] == [3, 5, 7, 9, 11]
+    *_, left_out = plots.session.build(spoilt).data
+    assert left_out["name"] == "left out" and left_out["meta"]["picks"]["points"]["trial"] == [1]
+
+
+def test_the_session_shades_every_second_run(s007):
+    layout = plots.session.build(s007).layout
+    assert [note["text"] for note in layout["annotations"]] == ["run 1", "run 2", "run 3"]
+    (shade,) = layout["shapes"]
+    assert [shade["x0"], shade["x1"]] == pytest.approx(s007.segments[1] / s007.sfreq)
