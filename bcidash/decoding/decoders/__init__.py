@@ -52,14 +52,14 @@ class Decoder:
 _CUED, _UNCUED = (TIME_COURSE,), (CONTINUOUS, AFTER_CUE)
 DECODERS = (
     Decoder("accumulating", "accumulating.Accumulating", "accumulating", _CUED),
-    Decoder("sliding", "windowed.on_trials", "accumulating", baseline=True, sliding=True),
+    Decoder("sliding", "windowed.WindowedTrials", "accumulating", baseline=True, sliding=True),
     Decoder("adaptive", "accumulating.Adaptive", "accumulating", (CONTINUOUS, *_CUED)),
     Decoder("movement", "movement.Movement", "movement"),
     Decoder("slow-wave", "movement.SlowWave", "movement", baseline=True),
     Decoder("uncued", "uncued.Uncued", "uncued", _UNCUED, stream=True),
     Decoder(
         "uncued-baseline",
-        "windowed.on_stream",
+        "windowed.WindowedStream",
         "uncued",
         _UNCUED,
         stream=True,

@@ -31,6 +31,13 @@ def mean_power(covariances: np.ndarray) -> np.ndarray:
     return covariances.diagonal(0, -2, -1).mean(axis=-1)[..., None, None]
 
 
+def ridge_for(covariances: np.ndarray, share: float) -> np.ndarray:
+    """`share` of the median channel's power, on a diagonal. One loud channel does not raise it."""
+    typical = np.median(covariances.diagonal(0, -2, -1), axis=-1)[..., None, None]
+    least = 1e-5 * mean_power(covariances) + 1e-30
+    return (share * typical + least) * np.eye(covariances.shape[-1])
+
+
 def shrunk(covariance: np.ndarray, share: float | np.ndarray) -> np.ndarray:
     """Moved by `share` towards the sphere of the same size."""
     return (1 - share) * covariance + share * mean_power(covariance) * np.eye(covariance.shape[-1])

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from bcidash._samples import stretches
 from bcidash.decoding import data as source
 from bcidash.decoding.folds import block_edges, blocks
 from bcidash.decoding.result import Learned
@@ -57,6 +58,21 @@ class Calibration:
         """Split the trials under the mask `keep` into blocks: (samples to fit on, block)."""
         edges = block_edges(self.starts[keep[self.starts]], count, len(keep))
         return blocks(keep, edges, self.guard)
+
+    def pieces(self, mask: np.ndarray) -> np.ndarray:
+        """(n, 2) start and stop of the stretches under `mask`, cut where a segment ends."""
+        return np.vstack([start + stretches(mask[start:stop]) for start, stop in self.segments])
+
+    def segment_start(self, samples: np.ndarray) -> np.ndarray:
+        """The first sample of the segment that holds each of `samples`."""
+        starts = self.segments[:, 0]
+        return starts[np.searchsorted(starts, samples, side="right") - 1]
+
+    def batches(self, samples: np.ndarray) -> list[np.ndarray]:
+        """Positions in the sorted `samples`, in groups within one segment and one minute."""
+        minutes = samples // round(60 * self.sfreq)
+        changes = np.diff(minutes) + np.diff(self.segment_start(samples))
+        return np.split(np.arange(len(samples)), np.flatnonzero(changes) + 1)
 
     def has_classes(self, keep: np.ndarray) -> bool:
         return all(np.sum(self.target[keep] == value) >= self.sfreq for value in (-1, 0, 1))

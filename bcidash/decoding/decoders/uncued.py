@@ -1,204 +1,225 @@
-"""The decoder for uncued imagery: filter-bank CSP, a rest class, and a hidden Markov model."""
+"""The decoder for uncued imagery: filter-bank CSP, a rest class, and a hidden Markov model.
+
+Spatial filters in several bands, among the classes and rest, won iv-1 (Tangermann and others 2012).
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
-from sklearn.covariance import shrunk_covariance
+from scipy.optimize import nnls
 
-from bcidash._samples import stretches
-from bcidash.decoding.decoders import filtering, signals
+from bcidash.decoding.decoders import filtering, linear, motor_areas, signals
+from bcidash.decoding.decoders.markov import FRAMES_A_SECOND, STATES, expected_state
 from bcidash.decoding.decoders.models import Calibration
 from bcidash.decoding.result import Learned
 
 BANDS = ((7.5, 11.5), (10.0, 14.5), (15.0, 22.0), (20.0, 30.0))
-STATES = np.array([-1, 0, 1])
-_FRAMES_A_SECOND = 10
-#: Short, since the hidden Markov model does the averaging, and a longer window only adds delay.
-_WINDOW_FRAMES = 3
-_LEVEL_SECONDS = 150
-#: The mean length of imagery and of rest in the evaluation paradigm.
-_DWELL_SECONDS = 4.75
-#: Frames overlap, so their evidence counts only in part. Cross-validation picks how much.
-_TRUST = np.array([0.02, 0.04, 0.07, 0.12, 0.2, 0.35, 0.6])
+#: There is a model for each prior, with its own ridge, as a share of the median channel's power.
+#: A weak, focal source needs a small one; a short calibration a large one.
+_RIDGES = {"anywhere": 0.001, "motor strip": 0.01, "hand areas": 0.04}
+#: Frames are not independent, so their evidence counts only in part: this much for imagery against
+#: rest, and this much for one class against the other. Each model runs with each pair.
+_TRUSTS = np.array([(0.1, 0.07), (0.1, 0.25), (0.35, 0.07), (0.35, 0.25)])
+#: Spatial filters for each of four contrasts, in each band.
+_FILTERS = 2
+_LEVEL_SECONDS = 60
+#: The ERD is there this long before the target is scored.
+_LEAD_SECONDS = 0.5
+#: The least power of a spatial filter's output, whose mean is about 1.
+_SILENCE = 1e-4
 _INNER_FOLDS = 3
-_BLOCK_FRAMES = 128
-
-
-def _shrinkage(n_frames: int) -> float:
-    """From 0.55 with no data towards 0.05, halfway at two minutes."""
-    return 0.05 + 0.5 / (1 + n_frames / (120 * _FRAMES_A_SECOND))
-
-
-def _transitions() -> np.ndarray:
-    """From row to column. Imagery always ends in rest."""
-    p = 1 / (_DWELL_SECONDS * _FRAMES_A_SECOND)
-    return np.array([[1 - p, p, 0], [p / 2, 1 - p, p / 2], [0, p, 1 - p]])
-
-
-def _sweep(likelihood: np.ndarray, transitions: np.ndarray, belief: np.ndarray) -> np.ndarray:
-    """The belief in each state before each frame is seen, (n_frames, n_trusts, 3).
-
-    A Python step for each frame is slow. So blocks of frames advance side by side: first to find
-    what each block does to a belief, and then from the belief that it really starts with.
-    """
-    n, n_trusts, _ = likelihood.shape
-    padded = np.pad(likelihood, ((0, -n % _BLOCK_FRAMES), (0, 0), (0, 0)), constant_values=1)
-    steps = np.ascontiguousarray(
-        padded.reshape(-1, _BLOCK_FRAMES, n_trusts, 3).transpose(1, 3, 0, 2)
-    )
-
-    def advance(beliefs: np.ndarray, frame: np.ndarray) -> np.ndarray:
-        """Both end in (3, n_blocks, n_trusts)."""
-        beliefs = np.einsum("kibt,ij->kjbt", beliefs * frame, transitions)
-        return beliefs / beliefs.sum(axis=(0, 1))
-
-    effects = np.eye(3)[..., None, None]
-    for frame in steps:
-        effects = advance(effects, frame)
-    before, belief = np.empty_like(steps), np.tile(belief[:, None], n_trusts)
-    for block in range(steps.shape[2]):
-        before[0, :, block] = belief = belief / belief.sum(axis=0)
-        belief = np.einsum("it,ijt->jt", belief, effects[:, :, block])
-    for i in range(1, _BLOCK_FRAMES):
-        before[i] = advance(before[i - 1 : i], steps[i - 1])[0]
-    return before.transpose(2, 0, 3, 1).reshape(-1, n_trusts, 3)[:n]
-
-
-def expected_state(evidence: np.ndarray, trust: np.ndarray, offline: bool) -> np.ndarray:
-    """The mean of the posterior over −1, 0, +1, which minimises squared error.
-
-    `evidence` is (n_frames, 3) log-likelihoods; the result is (n_frames, n_trusts).
-    """
-    relative = np.maximum(evidence - evidence.max(axis=1, keepdims=True), -30)
-    likelihood = np.exp(relative[:, None] * trust[:, None])
-    belief = likelihood * _sweep(likelihood, _transitions(), np.array([0.25, 0.5, 0.25]))
-    if offline:
-        belief *= _sweep(likelihood[::-1], _transitions().T, np.ones(3))[::-1]
-    return belief @ STATES / belief.sum(axis=-1)
+#: Draws the weights of models that do alike towards each other, as a share of their power.
+_MIX_RIDGE = 0.1
 
 
 @dataclass(frozen=True)
 class _Fit:
-    #: (n_bands, n_components, n_channels), and the pattern of each.
+    """A model for each prior. Its features are each band's filters in turn."""
+
+    #: (n_bands, n_models, n_filters, n_channels), and the pattern of each.
     filters: np.ndarray
     patterns: np.ndarray
+    #: (n_models, 1, n_features): the mean log power.
     level: np.ndarray
+    #: (n_models, 3, n_features): each state's mean, and its discriminant.
     means: np.ndarray
     weights: np.ndarray
+
+
+def _spatial_filters(covariances: np.ndarray, prior: motor_areas.Prior) -> np.ndarray:
+    """(n_bands, n_filters, n_channels) from (n_bands, 3 states, n_channels, n_channels).
+
+    In turn they have less power in the first class than in the second, the reverse, less in the
+    first than at rest, and less in the second than at rest.
+    """
+    mean = covariances.mean(axis=1, keepdims=True)
+    ridge = linear.ridge_for(mean, _RIDGES[prior.name])
+    whiten = linear.whitener(mean + ridge)
+    first, rest, second = linear.tangent(covariances + ridge, whiten).swapaxes(0, 1)
+    side = prior.contrast(first - second)
+    contrasts = side, -side, (first - rest) * prior.weights, (second - rest) * prior.weights
+    lowest = [np.linalg.eigh(contrast)[1][..., :_FILTERS] for contrast in contrasts]
+    return np.concatenate(lowest, axis=-1).mT @ whiten[:, 0]
+
+
+def _levelled(log_power: np.ndarray, level: np.ndarray) -> np.ndarray:
+    """(n_models, n_frames, n_features) less a running mean that starts at the calibration's level.
+
+    A frame without signal, as in a gap, counts as an ordinary one and not as the deepest ERD.
+    """
+    silent = (log_power < np.log(2 * _SILENCE)).all(axis=-1, keepdims=True)
+    change, steps = np.where(silent, 0, log_power - level), _LEVEL_SECONDS * FRAMES_A_SECOND
+    known = 1 - np.exp(-np.arange(1, change.shape[1] + 1) / steps)[:, None]
+    return change - known.astype(np.float32) * filtering.fading_mean(change, steps, axis=1)
+
+
+def _discriminants(features: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The means and weights of a three-class LDA for each model."""
+    by_state = [features[:, target == state] for state in STATES]
+    means = np.stack([frames.mean(axis=1) for frames in by_state], axis=1)
+    noise = np.concatenate([frames - means[:, [i]] for i, frames in enumerate(by_state)], axis=1)
+    seconds = noise.shape[1] / FRAMES_A_SECOND
+    shrinkage = 0.05 + 0.85 / (1 + seconds / 500)
+    covariance = linear.shrunk(noise.mT @ noise / noise.shape[1], shrinkage)
+    return means, np.linalg.solve(covariance + 1e-12 * np.eye(means.shape[-1]), means.mT).mT
+
+
+def _mix(outputs: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Weights of at least 0 for held-out `outputs`, (n_frames, n_candidates) (Breiman 1996)."""
+    count = outputs.shape[1]
+    penalty = np.sqrt(_MIX_RIDGE * np.sum(outputs**2) / count + 1e-9) * np.eye(count)
+    weights = nnls(np.vstack([outputs, penalty]), np.r_[target, np.zeros(count)])[0]
+    weights = weights / weights.sum() if weights.any() else np.full(count, 1 / count)
+    mixed = outputs @ weights
+    return weights * np.clip(target @ mixed / (mixed @ mixed + 1e-9), 0.05, 1.1)
 
 
 class Uncued:
     description = (
         "Filter-bank CSP in four bands among the two classes and rest. Causal log power, less its "
         "slowly running level, feeds a three-class shrinkage LDA, and a hidden Markov model "
-        "filters that evidence. The output is the expected class. The weight of the evidence and "
-        "the output's gain are chosen for squared error by cross-validation on the calibration."
+        "gives the expected class. The output mixes three such models, whose spatial filters are "
+        "drawn to the hand areas, to the motor strip, or nowhere, for the least squared error in "
+        "cross-validation on the calibration."
     )
     causal = True
 
     def __init__(self, calibration: Calibration) -> None:
-        self.cal, sfreq, target = calibration, calibration.sfreq, calibration.target
-        self.bands = signals.below_nyquist(BANDS, sfreq)
-        self.hop = round(sfreq / _FRAMES_A_SECOND)
-        self.segments = np.vstack([stretches(target == state) for state in STATES])
-        n_channels, settle = len(calibration.picks), round(sfreq)
-        self.scatter = np.empty((len(self.segments), len(self.bands), n_channels, n_channels), "f4")
-        for chunk in np.array_split(np.argsort(self.segments[:, 0]), -(-len(self.segments) // 40)):
-            first = max(self.segments[chunk[0], 0] - settle, 0)
-            data = calibration.data[:, first : self.segments[chunk[-1], 1]]
-            for j, band in enumerate(self.bands):
-                passed = filtering.bandpass(data, band, sfreq)
-                for i, (start, stop) in zip(chunk, self.segments[chunk] - first, strict=True):
-                    self.scatter[i, j] = passed[:, start:stop] @ passed[:, start:stop].T
+        self.cal, sites = calibration, calibration.rec.sites[calibration.picks]
+        self.channels = motor_areas.nearest_channels(sites)
+        self.priors = motor_areas.priors(sites[self.channels])
+        self.bands = signals.below_nyquist(BANDS, calibration.sfreq)
+        self.hop = round(calibration.sfreq / FRAMES_A_SECOND)
+
+        # Each stretch of one state gets its covariances once, for all folds.
+        spans = np.vstack([self.cal.pieces(self.cal.target == state) for state in STATES])
+        self.spans = spans[np.argsort(spans[:, 0])]
+        self.states = self.cal.target[self.spans[:, 0]]
+        earliest = self.cal.segment_start(self.spans[:, 0])
+        lead = round(_LEAD_SECONDS * self.cal.sfreq)
+        self.spans[:, 0] = np.maximum(self.spans[:, 0] - lead, earliest)
+        size = len(self.channels)
+        self.scatter = np.empty((len(self.spans), len(self.bands), size, size), np.float32)
+        for rows in self.cal.batches(self.spans[:, 0]):
+            self._scatter(rows)
+
+    def _scatter(self, rows: np.ndarray) -> None:
+        """Fill in the sums of products of these spans, which lie in one segment."""
+        spans = self.spans[rows]
+        first = max(spans[0, 0] - round(self.cal.sfreq), self.cal.segment_start(spans[0, 0]))
+        data = self.cal.data[self.channels, first : spans[-1, 1]]
+        for j, band in enumerate(self.bands):
+            passed = filtering.bandpass(data, band, self.cal.sfreq)
+            for row, (start, stop) in zip(rows, spans - first, strict=True):
+                self.scatter[row, j] = passed[:, start:stop] @ passed[:, start:stop].T
 
     def _covariances(self, keep: np.ndarray) -> np.ndarray:
-        """(n_bands, 3, n_channels, n_channels). Unusually loud segments weigh less."""
-        start, stop = self.segments.T
-        power = np.einsum("sbcc->s", self.scatter) / (stop - start) + 1e-30
+        """(n_bands, 3, n_channels, n_channels). Unusually loud spans weigh less."""
+        start, stop = self.spans.T
+        power = self.scatter.diagonal(0, 2, 3).sum(axis=(1, 2)) / (stop - start) + 1e-30
         inside = keep[start] & keep[stop - 1]
         weights = inside / np.maximum(power / (2 * np.median(power[inside])), 1)
-        weights = weights * (self.cal.target[start] == STATES[:, None])
+        weights = weights * (self.states == STATES[:, None])  # (3, n_spans)
         weights /= (weights @ (stop - start))[:, None] + 1e-30
         return np.tensordot(weights.astype("f4"), self.scatter, 1).swapaxes(0, 1).astype(float)
 
-    def _log_power(self, filters: np.ndarray, data: np.ndarray) -> np.ndarray:
-        """(n_frames, n_features); frame i ends with sample (i + 1) · hop − 1."""
-        n, found = data.shape[1] // self.hop, []
-        sources = np.split(filters.reshape(-1, len(data)).astype("f4") @ data, len(filters))
-        for band, rows in zip(self.bands, sources, strict=True):
-            passed = filtering.bandpass(rows, band, self.cal.sfreq)[:, : n * self.hop]
-            frames = passed.reshape(len(rows), n, self.hop)
-            sums = np.einsum("cnh,cnh->cn", frames, frames).cumsum(axis=1, dtype=float)
-            recent = sums - np.pad(sums, ((0, 0), (_WINDOW_FRAMES, 0)))[:, :n]
-            found.append(np.log(recent / np.minimum(np.arange(1, n + 1), _WINDOW_FRAMES) + 1e-3))
-        return np.concatenate(found).T
-
-    def _levelled(self, features: np.ndarray, level: np.ndarray) -> np.ndarray:
-        """Less a running mean that starts at the calibration's `level`."""
-        steps = _LEVEL_SECONDS * _FRAMES_A_SECOND
-        known = 1 - np.exp(-np.arange(1, len(features) + 1) / steps)[:, None]
-        return features - level - known * filtering.fading_mean(features - level, steps, axis=0)
-
-    def _evidence(self, fit: _Fit, data: np.ndarray) -> np.ndarray:
-        features = self._levelled(self._log_power(fit.filters, data), fit.level)
-        return features @ fit.weights - np.sum(fit.means.T * fit.weights, axis=0) / 2
-
-    def _fit(self, keep: np.ndarray) -> _Fit:
-        covariances, contrast = self._covariances(keep), signals.contrast_filters
-        filters = np.array(
-            [
-                np.vstack([contrast(a, b)[[0, -1]], contrast(a, rest)[:2], contrast(b, rest)[:2]])
-                for a, rest, b in covariances
-            ]
-        )
-        kept = self._frames(keep)
-        features = self._log_power(filters, self.cal.data)[kept]
-        level, target = features.mean(axis=0), self._frames(self.cal.target)[kept]
-        features = self._levelled(features, level)
-        means = np.array([features[target == state].mean(axis=0) for state in STATES])
-        noise = np.vstack([features[target == s] - m for s, m in zip(STATES, means, strict=True)])
-        covariance = shrunk_covariance(noise.T @ noise / len(noise), _shrinkage(len(noise)))
-        weights = np.linalg.solve(covariance + 1e-12 * np.eye(len(level)), means.T)
-        return _Fit(filters, filters @ covariances.mean(axis=1), level, means, weights)
-
     def _frames(self, samples: np.ndarray) -> np.ndarray:
+        """The value at the end of each whole frame."""
         return samples[self.hop - 1 :: self.hop]
 
+    def _log_power(self, filters: np.ndarray, data: np.ndarray) -> np.ndarray:
+        """(n_models, n_frames, n_features) of an unbroken signal, (n_picks, n_samples)."""
+        (n_bands, n_models, n_filters, _), n_frames = filters.shape, data.shape[1] // self.hop
+        on_all = np.zeros((n_bands, n_models * n_filters, len(data)), np.float32)
+        on_all[..., self.channels] = filters.reshape(n_bands, n_models * n_filters, -1)
+        power = np.empty((n_models, n_frames, n_bands, n_filters), np.float32)
+        for j, band in enumerate(self.bands):
+            passed = filtering.bandpass(on_all[j] @ data, band, self.cal.sfreq)
+            frames = passed[:, : n_frames * self.hop].reshape(n_models, n_filters, -1, self.hop)
+            power[:, :, j] = (np.square(frames) @ np.full(self.hop, 1 / self.hop, "f4")).mT
+        return np.log(power + np.float32(_SILENCE)).reshape(n_models, n_frames, -1)
+
+    def _pieces(self, keep: np.ndarray) -> list[slice]:
+        return [slice(a, b) for a, b in self.cal.pieces(keep) if b - a >= self.hop]
+
+    def _fit(self, keep: np.ndarray) -> _Fit:
+        covariances, pieces = self._covariances(keep), self._pieces(keep)
+        filters = np.stack([_spatial_filters(covariances, prior) for prior in self.priors], axis=1)
+        patterns = filters @ covariances.mean(axis=1, keepdims=True)  # Haufe and others 2014
+        log_power = [self._log_power(filters, self.cal.data[:, piece]) for piece in pieces]
+        target = np.concatenate([self._frames(self.cal.target[piece]) for piece in pieces])
+        level = np.hstack(log_power)[:, ~np.isnan(target)].mean(axis=1, keepdims=True)
+        features = np.hstack([_levelled(part, level) for part in log_power])
+        return _Fit(filters, patterns, level, *_discriminants(features, target))
+
+    def _candidates(self, fit: _Fit, data: np.ndarray) -> np.ndarray:
+        """(n_frames, n_models · n_trusts): each model's expected state under each trust."""
+        features = _levelled(self._log_power(fit.filters, data), fit.level)
+        likelihood = features @ fit.weights.mT - (fit.means * fit.weights).sum(-1)[:, None] / 2
+        first, rest, second = likelihood.T[..., None]  # each (n_frames, n_models, 1)
+        task = ((first + second) / 2 - rest) * _TRUSTS[:, 0]
+        side = (second - first) / 2 * _TRUSTS[:, 1]
+        evidence = np.stack([task - side, np.zeros_like(task), task + side], axis=-1)
+        return expected_state(evidence.reshape(len(evidence), -1, 3), offline=not self.causal)
+
     def fit(self, keep: np.ndarray) -> None:
-        self.final, evidence = self._fit(keep), np.zeros((len(keep) // self.hop, 3))
+        self.final = self._fit(keep)
+        outputs, targets = [np.empty((0, len(self.priors) * len(_TRUSTS)))], [np.empty(0)]
         for rest, block in self.cal.folds(keep, _INNER_FOLDS):
-            first, last = block.start // self.hop, block.stop // self.hop
-            if self.cal.has_classes(rest):
-                data = self.cal.data[:, first * self.hop : last * self.hop]
-                evidence[first:last] = self._evidence(self._fit(rest), data)
-        kept = self._frames(keep)
-        outputs = expected_state(evidence[kept], _TRUST, not self.causal)
-        target = self._frames(self.cal.target)[kept]
-        outputs, target = outputs[~np.isnan(target)], target[~np.isnan(target)]
-        gains = np.clip(target @ outputs / (np.sum(outputs**2, axis=0) + 1e-9), 0.05, 1.1)
-        best = np.mean((outputs * gains - target[:, None]) ** 2, axis=0).argmin()
-        self.trust, self.gain = _TRUST[[best]], gains[best]
+            if not self.cal.has_classes(rest):
+                continue
+            fit, held = self._fit(rest), np.zeros_like(keep)
+            held[block] = keep[block]
+            for piece in self._pieces(held):
+                outputs.append(self._candidates(fit, self.cal.data[:, piece]))
+                targets.append(self._frames(self.cal.target[piece]))
+        target = np.concatenate(targets)
+        self.mix = _mix(np.vstack(outputs)[~np.isnan(target)], target[~np.isnan(target)])
 
     def output(self, data: np.ndarray) -> np.ndarray:
-        state = expected_state(self._evidence(self.final, data), self.trust, not self.causal)[:, 0]
-        at = self._frames(np.arange(data.shape[1]))
-        return filtering.held(np.clip(self.gain * state, -1, 1), at, data.shape[1])
+        n_samples = data.shape[1]
+        if n_samples < self.hop:
+            return np.zeros(n_samples)
+        state = np.clip(self._candidates(self.final, data) @ self.mix, -1, 1)
+        return filtering.held(state, self._frames(np.arange(n_samples)), n_samples)
 
     def learned(self) -> Learned:
+        """Of the model that counts most: each band's share, and the patterns of the best band."""
         fit, (first, second) = self.final, self.cal.rec.classes
-        means, weights = fit.means - fit.means.mean(axis=0), fit.weights.T
-        shares = (means * (weights - weights.mean(axis=0))).sum(axis=0)
-        shares = np.maximum(shares.reshape(len(self.bands), -1).sum(axis=1), 0)
+        model = self.mix.reshape(len(self.priors), -1).sum(axis=1).argmax()
+        means, weights = (v[model] - v[model].mean(axis=0) for v in (fit.means, fit.weights))
+        shares = (means * weights).sum(axis=0).reshape(len(self.bands), -1).sum(axis=1)
+        shares = np.maximum(shares, 0)
         band, patterns = shares.argmax(), {}
-        rows = 0, 1, 2, len(fit.filters[0]) // 2 + 1  # the best of each contrast in `_fit`
         contrasts = (first, second), (second, first), (first, "rest"), (second, "rest")
-        for row, (weak, strong) in zip(rows, contrasts, strict=True):
-            values = fit.patterns[band, row]
-            values = values * np.sign(values[np.abs(values).argmax()])
+        for (weak, strong), rows in zip(
+            contrasts, np.split(fit.patterns[band, model], len(contrasts)), strict=True
+        ):
+            values = rows[0] * np.sign(rows[0, np.abs(rows[0]).argmax()])
             name = f"{weak} < {strong}, {signals.band_name(self.bands[band])}"
-            patterns[name] = signals.as_pattern(self.cal.rec, self.cal.picks, values)
-        names = map(signals.band_name, self.bands)
-        return Learned(patterns, dict(zip(names, (shares / shares.sum()).tolist(), strict=True)))
+            patterns[name] = signals.as_pattern(self.cal.rec, self.cal.picks[self.channels], values)
+        names, shares = map(signals.band_name, self.bands), shares / (shares.sum() or 1)
+        return Learned(patterns, dict(zip(names, shares.tolist(), strict=True)))
 
 
 class Smoothed(Uncued):

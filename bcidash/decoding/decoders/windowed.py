@@ -1,10 +1,11 @@
 """Any scikit-learn classifier on a sliding window: the baselines, and a user's own."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, Self
 
 import numpy as np
 from pyriemann.spatialfilters import CSP
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -17,6 +18,7 @@ from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 
 _BATCH_VALUES = 2**22
+_STREAM_WINDOW_SECONDS = 1.5
 
 
 def _log_variance(windows: np.ndarray) -> np.ndarray:
@@ -29,12 +31,29 @@ def _covariances(windows: np.ndarray) -> np.ndarray:
     return covariances + (1e-4 * size + 1e-12) * np.eye(windows.shape[1])
 
 
-def baseline(n_channels: int) -> tuple[Pipeline, str]:
-    """The textbook decoder, and what it is called."""
+class _AgainstRest(TransformerMixin, BaseEstimator):
+    """The log power of CSP filters for each class against rest, from covariances."""
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        self.csps_ = [CSP(4).fit(X[y != other], y[y != other]) for other in (1, -1)]
+        self.patterns_ = np.vstack([csp.patterns_[:2] for csp in self.csps_])
+        return self
+
+    def transform(self, X: np.ndarray) -> np.ndarray:
+        return np.hstack([csp.transform(X) for csp in self.csps_])
+
+
+def baseline(n_channels: int, *, with_rest: bool = False) -> tuple[Pipeline, str]:
+    """The textbook decoder (Blankertz and others 2008), and what it is called."""
     lda = LinearDiscriminantAnalysis("lsqr", "auto")
+    lda_name = "three-class LDA" if with_rest else "LDA"
     if n_channels <= 6:
-        return make_pipeline(FunctionTransformer(_log_variance), lda), "Log band power and LDA"
-    return make_pipeline(FunctionTransformer(_covariances), CSP(6), lda), "CSP (6 filters) and LDA"
+        steps = [FunctionTransformer(_log_variance)]
+        return make_pipeline(*steps, lda), f"Log band power and {lda_name}"
+    csp, csp_name = CSP(6), "CSP (6 filters)"
+    if with_rest:
+        csp, csp_name = _AgainstRest(), "CSP of each class against rest (4 filters each)"
+    return make_pipeline(FunctionTransformer(_covariances), csp, lda), f"{csp_name} and {lda_name}"
 
 
 class _Windowed:
@@ -61,7 +80,8 @@ class _Windowed:
 
     def _decide(self, windows: np.ndarray) -> np.ndarray:
         if hasattr(self.model, "predict_proba"):
-            return 2 * self.model.predict_proba(windows)[:, 1] - 1
+            probabilities = self.model.predict_proba(windows)
+            return probabilities[:, -1] - probabilities[:, 0]
         if hasattr(self.model, "decision_function"):
             return np.tanh(self.model.decision_function(windows))
         return np.clip(self.model.predict(windows), -1, 1)
@@ -80,70 +100,79 @@ class _Windowed:
 class WindowedTrials(_Windowed):
     """Trained on windows in the task, and applied every 1/8 s; or once, to a short epoch."""
 
-    def __init__(self, rec: Recording, estimator: Any, title: str, band: Interval | None) -> None:
-        n = len(rec.offsets)
+    def __init__(self, rec: Recording, estimator: Any, band: Interval | None) -> None:
+        n, (estimator, title) = len(rec.offsets), _named(estimator, len(rec.good))
         self.length = min(round(rec.sfreq), n) if rec.paradigm.scored else n
         super().__init__(rec, estimator, title, band, round(self.length / rec.sfreq, 2))
         self.ends = np.arange(n, self.length - 1, -max(round(rec.sfreq / 8), 1))[::-1]
 
+    def prepare(self, data: np.ndarray) -> np.ndarray:
+        return self._filtered(data, self.rec.sfreq)
+
     def fit(self, data: np.ndarray, labels: np.ndarray, cues: np.ndarray) -> None:
         start, stop = self.rec.paradigm.task
         ends = self.ends[during(self.rec.times[self.ends - 1], (start + 1, stop))][::4]
-        ends, data = ends if ends.size else self.ends[-1:], self._filtered(data, self.rec.sfreq)
+        ends = ends if ends.size else self.ends[-1:]
         windows = np.concatenate([data[..., end - self.length : end] for end in ends])
         self._train(windows, np.tile(labels, len(ends)))
 
     def output(self, data: np.ndarray, cues: np.ndarray) -> np.ndarray:
-        data = self._filtered(data, self.rec.sfreq)
         values = [self._decide(data[..., end - self.length : end]) for end in self.ends]
         return filtering.held(np.array(values).T, self.ends - 1, data.shape[-1])
 
 
 class WindowedStream(_Windowed):
-    """Trained on the two classes, applied every 1/4 s, and scaled for least squared error."""
+    """Trained on a window each second, applied every 1/4 s, and scaled for least squared error.
 
-    def __init__(
-        self, calibration: Calibration, estimator: Any, title: str, band: Interval | None
-    ) -> None:
-        super().__init__(calibration.rec, estimator, title, band, 1.5)
+    The baseline learns rest as a third class. A user's classifier gets only the two classes.
+    """
+
+    def __init__(self, calibration: Calibration, estimator: Any, band: Interval | None) -> None:
+        self.with_rest = estimator is None
+        estimator, title = _named(estimator, len(calibration.picks), with_rest=True)
+        super().__init__(calibration.rec, estimator, title, band, _STREAM_WINDOW_SECONDS)
         self.cal, self.picks = calibration, calibration.picks
-        self.length, self.hop = round(1.5 * calibration.sfreq), round(calibration.sfreq / 4)
+        self.length = round(_STREAM_WINDOW_SECONDS * calibration.sfreq)
+        self.hop = round(calibration.sfreq / 4)
 
-    def _windows(self, data: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    def _windows(self, data: np.ndarray, ends: np.ndarray, earliest: int = 0) -> np.ndarray:
         """Filtered from 2 s before the first window, by when a band-pass has settled."""
-        first = max(ends[0] - self.length - round(2 * self.cal.sfreq), 0)
+        first = max(ends[0] - self.length - round(2 * self.cal.sfreq), earliest)
         data = self._filtered(data[:, first : ends[-1]], self.cal.sfreq)
         return np.array([data[:, end - self.length : end] for end in ends - first])
 
-    def _slide(self, data: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        size = max(_BATCH_VALUES // (len(data) * self.length), 1)
-        batches = [ends[i : i + size] for i in range(0, len(ends), size)]
-        return np.concatenate([[], *(self._decide(self._windows(data, b)) for b in batches)])
+    def _calibration_windows(self, ends: np.ndarray) -> Iterator[np.ndarray]:
+        for rows in self.cal.batches(ends - 1):
+            earliest = int(self.cal.segment_start(ends[rows[0]] - 1))
+            yield self._windows(self.cal.data, ends[rows], earliest)
 
     def fit(self, keep: np.ndarray) -> None:
-        ends, target = np.arange(self.length, len(keep), 4 * self.hop), self.cal.target
-        ends = ends[keep[ends - 1] & keep[ends - self.length] & ~np.isnan(target[ends - 1])]
-        # Windows that began at least 0.5 s into the imagery.
-        task = ends[np.abs(target[ends - 1] + target[ends - 1 - 4 * self.hop]) == 2]
-        task = task if len(set(target[task - 1])) == 2 else ends[target[ends - 1] != 0]
-        batches = np.array_split(task, -(-len(task) // 32))
-        windows = np.concatenate([self._windows(self.cal.data, batch) for batch in batches])
-        self._train(windows, target[task - 1].astype(int))
-        outputs = self._slide(self.cal.data, ends)
+        target, second = self.cal.target, 4 * self.hop
+        pieces = self.cal.pieces(keep)
+        ends = np.concatenate([np.arange(a + self.length, b + 1, second) for a, b in pieces])
+        ends = ends[~np.isnan(target[ends - 1])]
+        states = {-1, 0, 1} if self.with_rest else {-1, 1}
+        wanted = ends[np.isin(target[ends - 1], list(states))]
+        if set(target[wanted - 1]) != states:
+            cause = f"too little of it is unbroken for windows of {_STREAM_WINDOW_SECONDS:g} s"
+            raise self.rec.error(cause, 'Use the decoder "uncued", or a longer recording')
+        # Windows that began at least 0.5 s after the state did, if there are enough.
+        settled = wanted[target[wanted - 1] == target[wanted - 1 - second]]
+        wanted = settled if set(target[settled - 1]) == states else wanted
+        windows = np.concatenate(list(self._calibration_windows(wanted)))
+        self._train(windows, target[wanted - 1].astype(int))
+        outputs = np.concatenate([self._decide(part) for part in self._calibration_windows(ends)])
         self.gain = np.clip(target[ends - 1] @ outputs / (outputs @ outputs + 1e-9), 0.05, 1)
 
     def output(self, data: np.ndarray) -> np.ndarray:
         ends = np.arange(self.length, data.shape[1] + 1, self.hop)
-        return filtering.held(self.gain * self._slide(data, ends), ends - 1, data.shape[1])
+        size = max(_BATCH_VALUES // (len(data) * self.length), 1)
+        batches = [ends[i : i + size] for i in range(0, len(ends), size)]
+        values = np.concatenate([[], *(self._decide(self._windows(data, b)) for b in batches)])
+        return filtering.held(self.gain * values, ends - 1, data.shape[1])
 
 
-def _named(estimator: Any, n_channels: int) -> tuple[Any, str]:
-    return baseline(n_channels) if estimator is None else (estimator, estimator_name(estimator))
-
-
-def on_trials(rec: Recording, estimator: Any, band: Interval | None) -> WindowedTrials:
-    return WindowedTrials(rec, *_named(estimator, len(rec.good)), band)
-
-
-def on_stream(cal: Calibration, estimator: Any, band: Interval | None) -> WindowedStream:
-    return WindowedStream(cal, *_named(estimator, len(cal.picks)), band)
+def _named(estimator: Any, n_channels: int, *, with_rest: bool = False) -> tuple[Any, str]:
+    if estimator is None:
+        return baseline(n_channels, with_rest=with_rest)
+    return estimator, estimator_name(estimator)

@@ -11,8 +11,8 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.pipeline import Pipeline
 
 from bcidash._paradigm import Interval
-from bcidash.decoding.decoders import movement, signals
-from bcidash.decoding.pipelines.motor_prior import MotorPrior, distance_to_motor_strip
+from bcidash.decoding.decoders import motor_areas, movement, signals
+from bcidash.decoding.pipelines.motor_prior import MotorPrior
 from bcidash.decoding.pipelines.readiness import Readiness, SlowWaveAndRhythm
 
 if TYPE_CHECKING:
@@ -25,8 +25,6 @@ DESCRIPTION = (
 )
 #: They overlap, so that a rhythm lies well inside one, wherever the person has it.
 BANDS = ((7.0, 11.0), (10.0, 14.5), (14.0, 22.0), (19.0, 30.0), (8.0, 30.0))
-#: The time of a fit grows with the cube of this, and far channels mostly add eyes and muscles.
-_MOST_CHANNELS = 48
 _NARROWEST_HZ = 2.0
 #: The share of the window at each end over which it fades.
 _TAPER = 0.1
@@ -76,14 +74,6 @@ def _bands(sfreq: float, chosen: Interval | None) -> list[Interval]:
     return list(dict.fromkeys([*wide, (chosen[0], chosen[1])]))
 
 
-def _picks(sites: np.ndarray) -> np.ndarray:
-    """All channels; or, of many whose sites are known, those nearest the motor strip."""
-    distance = distance_to_motor_strip(sites).round(3)
-    if np.isfinite(distance).sum() <= _MOST_CHANNELS:
-        return np.arange(len(sites))
-    return np.flatnonzero(distance <= np.sort(distance)[_MOST_CHANNELS - 1])
-
-
 def make(setting: Setting) -> Pipeline:
     """Two steps, of which the first learns nothing. It takes whole, unfiltered trials."""
     start, stop = np.searchsorted(setting.times, np.subtract(setting.window, 0.25 / setting.sfreq))
@@ -92,6 +82,6 @@ def make(setting: Setting) -> Pipeline:
         band = setting.band or signals.below_nyquist((movement.BAND,), setting.sfreq)[0]
         summary = SlowWaveAndRhythm(setting.sfreq, samples, band, with_slow=setting.band is None)
         return Pipeline([("summary", summary), ("model", Readiness(band))])
-    bands, picks = _bands(setting.sfreq, setting.band), _picks(setting.sites)
+    bands, picks = _bands(setting.sfreq, setting.band), motor_areas.nearest_channels(setting.sites)
     spectra = CrossSpectra(setting.sfreq, samples, bands, picks)
     return Pipeline([("summary", spectra), ("model", MotorPrior(setting.sites, bands, picks))])

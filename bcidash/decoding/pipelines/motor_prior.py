@@ -5,21 +5,16 @@ Thirty trials cannot tell which of thousands of covariances matter. A Bayesian l
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from bcidash._paradigm import Interval
-from bcidash.decoding.decoders import linear, signals
+from bcidash.decoding.decoders import linear, motor_areas, signals
 
-#: The right hand area, just behind C4, and a prior's reach around it, in `Recording.sites`.
-_HAND, _REACH = (0.42, -0.04), 0.18
-#: What is left of a channel's prior weight far from the motor areas.
-_FLOOR = 0.02
-#: How much one hand's effect is expected to be the other's mirror image.
-_MIRRORED = 1 / 3
+#: How likely each of `motor_areas.priors` is beforehand. Most recordings are of the two hands.
+_ODDS = {"anywhere": 1, "motor strip": 1, "hand areas": 3}
 #: Added to each channel's power, as a share of the median channel's.
 _RIDGE = 0.04
 #: The labels' noise, as a share of the prior variance of the output.
@@ -28,66 +23,25 @@ _NOISE = 1.0
 _TRUSTS = (0.0, 0.5, 1.0)
 
 
-def distance_to_motor_strip(sites: np.ndarray) -> np.ndarray:
-    """From each of `sites`, (n_channels, 2), to the line between the two hand areas."""
-    return np.hypot(np.maximum(np.abs(sites[:, 0]) - _HAND[0], 0), sites[:, 1] - _HAND[1])
-
-
-@dataclass(frozen=True)
-class _Prior:
-    """One idea of where the classes differ."""
-
-    odds: float
-    #: (n_channels, n_channels): how much each covariance is expected to matter.
-    weights: np.ndarray
-    #: Each channel's partner on the other side, or −1; None if the idea has no sides.
-    mirror: np.ndarray | None = None
-
-    def features(self, tangents: np.ndarray) -> np.ndarray:
-        """Weighted, and of length 1 in each band, so that a loud trial counts like any other."""
-        weighted = tangents * self.weights
-        if self.mirror is not None:
-            paired = self.mirror >= 0
-            image = weighted[..., self.mirror[:, None], self.mirror]
-            weighted -= np.float32(_MIRRORED) * np.outer(paired, paired) * image
-        weighted /= np.linalg.norm(weighted, axis=(-2, -1), keepdims=True) + 1e-12
-        return weighted.reshape(len(weighted), -1)
-
-
-def _priors(sites: np.ndarray) -> list[_Prior]:
-    """Anywhere; the whole motor strip, for feet and tongue; the two hand areas, in opposition."""
-    anywhere = _Prior(1, np.ones((len(sites), len(sites)), np.float32))
-    if np.isnan(sites).all():
-        return [anywhere]
-
-    def around(distance: np.ndarray) -> np.ndarray:
-        nearness = np.nan_to_num(np.exp(-0.5 * (distance / _REACH) ** 2))
-        return np.sqrt(np.outer(nearness + _FLOOR, nearness + _FLOOR), dtype=np.float32)
-
-    to_hand = np.hypot(np.abs(sites[:, 0]) - _HAND[0], sites[:, 1] - _HAND[1])
-    to_image = np.nan_to_num(np.linalg.norm(sites[:, None] * [-1, 1] - sites, axis=2), nan=np.inf)
-    mirror = np.where(to_image.min(axis=1) < _REACH / 3, to_image.argmin(axis=1), -1)
-    strip = _Prior(1, around(distance_to_motor_strip(sites)))
-    return [anywhere, strip, _Prior(3, around(to_hand), mirror)]
+def _length(matrices: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(matrices, axis=(-2, -1), keepdims=True) + np.float32(1e-12)
 
 
 class _Person:
     """All that is made of one person's training trials before their labels are looked at."""
 
-    def __init__(self, covariances: np.ndarray, priors: list[_Prior]) -> None:
+    def __init__(self, covariances: np.ndarray, priors: list[motor_areas.Prior]) -> None:
         # Each trial adds its shape to the mean, but not its loudness.
         power = linear.mean_power(covariances).astype(float) + 1e-30
         mean = (covariances / power).mean(axis=0) * np.median(power, axis=0)
-        typical = np.median(mean.diagonal(0, 1, 2), axis=1)[:, None, None]
-        ridge = (_RIDGE * typical + 1e-4 * linear.mean_power(mean) + 1e-30) * np.eye(mean.shape[1])
-        self.priors, self.ridge, self.whiten = priors, ridge, linear.whitener(mean + ridge)
+        self.priors, self.ridge = priors, linear.ridge_for(mean, _RIDGE)
+        self.whiten = linear.whitener(mean + self.ridge)
         tangents = self._tangents(covariances)
         self.centre = tangents.mean(axis=0)
         features = self._weighted(tangents)
         self.mean = features.mean(axis=1, keepdims=True)
         features -= self.mean
-        self.size = np.linalg.norm(features, axis=(1, 2), keepdims=True) / len(tangents) ** 0.5
-        self.size += 1e-12
+        self.size = _length(features) / len(tangents) ** 0.5
         #: (n_priors, n_trials, n_features), centred, with a mean squared length of 1.
         self.trained = features / self.size
 
@@ -95,7 +49,9 @@ class _Person:
         return linear.tangent(covariances + self.ridge, self.whiten).astype(np.float32)
 
     def _weighted(self, tangents: np.ndarray) -> np.ndarray:
-        return np.array([prior.features(tangents - self.centre) for prior in self.priors])
+        """Of length 1 in each band, so that a loud trial counts like any other."""
+        weighted = np.array([prior.contrast(tangents - self.centre) for prior in self.priors])
+        return (weighted / _length(weighted)).reshape(len(self.priors), len(tangents), -1)
 
     def features(self, covariances: np.ndarray) -> np.ndarray:
         """Other trials, in the form of `trained`."""
@@ -107,14 +63,10 @@ def _sharpened(weights: np.ndarray) -> np.ndarray:
 
     Few sources carry the effect. As in CSP, the strongest eigenvectors are they, the rest noise.
     """
-
-    def length(matrices: np.ndarray) -> np.ndarray:
-        return np.linalg.norm(matrices, axis=(-2, -1), keepdims=True) + np.float32(1e-12)
-
-    unit = weights / length(weights)
+    unit = weights / _length(weights)
     cube = unit @ unit @ unit
-    mean = unit + cube / length(cube)
-    return mean * length(weights) / length(mean)
+    mean = unit + cube / _length(cube)
+    return mean * _length(weights) / _length(mean)
 
 
 def _regress(
@@ -160,7 +112,7 @@ class MotorPrior(ClassifierMixin, BaseEstimator):
         self.sites, self.bands, self.picks = sites, bands, picks
 
     def _person(self, covariances: np.ndarray) -> _Person:
-        return _Person(covariances, _priors(self.sites[self.picks]))
+        return _Person(covariances, motor_areas.priors(self.sites[self.picks]))
 
     def fit_others(self, others: Iterable[tuple[np.ndarray, np.ndarray]]) -> Self:
         """Expect the mean weights of other people, each seen from their own mean covariance."""
@@ -179,7 +131,7 @@ class MotorPrior(ClassifierMixin, BaseEstimator):
         if hasattr(self, "shared_"):
             expected = self.shared_ * np.array(_TRUSTS, np.float32)[:, None]
         weights, evidence = _regress(person.trained, signs, expected)
-        evidence += np.log([[prior.odds] for prior in person.priors])
+        evidence += np.log([[_ODDS[prior.name]] for prior in person.priors])
         belief = np.exp(evidence - np.logaddexp.reduce(evidence, axis=0))
         matrices = _sharpened(weights.reshape(*belief.shape, *person.centre.shape))
         return matrices.reshape(weights.shape) * belief[..., None].astype(np.float32)
