@@ -146,23 +146,43 @@ class WindowedStream(_Windowed):
             earliest = int(self.cal.segment_start(ends[rows[0]] - 1))
             yield self._windows(self.cal.data, ends[rows], earliest)
 
-    def fit(self, keep: np.ndarray) -> None:
-        target, second = self.cal.target, 4 * self.hop
+    def _ends(self, keep: np.ndarray) -> np.ndarray:
+        """The end of a window for each scored second under the mask."""
         pieces = self.cal.pieces(keep)
-        ends = np.concatenate([np.arange(a + self.length, b + 1, second) for a, b in pieces])
-        ends = ends[~np.isnan(target[ends - 1])]
-        states = {-1, 0, 1} if self.with_rest else {-1, 1}
-        wanted = ends[np.isin(target[ends - 1], list(states))]
-        if set(target[wanted - 1]) != states:
+        ends = np.concatenate([np.arange(a + self.length, b + 1, 4 * self.hop) for a, b in pieces])
+        return ends[~np.isnan(self.cal.target[ends - 1])]
+
+    def _learn(self, ends: np.ndarray) -> bool:
+        """Train on the windows that end there, if they have every state to learn."""
+        target, states = self.cal.target, {-1, 0, 1} if self.with_rest else {-1, 1}
+        ends = ends[np.isin(target[ends - 1], list(states))]
+        # Windows that began at least 0.5 s after their state did, if there are enough.
+        settled = ends[target[ends - 1] == target[ends - 1 - 4 * self.hop]]
+        for chosen in (settled, ends):
+            labels = target[chosen - 1].astype(int)
+            if all(np.sum(labels == state) >= 2 for state in states):
+                self._train(np.concatenate(list(self._calibration_windows(chosen))), labels)
+                return True
+        return False
+
+    def _apply(self, ends: np.ndarray) -> np.ndarray:
+        return np.concatenate([self._decide(part) for part in self._calibration_windows(ends)])
+
+    def fit(self, keep: np.ndarray) -> None:
+        ends = self._ends(keep)
+        outputs = np.full(len(ends), np.nan)
+        # CSP is far too sure of the windows that it was fitted to, so its scale comes from
+        # held-out ones. A user's classifier may be slow, and is fitted once.
+        for rest, block in self.cal.folds(keep, 3) if self.with_rest else ():
+            held = (ends > block.start) & (ends <= block.stop)
+            if held.any() and self._learn(ends[rest[ends - 1] & rest[ends - self.length]]):
+                outputs[held] = self._apply(ends[held])
+        if not self._learn(ends):
             cause = f"too little of it is unbroken for windows of {_STREAM_WINDOW_SECONDS:g} s"
             raise self.rec.error(cause, 'Use the decoder "uncued", or a longer recording')
-        # Windows that began at least 0.5 s after the state did, if there are enough.
-        settled = wanted[target[wanted - 1] == target[wanted - 1 - second]]
-        wanted = settled if set(target[settled - 1]) == states else wanted
-        windows = np.concatenate(list(self._calibration_windows(wanted)))
-        self._train(windows, target[wanted - 1].astype(int))
-        outputs = np.concatenate([self._decide(part) for part in self._calibration_windows(ends)])
-        self.gain = np.clip(target[ends - 1] @ outputs / (outputs @ outputs + 1e-9), 0.05, 1)
+        outputs = self._apply(ends) if np.isnan(outputs).all() else np.nan_to_num(outputs)
+        target = self.cal.target[ends - 1]
+        self.gain = np.clip(target @ outputs / (outputs @ outputs + 1e-9), 0.05, 1)
 
     def output(self, data: np.ndarray) -> np.ndarray:
         ends = np.arange(self.length, data.shape[1] + 1, self.hop)
