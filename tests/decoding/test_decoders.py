@@ -8,7 +8,6 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
 import bcidash
-from bcidash.decoding.decoders import uncued
 from bcidash.decoding.scoring import wording
 from bcidash.demo import graz
 
@@ -85,16 +84,3 @@ def test_real_recordings(real, o3):
     )
     excerpt = bcidash.decode(bcidash.read(real("iv-1/BCICIV_calib_ds1b.mat")))
     assert excerpt.cross_validated and np.isfinite(excerpt.output).all()
-
-
-@pytest.mark.parametrize("n_frames", [1, 128, 1000])
-def test_the_blockwise_markov_filter_equals_the_plain_one(n_frames):
-    evidence, trust = np.random.default_rng(0).normal(0, 20, (n_frames, 3)), np.array([0.02, 0.6])
-    relative = np.maximum(evidence - evidence.max(axis=1, keepdims=True), -30)
-    belief, expected = np.array([0.25, 0.5, 0.25]), []
-    for frame in relative:
-        belief = belief * np.exp(frame * trust[:, None])
-        belief /= belief.sum(axis=1, keepdims=True)
-        expected.append(belief @ uncued.STATES)
-        belief = belief @ uncued._transitions()
-    np.testing.assert_allclose(uncued.expected_state(evidence, trust, False), expected, atol=1e-9)

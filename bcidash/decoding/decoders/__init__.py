@@ -53,7 +53,7 @@ _CUED, _UNCUED = (TIME_COURSE,), (CONTINUOUS, AFTER_CUE)
 DECODERS = (
     Decoder("accumulating", "accumulating.Accumulating", "accumulating", _CUED),
     Decoder("sliding", "windowed.WindowedTrials", "accumulating", baseline=True, sliding=True),
-    Decoder("adaptive", "accumulating.Adaptive", "accumulating", (CONTINUOUS, *_CUED)),
+    Decoder("adaptive", "adaptive.Adaptive", "accumulating", (CONTINUOUS, *_CUED)),
     Decoder("movement", "movement.Movement", "movement"),
     Decoder("slow-wave", "movement.SlowWave", "movement", baseline=True),
     Decoder("uncued", "uncued.Uncued", "uncued", _UNCUED, stream=True),

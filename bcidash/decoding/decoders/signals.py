@@ -7,6 +7,9 @@ from bcidash._paradigm import Interval
 from bcidash.decoding.decoders import linear
 from bcidash.recording import Recording
 
+#: As a share of the mean power.
+_RIDGE = 0.02
+
 
 def band_name(band: Interval) -> str:
     return f"{band[0]:g}–{band[1]:g} Hz"
@@ -24,14 +27,13 @@ def two_classes(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return classes, 2.0 * index - 1
 
 
-def contrast_filters(first: np.ndarray, second: np.ndarray, ridge: float = 0.02) -> np.ndarray:
+def contrast_filters(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """Common spatial patterns' filters as rows, from least to most power in `first`.
 
-    `ridge`, a share of the mean power, keeps them off directions with hardly any
-    (Lotte and Guan 2011).
+    A ridge keeps them off directions with hardly any power (Lotte and Guan 2011).
     """
     total = first + second
-    floor = (ridge * linear.mean_power(total) + 1e-30) * np.eye(len(total))
+    floor = (_RIDGE * linear.mean_power(total) + 1e-30) * np.eye(len(total))
     return linalg.eigh(first + floor, total + 2 * floor)[1].T
 
 
