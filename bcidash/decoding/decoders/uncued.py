@@ -84,6 +84,21 @@ def _discriminants(features: np.ndarray, target: np.ndarray) -> tuple[np.ndarray
     return means, np.linalg.solve(covariance + 1e-12 * np.eye(means.shape[-1]), means.mT).mT
 
 
+def _tempered(features: np.ndarray, means: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The states' log-likelihoods under each of `_TRUSTS`, (n_frames, n_models, n_trusts, 3).
+
+    The LDA's log-likelihood has a part along the line through the two classes' means, and a part
+    across it, which only tells imagery from rest. Each gets its own trust.
+    """
+    whole = features @ weights.mT - (means * weights).sum(axis=-1)[:, None] / 2
+    line = (weights[:, 2] - weights[:, 0])[..., None]  # (n_models, n_features, 1)
+    frames, states = features @ line, (means @ line).mT  # where each lies on it
+    variance = states[..., 2:] - states[..., :1] + 1e-9
+    along = (frames * states - states**2 / 2) / variance
+    parts = np.stack([whole - along, along], axis=-2)  # (n_models, n_frames, 2, 3)
+    return _TRUSTS @ parts.swapaxes(0, 1)
+
+
 def _mix(outputs: np.ndarray, target: np.ndarray) -> np.ndarray:
     """Weights of at least 0 for held-out `outputs`, (n_frames, n_candidates) (Breiman 1996)."""
     count = outputs.shape[1]
@@ -175,11 +190,7 @@ class Uncued:
     def _candidates(self, fit: _Fit, data: np.ndarray) -> np.ndarray:
         """(n_frames, n_models · n_trusts): each model's expected state under each trust."""
         features = _levelled(self._log_power(fit.filters, data), fit.level)
-        likelihood = features @ fit.weights.mT - (fit.means * fit.weights).sum(-1)[:, None] / 2
-        first, rest, second = likelihood.T[..., None]  # each (n_frames, n_models, 1)
-        task = ((first + second) / 2 - rest) * _TRUSTS[:, 0]
-        side = (second - first) / 2 * _TRUSTS[:, 1]
-        evidence = np.stack([task - side, np.zeros_like(task), task + side], axis=-1)
+        evidence = _tempered(features, fit.means, fit.weights)
         return expected_state(evidence.reshape(len(evidence), -1, 3), offline=not self.causal)
 
     def fit(self, keep: np.ndarray) -> None:
