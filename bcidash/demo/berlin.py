@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bcidash.datasets import ii_4
-from bcidash.datasets.iv_1 import STEP_MICROVOLTS
+from bcidash.datasets.berlin import STEP_MICROVOLTS
 from bcidash.datasets.iv_1_target import TARGET_RATE, TRANSIENT
 from bcidash.datasets.positions import berlin_cap, standard_sites
 from bcidash.demo.brain import Brain, Task, simulate
@@ -14,6 +14,10 @@ from bcidash.demo.formats import write_mat, write_text
 from bcidash.demo.head import make_head
 
 _RATE = 100
+
+
+def _rate_suffix(sfreq: int) -> str:
+    return "_1000Hz" if sfreq == 1000 else ""
 
 
 def _upsample(signal: np.ndarray, sfreq: int) -> np.ndarray:
@@ -84,7 +88,7 @@ def write_iv_1(
     brain = Brain(make_head(sites, rng), rng.uniform(10, 12), difficulty)
     nfo = {"fs": sfreq, "classes": classes, "clab": list(berlin_cap())}
     nfo |= {"xpos": sites[:, 0], "ypos": sites[:, 1]}
-    name = f"ds1{subject}" + "_1000Hz" * (sfreq == 1000)
+    name = f"ds1{subject}{_rate_suffix(sfreq)}"
 
     number = np.arange(n_trials)
     cues = 2090 + 800 * number + 2150 * (number // 15)
@@ -123,7 +127,7 @@ def write_ii_4(
     eeg = _upsample(simulate(brain, tasks, (presses[-1] + 3) * _RATE, _RATE, rng), sfreq)
     samples = presses[:, None] * sfreq - round(0.13 * sfreq) + np.arange(1 - sfreq // 2, 1)
     trials = np.round(eeg[:, samples].astype(float).swapaxes(0, 1), 1)
-    train, test, rate = trials[:n_train], trials[n_train:], "_1000Hz" * (sfreq == 1000)
+    train, test, rate = trials[:n_train], trials[n_train:], _rate_suffix(sfreq)
     if text:
         tables = {
             "train": np.column_stack([labels[:n_train], train.reshape(n_train, -1)]),

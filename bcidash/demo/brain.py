@@ -106,14 +106,14 @@ def simulate(
         beta *= np.exp(level - 0.6 * depth * suppression[i] + 0.5 * rebound[i])
         sources[area] = size * (mu + 0.5 * beta)
         if not brain.cued:
-            sources[area] -= (44 - 24 * brain.difficulty) * readiness[i]
+            sources[area] -= (52 - 24 * brain.difficulty) * readiness[i]
     for area in ("left visual", "right visual"):
         alpha = make.peak(brain.mu - 1, 0.8) * np.exp(2 * arousal + 0.3 * make.wander(4))
         sources[area] = brain.rhythm * alpha
     sources["cue"], sources["eyes"] = np.zeros((2, n_samples), np.float32)
     if brain.cued:
         for samples, t in (make.around(task.start, task.start) for task in tasks):
-            sources["cue"][samples] += 6 * _bump(t, CUE_PEAK, 0.035) - 5 * _bump(t, 0.34, 0.05)
+            sources["cue"][samples] += 8 * _bump(t, CUE_PEAK, 0.035) - 4 * _bump(t, 0.34, 0.05)
         blinks = rng.uniform(0, n_samples / sfreq, round(n_samples / sfreq / 14))
         for samples, t in (make.around(at, at) for at in blinks):
             sources["eyes"][samples] += rng.uniform(40, 90) * _bump(t, 0, 0.08)
@@ -124,6 +124,7 @@ def simulate(
     for first in range(0, brain.head.background.shape[1], 12):
         block = brain.head.background[:, first : first + 12].astype("f4")
         eeg += brain.noise * block @ make.noise(pink, block.shape[1])
+    nearly_white = pink**0.3
     for channel in eeg:
-        channel += 0.12 * brain.noise * make.noise(pink**0.3)[0]
+        channel += brain.head.sensor_noise * brain.noise * make.noise(nearly_white)[0]
     return eeg

@@ -1,25 +1,27 @@
 """The demo folder: what it holds, and keeping one in the cache."""
 
+import hashlib
 import shutil
 import uuid
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 from bcidash._errors import unusable
-from bcidash._files import StrPath, cache_folder, data_folder
-from bcidash.datasets.discovery import discover
+from bcidash._files import StrPath, cache_folder
+from bcidash.datasets.discovery import Entry, discover, discover_own
 from bcidash.datasets.reading import dataset_named
 from bcidash.recording import Recording
 
-#: Raise the number whenever the simulator's output changes.
-_FOLDER = "demo-1"
 _SIZES = ".sizes"
 
 
 def write_demo(
     folder: StrPath, *, seed: int = 0, full: bool = False, sfreq: int = 100, text: bool = False
 ) -> list[Path]:
-    """Write all four sets. `full` gives iv-1 and iii-3b their official lengths."""
-    from bcidash.demo import berlin, graz
+    """Write every set. `full` gives iv-1 and iii-3b their official lengths."""
+    from bcidash.demo import berlin, graz, physionet
 
     root, paths = Path(folder).expanduser(), []
     for entry in discover(root).entries if root.is_dir() else []:
@@ -40,11 +42,20 @@ def write_demo(
     paths += graz.write_ii_3(root / "ii-3", seed=seed)
     paths += graz.write_iii_3b(root / "iii-3b", "O3", seed=seed, drift=0.12)
     paths += graz.write_iii_3b(root / "iii-3b", "S4", seed=seed, n_trials=1080 if full else 400)
-    return paths + berlin.write_ii_4(root / "ii-4", seed=seed, sfreq=sfreq, text=text)
+    paths += berlin.write_ii_4(root / "ii-4", seed=seed, sfreq=sfreq, text=text)
+    return paths + physionet.write_eegmmidb(root / "eegmmidb", seed=seed)
+
+
+@cache
+def _version() -> str:
+    """A digest of the simulator's source, so that a changed one never meets an old demo."""
+    sources = sorted((file.name, file) for file in files(__package__).iterdir() if file.is_file())
+    return hashlib.sha256(b"".join(file.read_bytes() for _, file in sources)).hexdigest()[:8]
 
 
 def _sizes(folder: Path) -> bytes:
-    return repr([(path.name, path.stat().st_size) for path in sorted(folder.glob("*/*"))]).encode()
+    paths = sorted(path for path in folder.glob("*/**/*") if path.is_file())
+    return repr([(path.name, path.stat().st_size) for path in paths]).encode()
 
 
 def _is_whole(folder: Path) -> bool:
@@ -56,7 +67,7 @@ def _is_whole(folder: Path) -> bool:
 
 def demo_folder() -> Path:
     """The cached demo, built if it is missing or damaged. Safe for kernels that race."""
-    folder = cache_folder() / _FOLDER
+    folder = cache_folder() / f"demo-{_version()}"
     if _is_whole(folder):
         return folder
     scratch = folder.with_name(f".{uuid.uuid4().hex}")
@@ -76,24 +87,58 @@ def demo_folder() -> Path:
     return folder
 
 
+def _best(
+    entries: list[Entry], dataset: str, part: str | None, subject: str | None
+) -> Entry | None:
+    """Of a set's entries: real before simulated, its main task first, and then `subject`."""
+    tasks = ("", *dataset_named(dataset).tasks)
+    return min(
+        (e for e in entries if e.dataset == dataset and part in (None, e.identity.part)),
+        key=lambda e: (e.simulated, tasks.index(e.identity.task), e.identity.subject != subject),
+        default=None,
+    )
+
+
 def example(
-    dataset: str = "iv-1", part: str | None = None, *, simulated: bool = False
+    dataset: str | Sequence[str] = "iv-1",
+    part: str | None = None,
+    *,
+    subject: str | None = None,
+    simulated: bool = False,
 ) -> Recording:
-    """The first recording of a data set in the data folder, or else a simulated one.
+    """A recording of a data set from the data folder, or else a simulated one.
 
     Parameters
     ----------
     dataset
-        "iv-1", "ii-3", "iii-3b" or "ii-4".
+        "iv-1", "ii-3", "iii-3b", "ii-4" or "eegmmidb". Of several, it takes the first that has a
+        real recording, and else the first.
     part
         For iv-1, "calibration" (the default) or "evaluation".
+    subject
+        The subject to take if it is there, such as "S007". Otherwise it takes the first.
     simulated
         Take the simulated recording even if there is a real one.
+
+    Returns
+    -------
+    Recording
+        For eegmmidb, a subject's runs of imagined left and right fist, joined. Its `.simulated`
+        and its name say whether it is simulated.
+
+    Examples
+    --------
+    >>> rec = bcidash.example("eegmmidb", simulated=True)
+    >>> rec.classes, len(rec.trials), rec.simulated
+    (('left', 'right'), 45, True)
     """
-    dataset = dataset_named(dataset).id
-    for find in (demo_folder,) if simulated else (data_folder, demo_folder):
-        entries = discover(folder).entries if (folder := find()).is_dir() else []
-        for entry in sorted(entries, key=lambda entry: entry.simulated):
-            if entry.dataset == dataset and part in (None, entry.identity.part):
-                return entry.read()
-    raise unusable(dataset, f"it has no part {part!r}", "Only iv-1 has calibration and evaluation")
+    names = list(dataset) if isinstance(dataset, list | tuple) and dataset else [dataset]
+    wanted = [dataset_named(name).id for name in names]
+    own = [] if simulated else discover_own().entries
+    found = [entry for name in wanted if (entry := _best(own, name, part, subject))]
+    if found:
+        return min(found, key=lambda entry: entry.simulated).read()
+    if entry := _best(discover(demo_folder()).entries, wanted[0], part, subject):
+        return entry.read()
+    mend = "Only iv-1 has calibration and evaluation"
+    raise unusable(wanted[0], f"it has no part {part!r}", mend)

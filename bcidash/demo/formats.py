@@ -1,4 +1,4 @@
-"""Writers for MAT, text and GDF files, each marked as simulated."""
+"""Writers for MAT, text, GDF and EDF files, each marked as simulated."""
 
 import struct
 from collections.abc import Iterator, Sequence
@@ -15,6 +15,8 @@ from bcidash.datasets.assemble import SIMULATED_LIST, SIMULATED_TAG, is_simulate
 from bcidash.datasets.formats.source import Source
 
 GDF_RANGE_MICROVOLTS = 100.0
+#: As in PhysioNet's files: steps of 1 µV, and this much room for events in each second.
+_EDF_RANGE_MICROVOLTS, _EDF_EVENT_BYTES = 8092, 160
 
 
 @contextmanager
@@ -77,4 +79,41 @@ def write_gdf(
         file.write(b"\1" + sfreq.to_bytes(3, "little") + struct.pack("<I", len(events)))
         file.write((events[:, 0] + 1).astype("<u4").tobytes())
         file.write(events[:, 1].astype("<u2").tobytes())
+    return path
+
+
+def write_edf(
+    path: Path,
+    microvolts: np.ndarray,
+    sfreq: int,
+    labels: Sequence[str],
+    events: Sequence[tuple[float, float, str]],
+) -> Path:
+    """Write EDF+ (Kemp and Olivan 2003) of whole seconds. An event is (onset, duration, name)."""
+    n, seconds, limit = len(labels), microvolts.shape[1] // sfreq, _EDF_RANGE_MICROVOLTS
+    # Each field as its width and its values; the last signal holds the events.
+    header: list[tuple[int, Sequence[object]]] = [
+        (8, [0]),
+        (80, ["X X X X", f"Startdate 01-JAN-2009 X X X {SIMULATED_TAG}"]),
+        (8, ["01.01.09", "12.00.00", 256 * (n + 2)]),
+        (44, ["EDF+C"]),
+        (8, [seconds, 1]),
+        (4, [n + 1]),
+        (16, [*labels, "EDF Annotations"]),
+        (80, [""] * (n + 1)),
+        (8, [*["uV"] * n, "-"]),
+        (8, [*[-limit] * n, -32768, *[limit] * n, 32767] * 2),  # physical and digital range
+        (80, [""] * (n + 1)),
+        (8, [*[sfreq] * n, _EDF_EVENT_BYTES // 2]),
+        (32, [""] * (n + 1)),
+    ]
+    notes = [f"+{second}\x14\x14\0" for second in range(seconds)]
+    for onset, duration, name in events:
+        notes[int(onset)] += f"+{round(onset, 4):g}\x15{duration:g}\x14{name}\x14\0"
+    counts = np.rint(microvolts).clip(-limit, limit).astype("<i2").reshape(n, seconds, sfreq)
+    with _replacing(path) as scratch, scratch.open("wb") as file:
+        for width, values in header:
+            file.write("".join(str(value).ljust(width) for value in values).encode("ascii"))
+        for record, note in zip(counts.swapaxes(0, 1), notes, strict=True):
+            file.write(record.tobytes() + note.encode().ljust(_EDF_EVENT_BYTES, b"\0"))
     return path

@@ -1,6 +1,8 @@
 """How dipoles in a spherical head show at the electrodes."""
 
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,10 @@ SITES = {
 }
 _BACKGROUND_SOURCES = 70
 _DEPTH = 0.72
+#: Of a cap's background, the shares of the reference electrode, which all channels have in common,
+#: and of small patches under the skull; and how far such a patch is seen. With these and little
+#: sensor noise, eigenvalues fall as in iv-1's real signal: over half are under 2 % of their mean.
+_COMMON, _PATCHES, _PATCH_REACH = 0.55, 0.12, 0.6
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,17 @@ class Head:
     patterns: dict[str, np.ndarray]
     #: (n_channels, n_sources), giving a channel a variance of 1 on average.
     background: np.ndarray
+    #: The size of each channel's own noise, beside that.
+    sensor_noise: float
+
+
+@cache
+def _sphere() -> Any:
+    import mne
+
+    from bcidash._mne import HEAD_RADIUS
+
+    return mne.make_sphere_model((0, 0, 0), HEAD_RADIUS, verbose="error")
 
 
 def make_head(sites: np.ndarray, rng: np.random.Generator, *, bipolar: bool = False) -> Head:
@@ -49,9 +66,8 @@ def make_head(sites: np.ndarray, rng: np.random.Generator, *, bipolar: bool = Fa
     aim /= _lengths(aim)
     where = HEAD_RADIUS * np.vstack([_DEPTH * planted, scattered])
 
-    sphere = mne.make_sphere_model((0, 0, 0), HEAD_RADIUS, verbose="error")
     space = mne.setup_volume_source_space(pos={"rr": where, "nn": aim}, verbose="error")
-    forward = mne.make_forward_solution(info, None, space, sphere, meg=False, verbose="error")
+    forward = mne.make_forward_solution(info, None, space, _sphere(), meg=False, verbose="error")
     gain = np.einsum("csk,sk->cs", forward["sol"]["data"].reshape(len(names), -1, 3), aim)
     if bipolar:
         gain = gain[: len(sites)] - gain[len(sites) :]
@@ -61,9 +77,13 @@ def make_head(sites: np.ndarray, rng: np.random.Generator, *, bipolar: bool = Fa
     if bipolar:  # far from every pair, so scaling their peak to 1 would overstate them
         patterns |= {name: 0.2 * patterns[name] for name in SITES if "hemi" not in name}
         patterns["cue"] = np.full(len(sites), 0.6)
-    # The same covariance from no more sources than channels.
-    rest = np.transpose(np.linalg.qr(rest.T, "r"))
-    return Head(patterns, rest / np.sqrt((rest**2).sum(axis=1).mean()))
+        # The same covariance from no more sources than channels.
+        rest = np.transpose(np.linalg.qr(rest.T, "r"))
+        return Head(patterns, rest / np.sqrt((rest**2).sum(axis=1).mean()), 0.12)
+    deep = rest @ rest.T / (rest**2).sum(axis=1).mean()
+    patches = np.exp(-np.linalg.norm(sites[:, None] - sites, axis=2) / _PATCH_REACH)
+    covariance = _COMMON + _PATCHES * patches + (1 - _COMMON - _PATCHES) * deep
+    return Head(patterns, np.linalg.cholesky(covariance), 0.022)
 
 
 def _lengths(vectors: np.ndarray) -> np.ndarray:
