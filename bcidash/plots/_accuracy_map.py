@@ -38,10 +38,11 @@ def _verdict(grid: Grid) -> tuple[list[list[str]], list[str]]:
         [f"Best cell ({seconds(window)}, {_hertz(band)} Hz), which flatters", best],
         ["Nested estimate, with its 95 % interval", nested],
     ]
-    note = (
-        f"The best of {grid.accuracy.size} cells flatters: it was chosen by the trials that score "
-        "it. The nested estimate chooses inside each fold, so report that one."
-    )
+    note = f"The best of {grid.accuracy.size} cells flatters: the trials that score it chose it. "
+    if grid.nested or grid.done < 1:
+        note += "The nested estimate chooses inside each fold, so report that one."
+    else:
+        note += "There is no nested estimate: it was turned off, or the trials are too few."
     return rows, [note]
 
 
