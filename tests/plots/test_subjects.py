@@ -11,6 +11,7 @@ from scipy import stats
 
 import bcidash
 from bcidash import plots
+from bcidash.analysis.scalp import on_head, scalp
 from bcidash.decoding.subjects import Rating, subjects, summarise_subject
 
 QUICK = {"pipelines": ["bandpower-lda"], "decoders": ["baseline"]}
@@ -93,14 +94,14 @@ def test_each_map_lies_under_its_subjects_name_and_click(one, five):
     many = [replace(s, erd=replace(s.erd, subject=f"S{i}")) for i, s in enumerate(five * 20)]
     plot = plots.subject_maps.build(many, show="left")
     (surface, target), labels = plot.data, plot.layout["annotations"]
-    cz = one.erd.scalp()["left"][one.erd.electrodes.index("Cz")]
+    first = scalp(on_head(one.erd.sites), 40)(one.erd.scalp()["left"])
     for i in (0, 18, 99):
         x, y = target["x"][i], target["y"][i]
         assert target["meta"]["picks"]["points"]["subject"][i] == labels[i]["text"] == f"S{i}"
         assert labels[i]["x"] == x
         row, column = (int((v - surface[k]) / surface["dx"]) for v, k in ((y, "y0"), (x, "x0")))
-        middle = surface["z"][row : row + 2, column : column + 2].mean()
-        assert middle == pytest.approx((i % 5 + 1) * cz, rel=0.15)
+        tile = surface["z"][row - 19 : row + 21, column - 19 : column + 21]
+        assert_allclose(tile, (i % 5 + 1) * first, atol=0.01)
     assert labels[2]["text"] == "S2 (artificial)"
 
 
