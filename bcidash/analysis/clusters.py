@@ -80,7 +80,7 @@ def significant_clusters(sample: Sample, alpha: float) -> list[tuple[int, np.nda
     """
     threshold, arrangements = float(stdtrit(sample.freedom, 0.975)), sample.arrangements()
     coarse = Sample(np.ascontiguousarray(sample.values[COARSE]), sample.n_first)
-    observed, largest = np.zeros(coarse.values.shape[1:]), []
+    observed, largest = np.zeros(coarse.values.shape[1:]), list[np.ndarray]()
     for batch in batches(arrangements):
         cells, masses = _masses(coarse.t(batch), threshold)
         arrangement = cells // observed.size

@@ -1,35 +1,14 @@
-"""Resampling across trials, and the contrast r². Seeded, so that pictures repeat."""
+"""Permutations of trials, and the contrast r². Seeded, so that pictures repeat."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from bcidash.analysis.bundles import bundle_sums
-from bcidash.analysis.cache import cached
 
-RESAMPLES = 500
 ALPHA = 0.05
 #: Arrangements in a permutation test, the true one among them. They are made in batches.
 ARRANGEMENTS, _BATCH = 600, 100
-
-
-@cached
-def bootstrap_counts(n: int) -> np.ndarray:
-    """How often each of `n` trials is drawn in each bootstrap sample, (RESAMPLES, n)."""
-    return np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), RESAMPLES)
-
-
-def resampled_means(trials: np.ndarray) -> np.ndarray:
-    """The mean over axis 0 of each bootstrap sample, (RESAMPLES, …)."""
-    weights = bootstrap_counts(len(trials)) / len(trials)
-    return np.tensordot(weights.astype(trials.dtype), trials, 1)
-
-
-def interval(samples: np.ndarray) -> np.ndarray:
-    """The central 95 % along axis 0, (2, …)."""
-    ordered = np.sort(samples, axis=0)
-    outside = int(len(samples) * ALPHA / 2)
-    return ordered[[outside, -1 - outside]]
 
 
 def sign_flips(n: int) -> np.ndarray:
