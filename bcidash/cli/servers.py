@@ -19,6 +19,15 @@ def declare(command: Command) -> None:
     add("--no-token", action="store_true", help="let in anyone who can reach the host")
     idle = "stop the kernel of a page that has been unreachable this long (default: 600)"
     add("--idle", type=whole(1, 10**7), default=600, metavar="SECONDS", help=idle)
+    most = "turn away any more than this many at once (default: what the memory holds)"
+    add("--max-visitors", type=whole(1, 10**4), metavar="N", help=most)
+    proxy = "where a proxy shows it: /eeg/, or in full https://example.org/eeg/"
+    add("--base-url", default="/", metavar="/PREFIX/", help=proxy)
+    add(
+        "--read-only",
+        action="store_true",
+        help="hide the data folder, and allow no downloads into it",
+    )
 
     add = server(command(lab))
     add("--notebooks", default="bcidash-notebooks", metavar="DIR", help="where your copies live")
@@ -26,8 +35,17 @@ def declare(command: Command) -> None:
 
 def serve(args: Namespace) -> None:
     """serve the dashboard"""
-    browser, token = not args.no_browser, not args.no_token
-    voila.serve(args.data, args.host, args.port, browser=browser, token=token, idle=args.idle)
+    voila.serve(
+        args.data,
+        args.host,
+        args.port,
+        browser=not args.no_browser,
+        token=not args.no_token,
+        idle=args.idle,
+        base_url=args.base_url,
+        max_visitors=args.max_visitors,
+        read_only=args.read_only,
+    )
 
 
 def lab(args: Namespace) -> None:

@@ -210,7 +210,7 @@ def _no_answer(error: requests.RequestException) -> TransferError:
     cause: BaseException | None = error
     while cause and not isinstance(cause, ssl.SSLCertVerificationError):
         cause = cause.__cause__ or cause.__context__
-    if cause:
+    if isinstance(cause, ssl.SSLCertVerificationError):
         return TransferError(
             f"the site's certificate cannot be trusted ({cause.verify_message.rstrip('.')})",
             whole_site=True,

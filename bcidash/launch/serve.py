@@ -4,16 +4,20 @@ import contextlib
 import ipaddress
 import logging
 import os
+import re
 import secrets
 import shutil
 import socket
 import threading
 import webbrowser
-from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
+from bcidash._errors import unusable
 from bcidash._files import StrPath
 from bcidash.launch.environment import choose_data, free_port, jupyter_home, notebooks
+from bcidash.launch.visitors import Places, room_for
 
 #: plotly's own extension has 5 MB, and the dashboard has no use for it.
 _EXTENSIONS = [
@@ -21,6 +25,7 @@ _EXTENSIONS = [
     "@jupyter-widgets/jupyterlab-manager",
     "@voila-dashboards/widgets-manager8",
 ]
+_SWEEP_MILLISECONDS = 500
 
 
 def is_loopback(host: str) -> bool:
@@ -37,11 +42,23 @@ def choose_token(host: str, wanted: bool) -> str:
     return os.environ.get("BCIDASH_TOKEN") or ("" if is_loopback(host) else secrets.token_hex(24))
 
 
-def address(host: str, port: int, token: str) -> str:
-    name = (
-        socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+def split_base_url(base_url: str) -> tuple[str, str]:
+    """The origin that visitors see (empty if not given), and the path between slashes."""
+    parts = re.fullmatch(
+        r"(?ai)(https?://[\w.-]+(?::\d+)?(?![^/]))?((?:/?[\w~-][\w.~-]*+)*)/?", base_url
     )
-    return f"http://{name}:{port}/" + f"?token={token}" * bool(token)
+    if not parts:
+        mend = "Give a path such as /eeg/, or an address such as https://example.org/eeg/"
+        raise unusable(f"--base-url {base_url}", "it cannot be served", mend)
+    origin = (parts[1] or "").lower()
+    usual_port = ":443" if origin.startswith("https") else ":80"  # browsers leave it out
+    return origin.removesuffix(usual_port), "/".join(["", *filter(None, parts[2].split("/")), ""])
+
+
+def own_origin(host: str, port: int) -> str:
+    if host in ("0.0.0.0", "::"):
+        host = socket.gethostname()
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def for_users(record: logging.LogRecord) -> bool:
@@ -52,61 +69,84 @@ def for_users(record: logging.LogRecord) -> bool:
     return "'last_activity' trait" not in record.getMessage()
 
 
-def _count_visits_as_activity(kernels: Any) -> None:
-    """A kernel that has waited long looks idle, and could be stopped before its page connects."""
-    hand_out = kernels.get_rendered_notebook
+def _config(home: Path, idle: int) -> Any:
+    """The settings that do not depend on where the server listens."""
+    from traitlets.config import Config
 
-    async def freshly(*args: Any, **kwargs: Any) -> Any:
-        task, cells, kernel_id = await hand_out(*args, **kwargs)
-        kernels.get_kernel(kernel_id).last_activity = datetime.now(UTC)
-        return task, cells, kernel_id
+    config = Config()
+    config.Voila.config_file_paths = []  # a user's voila.json would win, even over the token
+    config.Voila.update(log_level="ERROR", connection_dir_root=str(home), open_browser=True)
+    config.VoilaConfiguration.update(template="bcidash", allow_template_override="NO")
+    config.VoilaConfiguration.update(preheat_kernel=True, default_pool_size=1)
+    config.VoilaConfiguration.extension_allowlist = _EXTENSIONS
+    config.VoilaKernelManager.fill_delay = 4  # the next kernel must not slow this page's load
+    config.MappingKernelManager.update(cull_idle_timeout=idle, cull_interval=max(idle // 4, 1))
+    config.MappingKernelManager.kernel_manager_class = "bcidash.launch.handlers.Kernel"
+    return config
 
-    kernels.get_rendered_notebook = freshly
+
+def _run(config: Any, notebook: Path, url: str, *, browser: bool, max_visitors: int) -> None:
+    from tornado.ioloop import PeriodicCallback
+    from voila.app import Voila
+
+    from bcidash.launch import handlers
+
+    class Server(Voila):
+        def init_handlers(self) -> list[tuple]:
+            return handlers.routes(super().init_handlers(), self.base_url)
+
+        def launch_browser(self) -> None:
+            """Voila calls this once it listens. Its own version forgets the token."""
+            places = self.app.settings["places"] = Places(self.kernel_manager, max_visitors)
+            handlers.tend_waiting_kernels(places)
+            PeriodicCallback(places.sweep, _SWEEP_MILLISECONDS).start()
+            print(
+                f"bcidash is at {url}  (visitors: up to {max_visitors}; Ctrl-C stops it)",
+                flush=True,
+            )
+            if browser:
+                threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+    logging.getLogger("tornado").setLevel(logging.ERROR)
+    with contextlib.chdir(notebook.parent), contextlib.suppress(KeyboardInterrupt):
+        server = Server(config=config)
+        server.initialize([str(notebook)])
+        server.log.addFilter(for_users)
+        server.start()
 
 
 def serve(
-    folder: StrPath | None, host: str, port: int | None, *, browser: bool, token: bool, idle: int
+    folder: StrPath | None,
+    host: str,
+    port: int | None,
+    *,
+    browser: bool,
+    token: bool,
+    idle: int,
+    base_url: str = "/",
+    max_visitors: int | None = None,
+    read_only: bool = False,
 ) -> None:
-    """Run until Ctrl-C. Kernels whose page has been gone for `idle` seconds are stopped."""
-    port, secret = free_port(host, port, 8866), choose_token(host, token)
+    """Run until Ctrl-C. The arguments are the options of `bcidash serve`."""
+    origin, path = split_base_url(base_url)
+    public_host = urlsplit(origin).hostname or host
+    port = free_port(host, port, 8866)
+    secret = choose_token(public_host if is_loopback(host) else host, token)
+    url = (origin or own_origin(host, port)) + path + (f"?token={secret}" if secret else "")
     choose_data(folder)
+    if read_only:
+        os.environ["BCIDASH_READ_ONLY"] = "1"
     with jupyter_home() as home:
-        from traitlets.config import Config
-        from voila.app import Voila
-
-        # Voila serves files beside its notebook, so that stands alone in a folder.
-        root = home / "root"
-        root.mkdir()
-        dashboard = next(path for path in notebooks() if path.name == "dashboard.ipynb")
-        shutil.copyfile(dashboard, root / dashboard.name)
-        url = address(host, port, secret)
-
-        class Server(Voila):
-            def launch_browser(self) -> None:
-                """Voila calls this once it listens. Its own version forgets the token."""
-                _count_visits_as_activity(self.kernel_manager)
-                print(f"bcidash is at {url}  (Ctrl-C stops it)", flush=True)
-                if browser:
-                    threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-
-        logging.getLogger("tornado").setLevel(logging.ERROR)
-        config = Config()
-        config.Voila.config_file_paths = []  # a user's voila.json would win, even over the token
-        config.Voila.update(ip=host, port=port, port_retries=0, token=secret, open_browser=True)
-        config.Voila.update(root_dir=str(root), log_level="ERROR", connection_dir_root=str(home))
-        # Without a token, refuse other host names: a web page could point one at this machine.
+        # Voila reads files beside its notebook, so that stands alone in a folder.
+        notebook = home / "root" / "dashboard.ipynb"
+        notebook.parent.mkdir()
+        shutil.copyfile(next(p for p in notebooks() if p.name == notebook.name), notebook)
+        config = _config(home, idle)
+        config.Voila.update(ip=host, port=port, port_retries=0, token=secret, base_url=path)
         config.Voila.tornado_settings = {
-            "allow_remote_access": bool(secret) or not is_loopback(host)
+            # Without a token, refuse other host names: a web page could point one at this machine.
+            "allow_remote_access": bool(secret) or not is_loopback(host),
+            "local_hostnames": ["localhost", public_host],
+            "allow_origin": origin,
         }
-        config.VoilaConfiguration.update(template="bcidash", allow_template_override="NO")
-        config.VoilaConfiguration.update(
-            preheat_kernel=True, default_pool_size=1, file_allowlist=[]
-        )
-        config.VoilaConfiguration.extension_allowlist = _EXTENSIONS
-        config.VoilaKernelManager.fill_delay = 4  # the next kernel must not slow this page's load
-        config.MappingKernelManager.update(cull_idle_timeout=idle, cull_interval=max(idle // 4, 1))
-        with contextlib.chdir(root), contextlib.suppress(KeyboardInterrupt):
-            server = Server(config=config)
-            server.initialize([str(root / dashboard.name)])
-            server.log.addFilter(for_users)
-            server.start()
+        _run(config, notebook, url, browser=browser, max_visitors=max_visitors or room_for())

@@ -1,47 +1,87 @@
-"""bcidash installed afresh: as Binder builds it, and from a wheel at the lower bounds.
+"""bcidash installed afresh, in two environments: Binder's, and one at the lower bounds."""
 
-These download packages and take minutes, so they run only where CI is set.
-"""
-
+import json
 import os
 import re
 import shutil
 import subprocess
 import sys
 import tomllib
-from pathlib import Path
+from importlib.resources import files
+from types import SimpleNamespace
 from urllib.parse import unquote
 
 import psutil
 import pytest
 
-from tests.browser import driver
+from tests import loopback
+from tests.browser import driver, hosts
+from tests.browser.hosts import ROOT
 from tests.browser.test_lab import lab_url, run_all
+from tests.browser.test_lost_kernels import VIEW, kill_and_come_back, stop_and_come_back
 
-ROOT = Path(__file__).parents[2]
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("CI"), reason="installs afresh: set CI=1 to run it"
-)
+pytestmark = pytest.mark.slow
+#: The packages of repo2docker's base that make up Jupyter, by their names in conda and on PyPI.
+BASE = {"jupyterhub-base": "jupyterhub", "nbconvert-core": "nbconvert"} | {
+    name: name
+    for name in (
+        *("notebook", "jupyterlab", "jupyterlab_server", "jupyter_server", "jupyter_client"),
+        *("ipykernel", "ipython", "ipywidgets", "tornado"),
+        *("jupyter-resource-usage", "jupyter-offlinenotebook"),
+    )
+}
+SUBJECTS = ["S001", "S002", "S007"]
 
 
-def run(*command, **options):
-    done = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
+def run(*command, env=None, cwd=None):
+    words, env = [*map(str, command)], os.environ | {k: str(v) for k, v in (env or {}).items()}
+    done = subprocess.run(words, capture_output=True, text=True, env=env, cwd=cwd)
     assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    return done.stdout + done.stderr
 
 
-def fresh(folder):
-    """A copy of the repository's files, and the scripts folder of an empty environment."""
-    for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
-        (folder / "source" / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(ROOT / name, folder / "source" / name)
-    run(sys.executable, "-m", "venv", folder / "env")
-    return folder / "source", folder / "env" / "bin"
+@pytest.fixture(scope="module")
+def fresh(tmp_path_factory):
+    """Makes a copy of the repository's files, and an empty environment that knows of no other."""
+
+    def make():
+        folder = tmp_path_factory.mktemp("fresh")
+        for name in run("git", "ls-files", "-co", "--exclude-standard", cwd=ROOT).splitlines():
+            if (ROOT / name).exists():
+                (folder / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(ROOT / name, folder / "source" / name)
+        run(sys.executable, "-m", "venv", folder / "env")
+        return SimpleNamespace(folder=folder, source=folder / "source", bin=folder / "env" / "bin")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTHONPATH", raising=False)
+        yield make
 
 
-def test_binder(visit, tmp_path):
-    source, scripts = fresh(tmp_path)
-    dockerfile = run(sys.executable, "-m", "repo2docker", "--no-build", source)
+@pytest.fixture(scope="module")
+def image(fresh):
+    """repo2docker's steps, with no download of recordings: their mirror is closed."""
+    image = fresh()
+    lock = (files("repo2docker") / "buildpacks/conda/environment.py-3.11-linux-64.lock").read_text()
+    versions = dict(re.findall(r"/([\w-]+)-([\d.]+)-\w+\.conda", lock))
+    base = [f"{name}=={versions[conda_name]}" for conda_name, name in BASE.items()]
+    run(image.bin / "pip", "install", "--no-compile", *base, "configurable-http-proxy")
+    run(
+        image.bin / "pip", "install", "--no-compile", "-r", image.source / "binder/requirements.txt"
+    )
+    image.env = {
+        "PATH": f"{image.bin}{os.pathsep}{os.environ['PATH']}",
+        "BCIDASH_CACHE": image.folder / "cache",
+        "BCIDASH_DATA": image.folder / "data",
+        "JUPYTERLAB_SETTINGS_DIR": image.folder,
+        "JUPYTERLAB_WORKSPACES_DIR": image.folder,
+    }
+    image.log = run("bash", "binder/postBuild", cwd=image.source, env=image.env)
+    return image
+
+
+def test_the_replay_has_repo2dockers_order(image):
+    dockerfile = run(sys.executable, "-m", "repo2docker", "--no-build", image.source)
     steps = (
         "environment-2epy-2d3-2e11",
         '-r "binder/requirements.txt"',
@@ -51,44 +91,54 @@ def test_binder(visit, tmp_path):
     places = [dockerfile.index(step) for step in steps]
     assert places == sorted(places)
 
-    env = {
-        "PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}",
-        "BCIDASH_CACHE": str(tmp_path / "cache"),
-    }
-    env |= {"JUPYTERLAB_SETTINGS_DIR": str(tmp_path), "JUPYTERLAB_WORKSPACES_DIR": str(tmp_path)}
-    run(scripts / "pip", "install", "-r", "binder/requirements.txt", cwd=source)
-    run("bash", "binder/postBuild", cwd=source, env=os.environ | env)
-    assert list((tmp_path / "cache").glob("demo-*/iv-1/*.mat"))
 
-    voila, lab = map(
-        unquote, re.findall(r"\?urlpath=(\S+)", (ROOT / "docs/sharing.md").read_text("utf-8"))
-    )
-    command = [
-        scripts / "jupyter",
-        "lab",
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--port=0",
-        "-y",
-    ]
-    command += [
-        "--ServerApp.base_url=/user/someone/",
-        "--IdentityProvider.token=t",
-        "--LabApp.news_url=None",
-    ]
-    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    with driver.running(command, env, source) as running:
-        base = driver.until(
-            lambda: re.search(r"http://127.0.0.1:[1-9]\d*/user/someone/", running.output)
-        )[0]
-        dashboard, lesson = (visit(f"{base}{path}?token=t", wait=False) for path in (voila, lab))
-        dashboard.settle()
+def test_the_image_is_consistent_and_does_without_the_download(image):
+    run(image.bin / "pip", "check")
+    assert "opens on the simulated demo" in image.log and not (image.folder / "data").exists()
+    assert list((image.folder / "cache").glob("demo-*/iv-1/*.mat"))
+
+
+def test_open_pages_are_not_culled_whatever_binderhub_says(image, tmp_path):
+    theirs = {"MappingKernelManager": {"cull_connected": True, "cull_idle_timeout": 600}}
+    (tmp_path / "jupyter_server_config.json").write_text(json.dumps(theirs))
+    # BinderHub's file is in /etc/jupyter, which has the last word only where there is no other.
+    code = f"""from jupyter_core import paths
+from jupyter_server.serverapp import ServerApp
+paths.SYSTEM_CONFIG_PATH[:] = [{str(tmp_path)!r}]
+app = ServerApp()
+app.load_config_file()
+print(dict(app.config.MappingKernelManager))"""
+    settings = run(image.bin / "python", "-c", code, env={"JUPYTER_CONFIG_DIR": tmp_path / "none"})
+    assert "'cull_connected': False" in settings and "'cull_idle_timeout': 300" in settings
+
+
+@pytest.mark.parametrize("download", ["works", "fails"])
+def test_binders_links(image, visit, request, tmp_path, download):
+    env = image.env
+    if download == "works":
+        runs = [request.getfixturevalue("real")(f"eegmmidb/{name}") for name in SUBJECTS]
+        answers = {path.name: path.read_bytes() for one in runs for path in one.iterdir()}
+        with loopback.site(answers) as (url, asked):
+            env = env | {"BCIDASH_MIRROR": url, "BCIDASH_DATA": tmp_path, "NO_PROXY": "127.0.0.1"}
+            run("bash", "binder/postBuild", cwd=image.source, env=env)
+        assert len(asked) == 9
+
+    links = re.findall(r"\?urlpath=(\S+)", (ROOT / "docs/sharing.md").read_text("utf-8"))
+    voila, lab = (f"{unquote(link)}?token=t" for link in links)
+    with hosts.jupyter([image.bin / "jupyter", "lab"], image.source, env=env) as server:
+        dashboard = visit(server.url + voila)
+        if download == "fails":
+            assert "Simulated data" in dashboard.page.inner_text("body")
+            return dashboard.close()
+        assert dashboard.choices("Subject") == SUBJECTS
+        assert "PhysioNet" in dashboard.panel("about").inner_text()
         for tab in driver.TABS:
             dashboard.tab(tab)
+            assert "unexpectedly" not in dashboard.page.inner_text("body")
+        lesson = visit(server.url + lab, wait=False)
         run_all(lesson)
-        assert dashboard.numbers("output") and lesson.numbers("signals")
-        processes = [psutil.Process(running.process.pid), *running.kernels()]
+        assert lesson.numbers("signals") and "S001" in lesson.panel("signals").inner_text()
+        processes = [psutil.Process(server.process.pid), *server.kernels()]
         used = sum(process.memory_info().rss for process in processes)
         print(f"Server and {len(processes) - 1} kernels: {used / 2**20:.0f} MB")
         assert len(processes) == 3 and used < 2 * 2**30
@@ -96,19 +146,41 @@ def test_binder(visit, tmp_path):
         lesson.close()
 
 
-def test_wheel_at_the_lower_bounds(visit, demo, tmp_path):
-    source, scripts = fresh(tmp_path)
-    run(sys.executable, "-m", "build", "--outdir", tmp_path, source)
-    bounds = tomllib.loads((source / "pyproject.toml").read_text("utf-8"))["project"][
-        "dependencies"
-    ]
-    lowest = [bound.replace(">=", "==") for bound in bounds] if sys.version_info < (3, 12) else []
-    run(scripts / "pip", "install", *tmp_path.glob("*.whl"), *lowest)
-    shutil.rmtree(source)
-    (package,) = (tmp_path / "env").glob("lib/*/site-packages/bcidash")
+def test_a_hub_with_notebook_7(image, visit):
+    with hosts.hub(image.bin, image.source, image.env) as server:
+        visitor = visit("about:blank", wait=False)
+        hosts.log_in(visitor.page, server.url)
+        visitor.page.goto(f"{server.url}user/ada/voila/render/notebooks/dashboard.ipynb{VIEW}")
+        visitor.settle()
+        kill_and_come_back(server, visitor)
+        stop_and_come_back(server, visitor)
+        visitor.page.goto(f"{server.url}user/ada/notebooks/notebooks/dashboard.ipynb")
+        driver.until(lambda: visitor.page.wait_for_timeout(1) or len(server.kernels()) == 1)
+        run_all(visitor, ready=".jp-Notebook-ExecutionIndicator[data-status=idle]")
+        assert visitor.numbers("electrodes")
+        visitor.close()
+
+
+@pytest.fixture(scope="module")
+def lowest(fresh):
+    """The wheel. Under Python 3.11 every dependency is at its lower bound."""
+    made = fresh()
+    run(sys.executable, "-m", "build", "--outdir", made.folder, made.source)
+    project = tomllib.loads((made.source / "pyproject.toml").read_text("utf-8"))["project"]
+    bounds = [bound.replace(">=", "==") for bound in project["dependencies"]]
+    if sys.version_info >= (3, 12):
+        bounds = []
+    run(made.bin / "pip", "install", "--no-compile", *made.folder.glob("*.whl"), *bounds)
+    (made.package,) = made.folder.glob("env/lib/*/site-packages/bcidash")
+    run(made.bin / "python", "-m", "compileall", "-q", made.package)
+    return made
+
+
+def test_wheel_at_the_lower_bounds(lowest, visit, demo, tmp_path):
+    package, program = lowest.package, lowest.bin / "bcidash"
     assert (package / "py.typed").exists()
     # Root ignores permissions, so also check that nothing was written.
-    files = {path: path.stat().st_mtime_ns for path in package.rglob("*")}
+    stamps = {path: path.stat().st_mtime_ns for path in package.rglob("*")}
     run("chmod", "-R", "a-w", package)
 
     # The user's own "python3" kernel must not be the one that starts.
@@ -118,30 +190,37 @@ def test_wheel_at_the_lower_bounds(visit, demo, tmp_path):
     )
     env = {"JUPYTER_PATH": tmp_path / "jupyter", "JUPYTERLAB_WORKSPACES_DIR": tmp_path}
     try:
-        with driver.running(
-            [scripts / "bcidash", "serve", "--no-browser", "--port=0"], env
-        ) as running:
+        with driver.running([program, "serve", "--no-browser", "--port=0"], env) as running:
             visitor = visit(running.url)
             for tab in driver.TABS:
                 visitor.tab(tab)
                 assert "unexpectedly" not in visitor.page.inner_text("body")
             visitor.close()
-        with driver.running(
-            [scripts / "bcidash", "lab", "--no-browser", "--port=0"], env
-        ) as running:
+        with driver.running([program, "lab", "--no-browser", "--port=0"], env) as running:
             visitor = visit(lab_url(running, "1-getting-started.ipynb"), wait=False)
             run_all(visitor)
             assert visitor.numbers("signals")
             visitor.close()
-        run(
-            scripts / "bcidash",
-            "report",
-            demo / "ii-4/sp1s_aa.mat",
-            "--out",
-            "r.html",
-            cwd=tmp_path,
-        )
+        run(program, "report", demo / "ii-4/sp1s_aa.mat", "--out", "r.html", cwd=tmp_path)
         assert visit((tmp_path / "r.html").as_uri()).numbers("lateralisation")
-        assert files == {path: path.stat().st_mtime_ns for path in package.rglob("*")}
+        assert stamps == {path: path.stat().st_mtime_ns for path in package.rglob("*")}
     finally:
         run("chmod", "-R", "u+w", package)
+
+
+def test_from_a_git_url(lowest, visit, demo, tmp_path):
+    def installed():
+        return {path for path in lowest.package.rglob("*.*") if path.suffix != ".pyc"}
+
+    repository, from_the_wheel = shutil.copytree(lowest.source, tmp_path / "clone"), installed()
+    git = ["git", "-C", repository, "-c", "user.name=Test", "-c", "user.email=test@example.org"]
+    for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]):
+        run(*git, *words)
+    run(lowest.bin / "pip", "uninstall", "-y", "bcidash")
+    run(lowest.bin / "pip", "install", f"git+{repository.as_uri()}")
+    shutil.rmtree(repository)
+    assert installed() == from_the_wheel
+    with driver.running([lowest.bin / "bcidash", "serve", "--no-browser", "--port=0"]) as running:
+        visitor = visit(running.url)
+        assert visitor.numbers("electrodes")
+        visitor.close()

@@ -1,12 +1,11 @@
 """`bcidash lab`, and the lessons under plain Voila."""
 
-import sys
-
 import pytest
 
-from bcidash.launch.environment import free_port, notebooks
+from bcidash.launch.environment import notebooks
 from tests.browser import driver
-from tests.browser.test_sharing import status, upload_30_mb
+from tests.browser.hosts import voila
+from tests.browser.test_sharing import upload_30_mb
 
 
 def lab_url(running, notebook):
@@ -20,12 +19,13 @@ def menu(page, *names):
         items.get_by_text(name, exact=True).click()
 
 
-def run_all(visitor):
-    visitor.page.get_by_text("| Idle").wait_for()
+def run_all(visitor, ready="text=| Idle"):
+    visitor.page.locator(ready).wait_for(state="attached")
     menu(visitor.page, "Run", "Run All Cells")
     visitor.settle()
 
 
+@pytest.mark.slow
 def test_dashboard_in_jupyterlab(visit, demo, tmp_path):
     env = {"JUPYTERLAB_SETTINGS_DIR": tmp_path, "JUPYTERLAB_WORKSPACES_DIR": tmp_path}
     with driver.bcidash("lab", env=env, cwd=tmp_path) as running:
@@ -52,14 +52,11 @@ def test_dashboard_in_jupyterlab(visit, demo, tmp_path):
     assert running.process.returncode == 0 and "Traceback" not in running.last_words
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lesson", notebooks()[:-1], ids=lambda path: path.stem)
 def test_lessons_under_voila(visit, demo, lesson):
-    port = free_port("127.0.0.1", 0, 0)
-    with driver.running([sys.executable, "-m", "voila", lesson, "--no-browser", f"--port={port}"]):
-        assert (
-            driver.until(lambda: status(f"http://localhost:{port}/voila/static/voila.js"))[0] == 200
-        )
-        visitor = visit(f"http://localhost:{port}/")
+    with voila(lesson) as server:
+        visitor = visit(server.url)
         assert visitor.page.locator(".bcidash .js-plotly-plot").count()
         assert "error when executing" not in visitor.page.inner_text("body")
         if lesson.stem == "2-topographies":  # it ends with a bare Figure

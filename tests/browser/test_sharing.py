@@ -1,7 +1,4 @@
-"""Several visitors, uploads, tokens, and leaving nothing behind."""
-
-import urllib.error
-import urllib.request
+"""What a visitor can reach: uploads, tokens, files, and a read-only server."""
 
 import numpy as np
 import psutil
@@ -9,16 +6,7 @@ import pytest
 
 from tests import make
 from tests.browser import driver
-
-
-def status(url, **headers):
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    try:
-        with opener.open(urllib.request.Request(url, headers=headers)) as answer:
-            return answer.status, answer.url
-    except urllib.error.HTTPError as error:
-        with error:
-            return error.code, error.url
+from tests.browser.hosts import get
 
 
 def upload_30_mb(visitor, folder):
@@ -44,38 +32,6 @@ def test_uploads_are_large_limited_and_private(server, visit, tmp_path):
     assert "mine" not in visit(visitor.page.url).choices("Subject")
 
 
-def test_five_visitors_have_their_own_pages_and_free_their_kernels(visit, demo):
-    # Five pages at once must connect within the idle time, on a slow machine too.
-    with driver.bcidash("serve", "--idle=60") as running:
-        bands = [(low, low + 4) for low in range(6, 26, 4)]
-        visitors = [
-            visit(f"{running.url}?tab=Topography&band={a},{b}", wait=False) for a, b in bands
-        ]
-        for visitor, (low, high) in zip(visitors, bands, strict=True):
-            visitor.settle()
-            visitor.choose("Quantity", "Band power")
-            assert f"Band power, {low}–{high} Hz" in visitor.panel("maps").inner_text()
-        assert len(running.kernels()) >= 5
-        visitors.pop().context.close()  # as if its machine had crashed
-        for visitor in visitors:
-            visitor.close()
-        driver.until(lambda: len(running.kernels()) == 1)  # the one that waits for the next visitor
-        visitor = visit(running.url)
-        kernels = running.kernels()
-        visitor.context.close()
-    assert running.process.returncode == 0 and "Traceback" not in running.last_words
-    assert kernels and not psutil.wait_procs(kernels, 10)[1]
-
-
-def test_a_page_says_when_its_server_has_gone(visit, demo):
-    with driver.bcidash("serve") as running:
-        visitor = visit(running.url)
-        assert not visitor.page.get_by_text("connection to bcidash is lost").is_visible()
-    visitor.page.get_by_text("connection to bcidash is lost").wait_for()
-    visitor.context.close()
-    visitor.errors.clear()  # its attempts to reconnect
-
-
 def test_it_listens_on_loopback_and_serves_no_files(server):
     listening = [
         c for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"
@@ -86,15 +42,15 @@ def test_it_listens_on_loopback_and_serves_no_files(server):
         "voila/files/..%2Fkernels%2Fpython3%2Fkernel.json",
         "api/contents",
     ):
-        assert status(server.url + path)[0] in (403, 404)
-    assert status(server.url, Host="other.example")[0] == 403
+        assert get(server.url + path).status_code in (403, 404)
+    assert get(server.url, Host="other.example").status_code == 403
 
 
 def test_a_token_is_needed_and_stays_out_of_links(visit, demo, tmp_path):
     (tmp_path / "voila.json").write_text('{"Voila": {"token": ""}}')  # the user's own settings
     env = {"BCIDASH_TOKEN": "sesame", "JUPYTER_CONFIG_DIR": tmp_path}
     with driver.bcidash("serve", env=env) as running:
-        assert "/login" in status(running.url.partition("?")[0])[1]
+        assert "/login" in get(running.url.partition("?")[0]).url
         visitor = visit(running.url)
         assert "sesame" in running.url and "sesame" not in visitor.page.url
         visitor.page.reload()
