@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from benchmarks.files import Files
 from benchmarks.page import chromium
 from benchmarks.rows import Row
 from tests.browser import driver
+from tests.browser.hosts import cpu_seconds, wait_until_quiet
 
 VISITORS = 20
 _PATIENCE_MS = 900_000
@@ -21,25 +22,9 @@ _STOPWATCH = """addEventListener('bcidash-drawn', () => {
 })"""
 
 
-def _processes(server: Any) -> list[psutil.Process]:
-    return [psutil.Process(server.process.pid), *server.kernels()]
-
-
-def _cpu_seconds(server: Any) -> float:
-    return sum(sum(process.cpu_times()[:2]) for process in _processes(server))
-
-
 def _rest(server: Any, n_kernels: int) -> None:
-    """Wait until the server has that many kernels, and none of them is working."""
-
-    def is_quiet() -> bool:
-        with suppress(psutil.Error):
-            before = _cpu_seconds(server)
-            time.sleep(1)
-            return len(server.kernels()) == n_kernels and _cpu_seconds(server) - before < 0.1
-        return False
-
-    driver.until(is_quiet, _PATIENCE_MS / 1000)
+    driver.until(lambda: len(server.kernels()) == n_kernels)
+    wait_until_quiet(server)
 
 
 def _arrive(browser: Any, files: Files, count: int) -> tuple[list[float], float, float]:
@@ -53,7 +38,7 @@ def _arrive(browser: Any, files: Files, count: int) -> tuple[list[float], float,
         for visitor in visitors:
             visitor.page.add_init_script(_STOPWATCH)
         _rest(server, 1)
-        start, before = time.time(), _cpu_seconds(server)
+        start, before = time.time(), cpu_seconds(server)
         for visitor in visitors:
             visitor.page.evaluate("url => void setTimeout(() => (location = url))", server.url)
         drawn = [
@@ -65,8 +50,9 @@ def _arrive(browser: Any, files: Files, count: int) -> tuple[list[float], float,
         errors = [error for visitor in visitors for error in visitor.errors]
         assert not errors, errors
         # Proportional set size counts the libraries that the kernels share once.
-        memory = sum(process.memory_full_info().pss for process in _processes(server))
-        return waits, _cpu_seconds(server) - before, memory / 2**20
+        processes = [psutil.Process(server.process.pid), *server.kernels()]
+        memory = sum(process.memory_full_info().pss for process in processes)
+        return waits, cpu_seconds(server) - before, memory / 2**20
 
 
 def twenty(files: Files, repeats: int) -> Iterator[Row]:

@@ -92,8 +92,11 @@ def routes(voilas: list[tuple], base_url: str) -> list[tuple]:
     kept = [route for route in voilas if not re.search("/voila/(files|query)/", route[0])]
     ours: list[tuple] = [(f"{re.escape(base_url)}place/(\\w+)", SignsOfLife)]
     if base_url != "/":
-        ours.append((f"(?:/|{re.escape(base_url[:-1])})", web.RedirectHandler, {"url": base_url}))
+        moved = {"url": base_url, "permanent": False}
+        ours.append((f"(?:/|{re.escape(base_url[:-1])})", web.RedirectHandler, moved))
     for pattern, handler, *options in kept:
+        if pattern in ("/login", "/logout"):  # Voila forgets their prefix
+            pattern = base_url + pattern[1:]
         ours.append((pattern, Page if handler is TornadoVoilaHandler else handler, *options))
     return ours
 

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -146,3 +147,21 @@ def log_in(page, url):
     page.fill("input[name=password]", "any")
     page.keyboard.press("Enter")
     page.wait_for_url(re.compile(r"\d/user/ada/api/status"))
+
+
+def cpu_seconds(server):
+    processes = [psutil.Process(server.process.pid), *server.kernels()]
+    return sum(sum(process.cpu_times()[:2]) for process in processes)
+
+
+def wait_until_quiet(server):
+    """Until neither the server nor a kernel has worked, or wanted to, for a second."""
+
+    def is_quiet():
+        with suppress(psutil.Error):
+            before = cpu_seconds(server)
+            time.sleep(1)
+            waiting = any(kernel.status() == psutil.STATUS_RUNNING for kernel in server.kernels())
+            return cpu_seconds(server) - before < 0.05 and not waiting
+
+    driver.until(is_quiet, 900)

@@ -4,9 +4,9 @@ import numpy as np
 import psutil
 import pytest
 
-from tests import make
+from tests import loopback, make
 from tests.browser import driver
-from tests.browser.hosts import get
+from tests.browser.hosts import get, wait_until_quiet
 
 
 def upload_30_mb(visitor, folder):
@@ -80,3 +80,58 @@ def test_text_from_files_stays_text(visit, tmp_path, odd):
             )
             assert not visitor.page.locator(".bcidash img").count()
         visitor.close()
+
+
+#: Sends the kernel code to run, as a notebook would, and waits for the answer to a later message.
+_RUN_CODE = """async (code) => {
+  const { kernel } = window.jupyterapp.widgetManager;
+  kernel.requestExecute({ code });
+  await kernel.requestCommInfo({});
+}"""
+
+
+def test_a_read_only_server_hides_its_folder_and_notices_new_data(visit, demo, tmp_path):
+    (folder := tmp_path / "secret-folder").mkdir()
+    with (
+        loopback.site({}) as (mirror, asked),
+        driver.bcidash("serve", folder, "--read-only", env={"BCIDASH_MIRROR": mirror}) as server,
+    ):
+        visitor, received = visit("about:blank", wait=False), []
+        visitor.page.on("websocket", lambda s: s.on("framereceived", lambda f: received.append(f)))
+        received.append(visitor.page.goto(server.url).text())
+        visitor.settle()
+        offer = visitor.page.locator(".bcidash-offer")
+        assert not offer.is_visible()
+        offer.evaluate_all("buttons => buttons.forEach((button) => button.click())")
+        visitor.page.evaluate(_RUN_CODE, f"open({str(folder / 'written')!r}, 'w')")
+        visitor.press("Get data")
+        assert not visitor.page.get_by_role("button", name="Download").count()
+        for path in ("api/kernels", "api/contents/x", "voila/files/x", "voila/api/contents/x"):
+            for method in ("GET", "POST", "PUT"):
+                assert get(server.url + path, method).status_code in (403, 404, 405)
+        assert not asked and not list(folder.iterdir())
+
+        make.save(folder / "new.mat", make.berlin())
+        (folder / "broken.gdf").write_bytes(b"GDF 1.25")
+        visitor.press("Look again")
+        visitor.page.get_by_text("broken.gdf: the GDF file is cut short").wait_for()
+        visitor.tab("Signals")
+        everything = "".join(map(str, received))
+        assert "bcidash.read('new.mat')" in everything.replace("\\", "")
+        assert folder.name not in everything and str(demo) not in everything
+        visitor.close()
+
+
+@pytest.mark.slow
+def test_the_waiting_kernel_looks_at_the_folder_again(visit, demo, tmp_path):
+    with driver.bcidash("serve", tmp_path) as server:
+        first = visit(server.url)
+        assert "Simulated data" in first.page.inner_text("body")
+        driver.until(lambda: len(server.kernels()) == 2)
+        wait_until_quiet(server)  # the next one has read the folder
+        make.graz(tmp_path / "S4b.gdf")
+        second = visit(f"{server.url}?dataset=iii-3b&subject=S4")
+        assert second.choices("Subject") == ["S4"] and "subject=S4&" in second.page.url
+        assert "Simulated data" not in second.page.inner_text("body")
+        first.close()
+        second.close()
