@@ -127,10 +127,12 @@ class Kernel(ServerKernelManager):
     """Remembers the process that ran the notebook. One that takes its place has nothing."""
 
     first_process: Any = None
+    provisioner: Any
 
     async def _async_post_start_kernel(self, **options: Any) -> None:
         await super()._async_post_start_kernel(**options)
         self.first_process = self.first_process or self.provisioner.process
         # A kernel is interrupted before it is stopped. One that is still starting would answer a
         # signal with a traceback in the server's terminal.
-        self.kernel_spec.interrupt_mode = "message"
+        if self.kernel_spec:
+            self.kernel_spec.interrupt_mode = "message"
