@@ -1,5 +1,7 @@
+import csv
 import json
 import logging
+import re
 import shutil
 import socket
 from dataclasses import replace
@@ -8,10 +10,12 @@ import numpy as np
 import pytest
 
 import bcidash
-from bcidash.cli import main
+from bcidash.cli import classifying, main
+from bcidash.decoding.scoring import wording
 from bcidash.launch.lab import copy_notebooks
 from bcidash.launch.serve import choose_token, for_users
 from tests import make
+from tests.decoding.people import imagery_raw
 
 
 @pytest.fixture
@@ -62,7 +66,59 @@ def test_a_folder_leaves_artificial_subjects_out_of_the_mean(cli, tmp_path):
     assert mean == pytest.approx((a + b) / 2, abs=0.001)
 
 
-@pytest.mark.parametrize("command", ["decode", "report"])
+def test_classify_prints_what_the_function_gives(cli, demo, ii_3):
+    options = "--window", 1, 3, "--band", 8, 13, "--pipeline", "csp-lda", "--pipeline", "tangent"
+    printed = cli("classify", ii_3.path, *options)
+    res = bcidash.classify(ii_3, pipeline="csp-lda", window=(1, 3), band=(8, 13))
+    assert all(wording.figure(res, key) in printed for key in ("accuracy", "kappa", "auc"))
+    assert ["left", *map(str, res.confusion[0])] in map(str.split, printed.splitlines())
+    assert "not competition results" in printed and "paired" in printed
+    assert "needs three channels" in cli("classify", demo / "iii-3b/O3VR.gdf", *options, status=1)
+
+
+@pytest.fixture(scope="module")
+def people(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("people")
+    for seed, name in enumerate(("=1+1", "b", "c")):
+        imagery_raw(seed, n_trials=12).save(folder / f"{name}_raw.fif", verbose=False)
+    return folder
+
+
+def test_classify_makes_a_table_of_a_folder(cli, people, tmp_path):
+    folder = shutil.copytree(people, tmp_path / "data")
+    options = "--pipeline", "csp-lda", "--pipeline", "bandpower-lda", "--folds", 2, "--trial", -2, 4
+    printed = cli("classify", folder, *options, "--chance", "--out", tmp_path / "t.csv")
+    with (tmp_path / "t.csv").open(encoding="utf-8") as file:
+        table = list(csv.DictReader(file))
+    res = bcidash.classify(bcidash.read(folder / "b_raw.fif", tmax=4), None, "csp-lda", folds=2)
+    row = next(row for row in table if row["recording"] == res.recording)
+    assert [float(row[key]) for key in ("auc", "auc_low_95", "auc_chance")] == pytest.approx(
+        [res.cv_score["auc"], res.intervals["auc"][0], res.chance["auc"]]
+    )
+    mean = 100 * np.mean([float(row["accuracy"]) for row in table[::2]])
+    assert len(table) == 6 and re.search(rf"mean of 3 +{mean:.1f}", printed)
+    assert "Over 3 subjects" in printed and "0*" in printed
+    (folder / "broken.edf").write_bytes(b"0       " + bytes(99))
+    assert "broken.edf" in cli("classify", folder, *options, "--out", tmp_path / "u.csv", status=1)
+    assert len((tmp_path / "u.csv").read_text("utf-8").splitlines()) == 7
+
+
+def test_no_text_in_the_table_can_run_as_a_formula(tmp_path):
+    classifying._write(tmp_path / "t.csv", [{"recording": "=1+1", "kappa": -0.5}])
+    assert (tmp_path / "t.csv").read_text("utf-8").splitlines()[1] == "'=1+1,-0.5"
+
+
+def test_both_commands_take_a_second_recording(cli, people):
+    train, test = people / "b_raw.fif", ("--test", people / "c_raw.fif")
+    assert "scored on 12 test trials" in cli("classify", train, *test)
+    assert "2 other recordings" in cli("classify", train, "--others", people, "--folds", 2)
+    uncued = cli("decode", train, *test, "--decoder", "uncued")
+    assert "constant 0" in uncued and "official" not in uncued
+    assert "steps forward in time" in cli("decode", train, "--folds", "forward")
+    assert "for one recording" in cli("classify", people, *test, status=1)
+
+
+@pytest.mark.parametrize("command", ["decode", "classify", "report"])
 def test_output_never_replaces_data(cli, demo, tmp_path, command):
     folder = shutil.copytree(demo / "ii-4", tmp_path / "data")
     for name in ("sp1s_aa.mat", "labels_data_set_iv.txt"):

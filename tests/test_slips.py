@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from sklearn.svm import LinearSVC
 
 import bcidash
 from bcidash import plots, widgets
@@ -24,6 +25,20 @@ def out(ii_3):
         (lambda rec, out: bcidash.decode("O3VR.gdf"), "bcidash.read"),
         (lambda rec, out: bcidash.decode(rec, "baseline"), "decoder="),
         (lambda rec, out: bcidash.decode(rec, band=(8, 13)), "Leave out band"),
+        (lambda rec, out: bcidash.classify(rec.raw), "from_mne"),
+        (lambda rec, out: bcidash.classify(rec, "csp-lda"), "pipeline="),
+        (lambda rec, out: bcidash.classify(rec, pipeline="csp"), "csp-lda"),
+        (lambda rec, out: bcidash.classify(rec, pipeline=LinearSVC), "scikit-learn classifier"),
+        (lambda rec, out: bcidash.classify(rec, window=(500, 2500)), "seconds between -3 and 6"),
+        (lambda rec, out: bcidash.classify(rec, window=2), "not two numbers"),
+        (lambda rec, out: bcidash.classify(rec, window=(1, 1.01)), "a longer one"),
+        (lambda rec, out: bcidash.classify(rec, band="mu"), "in Hz"),
+        (lambda rec, out: bcidash.classify(rec, others="S002R04.edf"), "bcidash.read"),
+        (lambda rec, out: bcidash.classify(rec, rec.blinded(), folds=5), "Leave out one"),
+        (lambda rec, out: bcidash.classify(rec, folds=5, seed=-1), "whole number"),
+        (lambda rec, out: bcidash.accuracy_grid(rec, windows=(1, 3)), "not two numbers"),
+        (lambda rec, out: bcidash.decode(rec, decoder="uncued"), "needs a continuous signal"),
+        (lambda rec, out: bcidash.score_predictions(rec, [0, 1]), "bcidash.read"),
         (lambda rec, out: bcidash.read(rec.path, np.ones(140)), "path of a file"),
         (lambda rec, out: bcidash.write_result("r.txt", out), "output of bcidash.decode"),
         (lambda rec, out: plots.output(rec), "output of bcidash.decode"),

@@ -56,6 +56,8 @@ def apart(fit: np.ndarray, held: np.ndarray, overlaps: np.ndarray) -> np.ndarray
 
 def split_trials(rec: Recording, rows: np.ndarray, folds: Folds, seed: int) -> Split:
     """Split the labelled trials `rows` of `rec` for cross-validation."""
+    if not isinstance(seed, int | np.integer) or not 0 <= seed < 2**32:
+        raise rec.error(f"its folds cannot be shuffled by {seed!r}", "Give a whole number from 0")
     labels, runs = rec.trials.label[rows], rec.trials.run[rows]
     overlaps = np.searchsorted(rows, rec.overlaps[np.isin(rec.overlaps, rows).all(axis=1)])
     groups, everything = bundles_of(rec, rows), np.arange(len(rows))

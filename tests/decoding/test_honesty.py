@@ -10,8 +10,18 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 import bcidash
+from bcidash.decoding.decoders import CONTINUOUS, DECODERS
 from bcidash.demo import berlin
 from tests.make import with_labels
+
+ON_STREAMS = [decoder.name for decoder in DECODERS if decoder.stream]
+#: Each decoder of trials, with the sets of its family.
+ON_TRIALS = [
+    (name, decoder.name)
+    for decoder in DECODERS
+    for name in {"accumulating": ("ii_3", "iii_3b"), "movement": ("ii_4",)}.get(decoder.family, ())
+    if name == "iii_3b" or CONTINUOUS not in decoder.needs
+]
 
 
 @pytest.fixture(scope="module", params=[100, 1000])
@@ -43,8 +53,10 @@ def disturbed(rec, where, seed):
     return replace(rec, samples=samples)
 
 
-@pytest.mark.parametrize("decoder", ["default", "baseline", LinearDiscriminantAnalysis()])
-@pytest.mark.parametrize("name", ["ii_3", "iii_3b", "ii_4"])
+@pytest.mark.parametrize(
+    ("name", "decoder"),
+    [*ON_TRIALS, *((name, LinearDiscriminantAnalysis()) for name in ("ii_3", "iii_3b", "ii_4"))],
+)
 @settings(max_examples=4)
 @given(share=st.floats(0.4, 0.95), seed=st.integers(0, 99))
 def test_later_samples_of_a_trial_change_no_earlier_output(small, name, decoder, share, seed):
@@ -52,7 +64,9 @@ def test_later_samples_of_a_trial_change_no_earlier_output(small, name, decoder,
     cut, later = int(share * len(rec.offsets)), np.zeros(rec.n_samples, bool)
     later[rec.starts[rec.rows("test"), None] + np.arange(cut, len(rec.offsets))] = True
     before, after = (bcidash.decode(r, decoder=decoder) for r in (rec, disturbed(rec, later, seed)))
-    assert_allclose(after.output[:, :cut], before.output[:, :cut], atol=1e-9)
+    # A decoder that learns from earlier test trials has its own test, below.
+    rows = slice(1 if decoder == "adaptive" else None)
+    assert_allclose(after.output[rows, :cut], before.output[rows, :cut], atol=1e-9)
     assert not np.allclose(after.output, before.output) and before.causal
 
 
@@ -70,7 +84,7 @@ def test_adaptive_uses_no_later_sample_or_training_label(iii_3b, row, offset, se
     assert before[:cut].any() and not np.allclose(after, before)
 
 
-@pytest.mark.parametrize("decoder", ["default", "baseline", "smoothed"])
+@pytest.mark.parametrize("decoder", ON_STREAMS)
 @settings(max_examples=3)
 @given(share=st.floats(0.2, 0.9), seed=st.integers(0, 99))
 def test_later_samples_of_a_stream(pair, decoder, share, seed):
@@ -83,11 +97,7 @@ def test_later_samples_of_a_stream(pair, decoder, share, seed):
     assert ("offline" in before.name) == (not before.causal) == (decoder == "smoothed")
 
 
-@pytest.mark.parametrize(
-    ("name", "decoder"),
-    [(n, d) for n in ("ii_3", "iii_3b", "ii_4") for d in ("default", "baseline")]
-    + [("iii_3b", "adaptive")],
-)
+@pytest.mark.parametrize(("name", "decoder"), ON_TRIALS)
 def test_test_labels_only_score(small, name, decoder):
     rec = small[name]
     flipped = with_labels(rec, np.where(rec.trials.is_test, -1, 1) * rec.trials.label)
@@ -97,7 +107,7 @@ def test_test_labels_only_score(small, name, decoder):
     assert true.score != wrong.score and blind.score is None
 
 
-@pytest.mark.parametrize("decoder", ["default", "baseline", "smoothed"])
+@pytest.mark.parametrize("decoder", ON_STREAMS)
 def test_the_target_only_scores(pair, decoder):
     true, blind = (bcidash.decode(pair[0], test, decoder) for test in (pair[1], pair[1].blinded()))
     assert_array_equal(true.output, blind.output)

@@ -1,0 +1,139 @@
+"""Chance levels, intervals and comparisons: quick, seeded versions of the calibration benchmark."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import bcidash
+from bcidash import _progress
+from bcidash.decoding.scoring import chance, comparison, scores, uncertainty
+from bcidash.decoding.scoring.decisions import decision_intervals
+from benchmarks.calibration import scores as calibration
+from benchmarks.calibration.data import Data
+from tests.decoding.people import person
+
+NOISE = Data("white noise", 10)
+
+
+def rates(measure, data, n_sets):
+    found = [measure(data, seed) for seed in range(n_sets)]
+    return {key: np.mean([one[key] for one in found]) for key in found[0]}
+
+
+@pytest.mark.parametrize(
+    ("run", "n_sets"),
+    [(calibration.classified, 40), pytest.param(calibration.decoded, 40, marks=pytest.mark.slow)],
+)
+def test_noise_seldom_beats_chance_under_cross_validation(run, n_sets):
+    assert max(rates(partial(calibration.alarms, run), NOISE, n_sets).values()) <= 0.1
+
+
+@pytest.mark.parametrize("verb", [bcidash.classify, bcidash.cross_validate])
+def test_chance_is_that_of_cross_validating_shuffled_labels(verb):
+    """Each shuffle equals a whole cross-validation with those labels, in the same folds."""
+    rec = person(n_trials=12, names=["C3", "Cz", "C4"])
+    rec = replace(rec, trials=replace(rec.trials, run=np.arange(12) // 4))
+    refitted = replace(verb(rec).refitted, shuffles=3)
+    null = refitted.null(lambda done, total: None)
+    for i, label in enumerate(chance.shuffled(rec.trials.label, np.arange(12), rec.trials.run, 3)):
+        plain = verb(replace(rec, trials=replace(rec.trials, label=label))).cv_score
+        assert {key: values[i] for key, values in null.items()} == pytest.approx(plain, abs=1e-5)
+
+
+def test_chance_is_refitted_once_with_progress_and_can_be_stopped():
+    res, steps = bcidash.classify(person(n_trials=12), pipeline="csp-lda", folds=2), []
+    with pytest.raises(ZeroDivisionError):
+        res.find_chance(lambda done, total: 1 / (done < total / 2))
+    assert not res.chance_is_ready
+    with _progress.listening(lambda done, total: steps.append(done / total)):
+        assert res.chance["auc"] < res.cv_score["auc"]
+    assert steps == sorted(steps) and (steps[0], steps[-1]) == (0, 1)
+    assert replace(res, name="renamed").chance_is_ready
+
+
+def test_shuffles_keep_crops_together_and_folds_balanced():
+    labels, crops, folds = np.repeat([-1, 1] * 4, 3), np.arange(24) // 3, np.arange(24) // 12
+    found = chance.shuffled(labels, crops, folds, 50)
+    assert not np.ptp(found.reshape(50, 8, 3), axis=-1).any() and len(np.unique(found, axis=0)) > 20
+    assert not found.reshape(50, 2, 12).sum(axis=-1).any()
+    null = np.arange(1.0, 40)
+    assert chance.levels({"auc": null, "min_error": null}) == {"auc": 38, "min_error": 2}
+
+
+@pytest.mark.parametrize(
+    ("run", "data", "n_sets"),
+    [
+        (calibration.classified, NOISE, 60),
+        (calibration.classified, Data("white noise", 10, "crops"), 30),
+        (calibration.decoded, NOISE, 30),
+    ],
+)
+def test_intervals_on_noise_hold_nothing(run, data, n_sets):
+    assert min(rates(partial(calibration.covers_nothing, run), data, n_sets).values()) >= 0.9
+
+
+@pytest.mark.parametrize("share", [0.5, 0.85])
+def test_intervals_of_decisions_cover_the_truth(share):
+    rng, labels = (
+        np.random.default_rng(0),
+        np.repeat([-1, 1], [30, round(30 * share / (1 - share))]),
+    )
+    accuracy, luck = stats.norm.cdf(0.7), share**2 + (1 - share) ** 2
+    luck = 0.5 + (luck - 0.5) * (2 * accuracy - 1)
+    truth = accuracy, (accuracy - luck) / (1 - luck), stats.norm.cdf(0.7 * 2**0.5)
+    covered = []
+    for _ in range(400):
+        decision = 0.7 * labels + rng.standard_normal(len(labels))
+        found = decision_intervals(decision, labels, np.arange(len(labels)), False).values()
+        covered.append([low <= one <= high for one, (low, high) in zip(truth, found, strict=True)])
+    assert_allclose(np.mean(covered, axis=0), 0.955, atol=0.03)
+
+
+def test_the_interval_of_squared_error_covers_a_short_recording():
+    data = calibration.Wandering(2)
+    assert 0.91 < np.mean([calibration.covers_squared_error(data(s)) for s in range(300)]) < 0.98
+
+
+def test_copies_of_trials_do_not_narrow_an_interval():
+    rng, labels = np.random.default_rng(0), np.tile([-1, 1], 20)
+    correct = rng.random(40) < 0.7
+    copied = uncertainty.design_effect(np.repeat(correct, 5), np.arange(200) // 5)
+    assert copied == pytest.approx(5) and uncertainty.design_effect(labels, np.arange(40)) == 1
+
+
+def test_o3_stays_far_from_chance(o3):
+    out = bcidash.decode(o3)
+    for key in ("steepness", "max_mi"):
+        assert out.chance[key] < out.intervals[key][0] < out.score[key] < out.intervals[key][1]
+    assert out.intervals["min_error"][1] < out.chance["min_error"]
+    moments = scores.deciding_moments(out.output, out.times, out.paradigm)
+    fewer = replace(out, output=out.output[:, moments], times=out.times[moments])
+    assert len(moments) < 200 and fewer.score == pytest.approx(out.score)
+
+
+def test_the_paired_test_equals_scipys():
+    first, second = calibration.People(10, 0.05)(0)
+    found = comparison.paired_test([*first, np.nan], [*second, 0.5])
+    exact = stats.permutation_test((first - second,), np.mean, permutation_type="samples")
+    assert (found.n, found.p) == (10, pytest.approx(exact.pvalue))
+    assert_allclose(found.interval, stats.ttest_rel(first, second).confidence_interval())
+    assert comparison.paired_test(*calibration.People(40, 0.08)(0)).p < 0.001
+    assert np.isnan(comparison.paired_test([0.9], [0.5]).p)
+
+
+def test_two_results_are_compared_trial_by_trial():
+    rec = person(n_trials=40)
+    good, bad = (
+        bcidash.classify(rec, pipeline="csp-lda", window=window, folds=4)
+        for window in ((1, 3), (-2, 0))
+    )
+    found = comparison.error_difference(good, bad)
+    assert found.mean == pytest.approx(bad.cv_score["accuracy"] - good.cv_score["accuracy"])
+    assert found.interval[1] < 0 and "luck" not in comparison.in_words(good, bad)
+    assert "may be luck" in comparison.in_words(good, good)
+    assert not comparison.in_words(good, bcidash.classify(person(1), pipeline="csp-lda", folds=2))
+    assert np.mean([calibration.pipelines_differ(NOISE(seed)) for seed in range(40)]) <= 0.1
