@@ -67,7 +67,7 @@ def split_trials(rec: Recording, rows: np.ndarray, folds: Folds, seed: int) -> S
         held = [np.flatnonzero(runs == run) for run in np.unique(runs)]
         scheme = f"each of {len(held)} runs left out"
     elif folds == "forward":
-        held = _steps(in_time, runs)
+        held = _steps(in_time, runs, labels)
         scheme = f"{len(held) - 1} steps forward in time"
     else:
         held, scheme = _shuffled(labels, groups, in_time, int(folds or SHUFFLED_FOLDS), seed)
@@ -124,11 +124,13 @@ def bundles_of(rec: Recording, rows: np.ndarray) -> np.ndarray:
     return np.unique(numbers[rows], return_inverse=True)[1]
 
 
-def _steps(in_time: np.ndarray, runs: np.ndarray) -> list[np.ndarray]:
-    """The runs; or the first third of the trials, and then the rest in equal steps."""
+def _steps(in_time: np.ndarray, runs: np.ndarray, labels: np.ndarray) -> list[np.ndarray]:
+    """The runs; or the first third (or as many as a fit needs), and the rest in equal steps."""
     if len(np.unique(runs)) > 1:
         return [np.flatnonzero(runs == run) for run in np.unique(runs)]
-    first, later = np.split(in_time, [len(in_time) // 3])
+    so_far = np.minimum(np.cumsum(labels[in_time] < 0), np.cumsum(labels[in_time] > 0))
+    needed = min(int(np.searchsorted(so_far, _FEWEST + 1)) + 1, len(in_time) - 1)
+    first, later = np.split(in_time, [max(len(in_time) // 3, needed)])
     return [first, *np.array_split(later, min(FORWARD_STEPS, len(later)))]
 
 
@@ -188,7 +190,7 @@ def split_stream(
         firsts = rec.bounds[rows[1:][np.diff(runs) != 0], 0]
         edges = [0, *(-(-firsts // factor)).tolist(), len(everything)]
     elif folds == "forward":
-        steps = _steps(np.arange(len(rows)), runs)
+        steps = _steps(np.arange(len(rows)), runs, rec.trials.label[rows])
         edges = [0, *(int(starts[step[0]]) for step in steps[1:]), len(everything)]
     else:
         edges = block_edges(starts, int(folds or STREAM_BLOCKS), len(everything))

@@ -86,7 +86,7 @@ def error_difference(
     if not first.is_stream:
         inflation = uncertainty.design_effect(gaps, first.scored_bundles)
         if first.cross_validated:
-            inflation *= uncertainty.refit_effect("difference", 1 - float(np.mean(errors)))
+            inflation *= uncertainty.refit_effect("accuracy", 1 - float(np.mean(errors)))
     error = float(gaps.std(ddof=1) * np.sqrt(inflation / len(gaps)))
     return _student(float(gaps.mean()), error, len(gaps))
 

@@ -14,7 +14,7 @@ _BLOCK_SECONDS, _FEWEST_BLOCKS = 30, 5
 #: Under cross-validation each trial's label also sways the others' outputs. On data without a
 #: signal, that multiplies the variance of a figure by about this much (2 at most, for a linear
 #: classifier). The clearer the classes, the less one label matters.
-_REFIT_VARIANCE = {"accuracy": 1.6, "auc": 2.0, "information": 1.9, "difference": 1.3}
+_REFIT_VARIANCE = {"accuracy": 1.6, "auc": 2.0, "information": 1.9}
 
 
 def wilson(share: float, n: float, z: float = Z) -> Interval:
