@@ -4,7 +4,6 @@ import numpy as np
 from scipy.special import stdtrit
 
 from bcidash._paradigm import Interval, Paradigm
-from bcidash.analysis.trials import during
 from bcidash.decoding.scoring import scores
 
 Z = 1.959964
@@ -12,9 +11,9 @@ _RESAMPLES = 500
 #: Errors are correlated for seconds, so squared error is taken in blocks this long.
 _BLOCK_SECONDS, _FEWEST_BLOCKS = 30, 5
 #: Under cross-validation each trial's label also sways the others' outputs. On data without a
-#: signal, that multiplies the variance of a figure by about this much (2 at most, for a linear
-#: classifier). The clearer the classes, the less one label matters.
-_REFIT_VARIANCE = {"accuracy": 1.6, "auc": 2.0, "information": 1.9}
+#: signal, that multiplies the variance of a figure by about this much (as measured; up to 2 in
+#: theory, for a linear classifier). The clearer the classes, the less one label matters.
+_REFIT_VARIANCE = {"accuracy": 1.6, "auc": 2.0, "information": 1.7}
 
 
 def wilson(share: float, n: float, z: float = Z) -> Interval:
@@ -50,19 +49,45 @@ def _resamples(labels: np.ndarray, bundles: np.ndarray) -> np.ndarray:
     return counts[:, numbers]
 
 
-def _standardised(resampled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each time's standard error, and the resamples' deviations in those."""
-    error = resampled.std(axis=0)
-    return error, (resampled - resampled.mean(axis=0)) / np.maximum(error, 1e-12)
+def _luck(resampled: np.ndarray, *, either_way: bool) -> float:
+    """In standard errors, how far the luckiest moment strays in all but 5 % of the resamples."""
+    deviations = (resampled - resampled.mean(axis=0)) / np.maximum(resampled.std(axis=0), 1e-9)
+    largest = np.max(np.abs(deviations) if either_way else -deviations, axis=1)
+    return max(float(np.quantile(largest, 0.95)), Z)
 
 
-def _separation(curves: scores.Curves) -> np.ndarray:
-    """Fisher's z of output and class, whose error is nearly constant. I = log₂ cosh z."""
-    return np.arcsinh(np.sqrt(np.nan_to_num(curves.snr, posinf=1e6))) * curves.direction
+def _separation(output: np.ndarray, labels: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The root of the SNR, negative where the output points the wrong way."""
+    found = scores.curves(output, labels, counts)
+    return np.sqrt(np.nan_to_num(found.snr, posinf=1e12)) * found.direction
 
 
 def _bits(separation: np.ndarray) -> np.ndarray:
-    return np.log2(np.cosh(separation.clip(0, 20)))
+    return np.log2(1 + separation**2) / 2
+
+
+def _information_band(
+    output: np.ndarray, labels: np.ndarray, draws: np.ndarray, widening: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Bits: a lower bound for all moments at once, an upper one for each; and resampled peaks."""
+    n, once = len(labels), np.ones(len(labels))
+    # Above: on the scale of Fisher's z, whose error is nearly constant for a graded output.
+    found, again = (np.arcsinh(_separation(output, labels, counts)) for counts in (once, draws))
+    high = np.sinh(np.minimum(np.abs(found) + Z * widening * again.std(axis=0), 20))
+    peaks = np.append(np.abs(again).argmax(axis=1), np.abs(found).argmax())
+    # Below: a confident output's information hangs on its rare errors, and a sample may hold
+    # none. So one trial's worth of turned outputs is added, the scale is that for proportions,
+    # and the standard error is at least half of a proportion's there.
+    both = np.vstack([output, -output]), np.tile(labels, 2)
+    found, again = (
+        np.arctan(
+            _separation(*both, np.concatenate([counts, np.full(counts.shape, 1 / n)], axis=-1))
+        )
+        for counts in (once, draws)
+    )
+    error = widening * np.maximum(again.std(axis=0), 0.5 / np.sqrt(n))
+    low = np.tan(np.maximum(np.abs(found) - _luck(again, either_way=True) * error, 0))
+    return _bits(low), _bits(high), peaks
 
 
 def trial_intervals(
@@ -79,45 +104,33 @@ def trial_intervals(
     that holds at all moments at once (a bootstrap of the largest deviation); on the other side,
     that of each moment on its own.
     """
-    if paradigm.scored is None:
-        correct = (1 + np.sign(np.nan_to_num(output[:, -1])) * labels) / 2
-        inflation = design_effect(correct, bundles)
-        if cross_validated:
-            inflation *= refit_effect("accuracy", correct.mean())
-        return {"accuracy": wilson(correct.mean(), len(labels) / inflation)}
-    scored = during(times, paradigm.scored)
-    output, times = output[:, scored], times[scored]
-    found = scores.curves(output, labels)
-    resampled = scores.curves(output, labels, _resamples(labels, bundles))
-
-    errors = np.nan_to_num(found.error, nan=0.5)
-    best = int(errors.argmin())
-    n = len(labels) / design_effect(np.nan_to_num(output[:, best]) * labels > 0, bundles)
-    n_bundles, widening = len(np.unique(bundles)), 1.0
+    moments = scores.deciding_moments(output, times, paradigm)
+    output, times = output[:, moments], times[moments]
+    errors = np.nan_to_num(scores.curves(output, labels).error, nan=0.5)
+    best = errors.argmin()
+    n = len(labels) / design_effect(output[:, best] * labels > 0, bundles)
+    # A bootstrap of few trials is too narrow, as the normal distribution is beside Student's.
+    freedom = max(len(np.unique(bundles)) - 2, 1)
+    widening = np.sqrt(1 + 2 / freedom) * stdtrit(freedom, 0.975) / Z
     if cross_validated:
         n /= refit_effect("accuracy", 1 - errors[best])
-        widening = np.sqrt(refit_effect("information", 1 - errors[best]))
-    deviations = _standardised(np.nan_to_num(resampled.error, nan=0.5))[1]
-    luck = max(np.quantile(np.abs(deviations).max(axis=1), 0.95), Z)
-    min_error = wilson(errors[best], n)[0], wilson(errors[best], n, luck)[1]
+        widening *= np.sqrt(refit_effect("information", 1 - errors[best]))
+    if paradigm.scored is None:
+        return {"accuracy": wilson(1 - errors[best], n)}
 
-    separation, again = _separation(found), _separation(resampled)
-    error, deviations = _standardised(again)
-    # A bootstrap of few trials is too narrow, as the normal distribution is beside Student's.
-    freedom = max(n_bundles - 2, 1)
-    error *= widening * np.sqrt(n_bundles / freedom) * stdtrit(freedom, 0.975) / Z
-    luck = max(np.quantile(np.abs(deviations).max(axis=1), 0.95), Z)
-    low, high = _bits(np.abs(separation) - luck * error), _bits(np.abs(separation) + Z * error)
-    if paradigm.criterion == "mi_ratio":
-        peaks = np.quantile(times[np.abs(again).argmax(axis=1)], [0.025, 0.975])
-        peaks = np.append(peaks, times[np.abs(separation).argmax()])
-        steepness = low.max() / peaks.max(), (high / times)[times >= peaks.min()].max()
+    draws = _resamples(labels, bundles)
+    again = np.nan_to_num(scores.curves(output, labels, draws).error, nan=0.5)
+    luck = _luck(again, either_way=False)
+    low, high, peaks = _information_band(output, labels, draws, widening)
+    if paradigm.criterion == "mi_ratio":  # the time of the peak is unsure too
+        first, last = np.sort([*np.quantile(times[peaks], [0.025, 0.975]), times[peaks[-1]]])[::2]
+        steepness = low.max() / last, np.max((high / times)[times >= first])
     else:  # only moments with an error of at most a half count
         steepness = np.max(low * (errors <= 0.5) / times), np.max(high / times)
     return {
         "steepness": (float(steepness[0]), float(steepness[1])),
         "max_mi": (float(low.max()), float(high.max())),
-        "min_error": min_error,
+        "min_error": (wilson(errors[best], n)[0], wilson(errors[best], n, luck)[1]),
     }
 
 
