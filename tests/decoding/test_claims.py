@@ -67,7 +67,7 @@ def test_shuffles_keep_crops_together_and_folds_balanced():
 @pytest.mark.parametrize(
     ("run", "data", "n_sets"),
     [
-        (calibration.classified, NOISE, 60),
+        (calibration.classified, NOISE, 150),
         (calibration.classified, Data("white noise", 10, "crops"), 30),
         (calibration.decoded, NOISE, 30),
     ],
@@ -135,5 +135,6 @@ def test_two_results_are_compared_trial_by_trial():
     assert found.mean == pytest.approx(bad.cv_score["accuracy"] - good.cv_score["accuracy"])
     assert found.interval[1] < 0 and "luck" not in comparison.in_words(good, bad)
     assert "may be luck" in comparison.in_words(good, good)
+    assert 0.05 < comparison.error_difference(good, good).interval[1] < 0.1
     assert not comparison.in_words(good, bcidash.classify(person(1), pipeline="csp-lda", folds=2))
     assert np.mean([calibration.pipelines_differ(NOISE(seed)) for seed in range(40)]) <= 0.1

@@ -13,6 +13,7 @@ from sklearn.pipeline import make_pipeline
 
 import bcidash
 from bcidash.decoding.pipelines import PIPELINES, features, pipeline_names
+from bcidash.decoding.pipelines.lda import LDA
 from bcidash.decoding.scoring import wording
 from tests.decoding.people import NAMES, joined, person
 from tests.make import with_labels
@@ -64,6 +65,17 @@ def test_csp_lda_equals_scipy_pyriemann_and_scikit_learn(rec):
         plain, passed[..., 250:], rec.trials.label, cv=folds, method="decision_function"
     )
     assert_allclose(bcidash.classify(rec, pipeline="csp-lda").decision, expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("shape", [(30, 1), (31, 8), (12, 64)])
+def test_shrinkage_lda_equals_scikit_learns(shape):
+    rng, labels = np.random.default_rng(0), (np.arange(shape[0]) % 3 == 0).astype(int)
+    table = rng.normal(size=shape) @ rng.normal(size=(shape[1],) * 2) + labels[:, None]
+    ours, theirs = (
+        model.fit(table, labels).decision_function(table)
+        for model in (LDA(shrink=True), LinearDiscriminantAnalysis("lsqr", "auto"))
+    )
+    assert_allclose(ours, theirs, rtol=1e-6)
 
 
 def test_the_result_equals_scikit_learns_metrics(ii_3):

@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 from scipy import linalg
-from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
+from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.pipeline import Pipeline, make_pipeline
 
 from bcidash.decoding.pipelines.features import BandCovariances, Covariances
-from bcidash.decoding.pipelines.fitting import discriminant
+from bcidash.decoding.pipelines.lda import LDA
 from bcidash.decoding.pipelines.setting import Setting
 
 _FILTERS = 6
@@ -55,21 +55,6 @@ def _banded(covariances: np.ndarray) -> np.ndarray:
     return covariances if covariances.ndim == 4 else covariances[:, None]
 
 
-class LDA(ClassifierMixin, BaseEstimator):
-    """scikit-learn's for two classes, without the checks that take half the time of a grid."""
-
-    def fit(self, features: np.ndarray, labels: np.ndarray) -> Self:
-        self.classes_ = np.unique(labels)
-        self.coef_, self.intercept_ = discriminant(features, labels == self.classes_[1])
-        return self
-
-    def decision_function(self, features: np.ndarray) -> np.ndarray:
-        return features @ self.coef_ + self.intercept_
-
-    def predict(self, features: np.ndarray) -> np.ndarray:
-        return self.classes_[(self.decision_function(features) > 0).astype(int)]
-
-
 def with_lda(setting: Setting) -> Pipeline:
     return make_pipeline(Covariances.of(setting), CSP(), LDA())
 
@@ -83,7 +68,6 @@ def with_svm(setting: Setting) -> Pipeline:
 
 def filter_bank(setting: Setting) -> Pipeline:
     """After Ang and others (2008), with an F test in place of their mutual information."""
-    from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
     from sklearn.feature_selection import SelectKBest
 
     low, high = setting.band or (_BANK[0], min(_BANK[1], 0.45 * setting.sfreq))
@@ -94,5 +78,5 @@ def filter_bank(setting: Setting) -> Pipeline:
         BandCovariances(setting.sfreq, float(setting.times[0]), setting.window, bands),
         CSP(_BANK_FILTERS, tuple(f"{low:.3g}–{high:.3g} Hz" for low, high in bands)),
         SelectKBest(k=min(_BANK_KEPT, n_features)),
-        LinearDiscriminantAnalysis("lsqr", "auto"),
+        LDA(shrink=True),
     )

@@ -30,14 +30,29 @@ def decide(model: Any, features: np.ndarray) -> np.ndarray:
     raise TypeError(f"{type(model).__name__} has no decision_function, predict_proba or predict")
 
 
-def discriminant(values: np.ndarray, is_second: np.ndarray) -> tuple[np.ndarray, float]:
-    """Fisher's weights and bias for (n_trials, n_features): their sum gives the log odds."""
-    means = np.array([values[~is_second].mean(axis=0), values[is_second].mean(axis=0)])
-    noise = values - means[is_second.astype(int)]
-    covariance = noise.T @ noise / len(values)
-    weights = np.linalg.lstsq(covariance, means[1] - means[0], rcond=1e-8)[0]
-    prior = np.log(is_second.sum() / (~is_second).sum())
-    return weights, float(prior - means.mean(axis=0) @ weights)
+def _shrunk_scatter(noise: np.ndarray) -> np.ndarray:
+    """noise.T @ noise, with its correlations shrunk as by Ledoit and Wolf (2004)."""
+    n, scatter = len(noise), noise.T @ noise
+    scaled = noise / np.sqrt(np.maximum(scatter.diagonal() / n, 1e-300))
+    correlation = scaled.T @ scaled / n
+    spread = np.sum(np.sum(scaled**2, axis=1) ** 2) / n**2 - np.sum(correlation**2) / n
+    off_diagonal = 1 - np.eye(len(scatter))
+    distance = np.sum((correlation * off_diagonal) ** 2)
+    return scatter * (1 - off_diagonal * np.clip(spread / max(distance, 1e-12), 0, 1))
+
+
+def discriminant(
+    values: np.ndarray, is_second: np.ndarray, *, shrink: bool = False
+) -> tuple[np.ndarray, float]:
+    """Fisher's weights and bias for (n_trials, n_features), which give the log odds."""
+    classes = values[~is_second], values[is_second]
+    first, second = (members.mean(axis=0) for members in classes)
+    noises = classes[0] - first, classes[1] - second
+    scatter = sum(_shrunk_scatter(noise) if shrink else noise.T @ noise for noise in noises)
+    weights = np.linalg.lstsq(scatter / len(values), second - first, rcond=1e-8)[0]
+    return weights, float(
+        np.log(len(classes[1]) / len(classes[0])) - (first + second) @ weights / 2
+    )
 
 
 def batches(trials: Matched) -> Iterator[np.ndarray]:

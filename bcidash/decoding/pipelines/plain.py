@@ -4,16 +4,16 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import Pipeline, make_pipeline
 
 from bcidash.decoding.pipelines.features import LogPower, Windows, log_power
 from bcidash.decoding.pipelines.fitting import decide
+from bcidash.decoding.pipelines.lda import LDA
 from bcidash.decoding.pipelines.setting import Setting
 
 
 def band_power(setting: Setting) -> Pipeline:
-    return make_pipeline(LogPower.of(setting), LinearDiscriminantAnalysis("lsqr", "auto"))
+    return make_pipeline(LogPower.of(setting), LDA(shrink=True))
 
 
 class Own(ClassifierMixin, BaseEstimator):

@@ -82,13 +82,16 @@ def error_difference(
     if not same or first.n_scored < 2:
         return None
     errors = _errors(first), _errors(second)
-    gaps, inflation = errors[0] - errors[1], 1.0
+    gaps = errors[0] - errors[1]
+    variance = gaps.var(ddof=1)
     if not first.is_stream:
-        inflation = uncertainty.design_effect(gaps, first.scored_bundles)
+        # As if each had also been alone in one error (Bonett and Price 2012): two that agree on
+        # all of these trials may still differ on others.
+        variance = np.append(gaps, [-1, 1]).var()
+        variance *= uncertainty.design_effect(gaps, first.scored_bundles)
         if first.cross_validated:
-            inflation *= uncertainty.refit_effect("accuracy", 1 - float(np.mean(errors)))
-    error = float(gaps.std(ddof=1) * np.sqrt(inflation / len(gaps)))
-    return _student(float(gaps.mean()), error, len(gaps))
+            variance *= uncertainty.refit_effect("accuracy", 1 - float(np.mean(errors)))
+    return _student(float(gaps.mean()), float(np.sqrt(variance / len(gaps))), len(gaps))
 
 
 def _words(found: Difference, *, points: bool) -> str:
