@@ -124,7 +124,8 @@ def time_frequency(
         if rest:
             canvas.rule(x=0, cell=cell)
         if interval:
-            canvas.shape("rect", interval, band, cell, line={"color": INK, "width": 1.2})
+            box = {"color": INK, "width": 1, "dash": "dot"}
+            canvas.shape("rect", interval, band, cell, line=box)
     label, end = "Power ratio (dB)", limit(list(shown.values()))
     hint = "Red where the class named first has more power."
     if rest:
