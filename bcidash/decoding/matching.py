@@ -30,23 +30,22 @@ def _folded(classes: Sequence[str]) -> list[str]:
 def narrowed(train: Recording, others: Sequence[Recording]) -> tuple[Recording, list[str]]:
     """`train` with only the channels and trial times that all `others` have; and what that cost."""
     shared, (start, stop) = set(_good_electrodes(train)), train.paradigm.window
+    notes = []
     for other in others:
         if sorted(_folded(other.classes)) != sorted(_folded(train.classes)):
             what = f"classes: {' and '.join(other.classes)}, not {' and '.join(train.classes)}"
             raise _differs(train, other, what, "Read both with the same classes=")
         shared &= set(_good_electrodes(other))
-        if not shared or other.bipolar != train.bipolar:
-            mend = "Use recordings of one kind of montage, and give the channels the same names"
-            raise _differs(train, other, "channels", mend)
+        if not shared:
+            raise _differs(train, other, "channels", "Give the same electrodes the same names")
         if other.sfreq < min(train.sfreq, _LOWEST_RATE):
             mend = f"Resample the training recording to {other.sfreq:g} Hz"
             raise _differs(train, other, "sampling rate", mend)
-        if other.paradigm.unit != train.paradigm.unit:
-            raise _differs(train, other, "unit", "Use recordings that are calibrated alike")
+        if (other.bipolar, other.paradigm.unit) != (train.bipolar, train.paradigm.unit):
+            notes.append(f"The channels of {other.name} are referenced or calibrated differently.")
         start, stop = max(start, other.paradigm.window[0]), min(stop, other.paradigm.window[1])
         if min(stop, train.paradigm.task[1]) - max(start, train.paradigm.task[0]) < 0.1:
             raise _differs(train, other, "trial window", "Cut both to the same times")
-    notes = []
     lost = [train.ch_names[i] for i in train.good if train.electrodes[i] not in shared]
     if lost:
         notes.append(f"Only the {len(shared)} channels that all recordings have are used.")

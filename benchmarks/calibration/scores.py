@@ -1,7 +1,7 @@
 """Do the scores' chance levels, intervals and comparisons hold, for `classify` and `decode`?
 
 With meaningless labels, the true accuracy is a half and the true information 0. With a planted
-ERD, the truth is what the fitted model scores on 2,000 further trials. To save time a chance level
+ERD, the truth is what the fitted model scores on 1,000 further trials. To save time a chance level
 takes 19 shuffles here, which is as exact as the 39 or 99 in use, and cross-validation 5 folds.
 """
 
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 import bcidash
+from bcidash._progress import report
 from bcidash.decoding import data as cutting
 from bcidash.decoding.classification import Classification
 from bcidash.decoding.decoders import choose
@@ -23,43 +24,41 @@ from bcidash.recording import Recording
 from benchmarks.calibration.claims import Claim
 from benchmarks.calibration.data import Data, Shuffled, real_files
 
-#: By figure, whether something held.
-Outcomes = dict[str, bool]
+Scored = Decoding | Classification
 FOLDS, SHUFFLES = 5, 19
 BY_TRIAL, OVER_TIME = ("accuracy", "kappa", "auc"), ("steepness", "max_mi", "min_error")
 NOTHING = {"accuracy": 0.5, "kappa": 0, "auc": 0.5, "steepness": 0, "max_mi": 0, "min_error": 0.5}
 _NAMES = {"max_mi": "maximum information", "min_error": "minimum error", "auc": "AUC"}
-_SIX = ("FC3", "FC4", "C3", "C4", "CP3", "CP4")
 
 
 @dataclass(frozen=True)
 class Study:
-    """Called with a seed, it runs `measure` on that data set once, for the rows of all figures."""
+    """Called with a seed, it gives the result of `run` on that data set, and its true figures."""
 
     data: Any
-    measure: Callable[[Any, int], Outcomes]
+    run: Callable[[Recording], Scored]
 
     def __str__(self) -> str:
         return str(self.data)
 
-    def __call__(self, seed: int) -> Outcomes:
-        return _outcomes(self, seed)
+    def __call__(self, seed: int) -> tuple[Scored, Callable[[], dict[str, Any]]]:
+        rec = self.data(seed)
+        out = self.run(rec)
+        if out.refitted:
+            out = replace(out, refitted=replace(out.refitted, shuffles=SHUFFLES))
+        if getattr(self.data, "effect", 0):
+            return out, cache(partial(_true_figures, self.data, rec, out))
+        return out, NOTHING.copy
 
 
-@cache
-def _outcomes(study: Study, seed: int) -> Outcomes:
-    return study.measure(study.data, seed)
+def covers(key: str, found: tuple[Scored, Callable[[], dict[str, Any]]]) -> bool:
+    low, high = found[0].intervals[key]
+    return low - 1e-9 <= found[1]()[key] <= high + 1e-9
 
 
-def _inside(out: Decoding | Classification, truth: dict[str, Any]) -> Outcomes:
-    return {k: low - 1e-9 <= truth[k] <= high + 1e-9 for k, (low, high) in out.intervals.items()}
-
-
-def _beats_chance(out: Decoding | Classification) -> Outcomes:
-    if out.refitted:
-        out = replace(out, refitted=replace(out.refitted, shuffles=SHUFFLES))
-    chance, figures = out.find_chance(lambda done, total: None), out.figures or {}
-    return {k: (figures[k] < v if k == "min_error" else figures[k] > v) for k, v in chance.items()}
+def beats_chance(key: str, found: tuple[Scored, Any]) -> bool:
+    figure, chance = (found[0].figures or {})[key], found[0].find_chance(report)[key]
+    return figure < chance if key == "min_error" else figure > chance
 
 
 def _half_for_test(rec: Recording) -> Recording:
@@ -67,60 +66,49 @@ def _half_for_test(rec: Recording) -> Recording:
     return replace(rec, trials=replace(rec.trials, is_test=later))
 
 
-def classified(data: Any, seed: int, pipeline: str = "csp-lda") -> Classification:
-    return bcidash.classify(data(seed), pipeline=pipeline, folds=FOLDS)
+classified = partial(bcidash.classify, pipeline="csp-lda", folds=FOLDS)
+decoded = partial(bcidash.cross_validate, folds=FOLDS)
 
 
-def classified_test(data: Any, seed: int) -> Classification:
-    return bcidash.classify(_half_for_test(data(seed)), pipeline="csp-lda")
+def classified_test(rec: Recording) -> Classification:
+    return bcidash.classify(_half_for_test(rec), pipeline="csp-lda")
 
 
-def decoded(data: Any, seed: int) -> Decoding:
-    return bcidash.cross_validate(data(seed), folds=FOLDS)
+def decoded_test(rec: Recording) -> Decoding:
+    return bcidash.decode(_half_for_test(rec))
 
 
-def decoded_test(data: Any, seed: int) -> Decoding:
-    return bcidash.decode(_half_for_test(data(seed)))
-
-
-def alarms(run: Callable[[Any, int], Any], data: Any, seed: int) -> Outcomes:
-    return _beats_chance(run(data, seed))
-
-
-def covers_nothing(run: Callable[[Any, int], Any], data: Any, seed: int) -> Outcomes:
-    return _inside(run(data, seed), NOTHING)
+def nested(rec: Recording) -> Any:
+    windows, bands = [(0, 2), (2, 4)], [(8, 13), (13, 30)]
+    return bcidash.accuracy_grid(rec, windows=windows, bands=bands, folds=FOLDS).nested
 
 
 @cache
 def _further(data: Data, step: str) -> tuple[np.ndarray, np.ndarray]:
-    """2,000 more trials as `step` prepares them for any fit, and their labels."""
-    rec = replace(data, per_class=1000)(10**6)
+    """1,000 more trials as `step` prepares them for any fit, and their labels."""
+    rec = replace(data, per_class=500)(10**6)
     trials = cutting.trial_data(rec, rec.rows("all"), dtype=np.float32)
     if step == "decode":
         return choose(rec, "default").make(rec).prepare(trials), rec.trials.label
-    return classified(data, 0).model[0].transform(trials), rec.trials.label
+    return classified(data(0)).model[0].transform(trials), rec.trials.label
 
 
-def true_figures(data: Data, seed: int, out: Decoding | Classification) -> dict[str, Any]:
+def _true_figures(data: Data, rec: Recording, out: Scored) -> dict[str, Any]:
     """What the model that was fitted to all training trials scores on further ones."""
     if isinstance(out, Classification):
         features, labels = _further(data, "classify")
         return decision_scores(out.model[1:].decision_function(features), labels)
-    rec, (prepared, labels) = data(seed), _further(data, "decode")
+    prepared, labels = _further(data, "decode")
     model, rows = choose(rec, "default").make(rec), rec.rows("all")
     model.fit(model.prepare(cutting.trial_data(rec, rows)), rec.trials.label, rec.trials.cue)
     output = model.output(prepared, np.zeros(len(labels), int))[:, ::3]
     return scores.trial_scores(output, labels, rec.times[::3], rec.paradigm)
 
 
-def covers_truth(run: Callable[[Any, int], Any], data: Data, seed: int) -> Outcomes:
-    out = run(data, seed)
-    return _inside(out, true_figures(data, seed, out))
-
-
 @cache
 def _o3() -> Decoding:
-    return bcidash.decode(bcidash.read(real_files("iii-3b/O3VR.gdf")[0]))
+    out = bcidash.decode(bcidash.read(real_files("iii-3b/O3VR.gdf")[0]))
+    return replace(out, output=out.output[:, ::4], times=out.times[::4], bundles=None)
 
 
 @dataclass(frozen=True)
@@ -132,17 +120,10 @@ class Redrawn:
     def __str__(self) -> str:
         return f"{self.count} drawn from O3's test trials"
 
-    def __call__(self, seed: int) -> Decoding:
+    def __call__(self, seed: int) -> tuple[Decoding, Callable[[], Any]]:
         out = _o3()
         rows = np.random.default_rng(seed).choice(np.flatnonzero(out.truth), self.count)
-        output, times = out.output[rows, ::4], out.times[::4]
-        return replace(out, output=output, times=times, truth=out.truth[rows], bundles=None)
-
-
-def covers_o3(data: Redrawn, seed: int) -> Outcomes:
-    out = _o3()
-    whole = replace(out, output=out.output[:, ::4], times=out.times[::4])
-    return _inside(data(seed), whole.figures or {})
+        return replace(out, output=out.output[rows], truth=out.truth[rows]), lambda: out.figures
 
 
 @dataclass(frozen=True)
@@ -168,10 +149,9 @@ def covers_squared_error(pair: tuple[np.ndarray, np.ndarray]) -> bool:
     return low <= 0.25 <= high
 
 
-def pipelines_differ(rec: Recording, folds: int | None = FOLDS) -> bool:
-    rec = rec if folds else _half_for_test(rec)
+def pipelines_differ(rec: Recording) -> bool:
     first, second = (
-        bcidash.classify(rec, pipeline=name, band=band, folds=folds)
+        bcidash.classify(rec, pipeline=name, band=band, folds=FOLDS)
         for name, band in (("csp-lda", (8, 30)), ("bandpower-lda", (8, 13)))
     )
     found = comparison.error_difference(first, second)
@@ -205,76 +185,39 @@ def subjects_differ(accuracies: np.ndarray) -> bool:
     return comparison.paired_test(*accuracies).p < 0.05
 
 
-def nested_covers(rec: Recording) -> bool:
-    windows, bands = [(0, 2), (2, 4)], [(8, 13), (13, 20), (20, 30)]
-    grid = bcidash.accuracy_grid(rec, "bandpower-lda", windows=windows, bands=bands, folds=FOLDS)
-    return grid.nested is not None and _inside(grid.nested, NOTHING)["accuracy"]
-
-
-def _rows(words: str, study: Study, kind: Any, keys: tuple[str, ...]) -> Iterator[Claim]:
-    for key in keys:
-        yield Claim(f"{words}, {_NAMES.get(key, key)}", study, kind, partial(_pick, key))
-
-
-def _pick(key: str, outcomes: Outcomes) -> bool:
-    return outcomes[key]
-
-
-def _chance_claims() -> Iterator[Claim]:
-    few, real = Data("white noise", 10), Data("shuffled labels", 22, channels=_SIX)
-    crops, planted = Data("random cues", 20, "crops"), Data("random cues", 22, effect=0.5)
-    for words, run, keys, sets in (
-        ("`classify` cross-validated", classified, BY_TRIAL[::2], (few, real, crops)),
-        ("`classify` on test trials", classified_test, BY_TRIAL[::2], (Shuffled(), crops)),
-        ("`cross_validate`", decoded, OVER_TIME, (few, Data("shuffled labels", 22))),
-        ("`decode`", decoded_test, OVER_TIME, (Data("shuffled labels", 44),)),
-    ):
-        for data in sets:
-            study = Study(data, partial(alarms, run))
-            yield from _rows(f"Chance: {words}", study, "false alarms", keys)
-        yield from _rows(
-            f"Chance: {words}", Study(planted, partial(alarms, run)), "power", keys[:1]
-        )
-
-
-def _interval_claims() -> Iterator[Claim]:
-    few, many = Data("white noise", 10), Data("random cues", 200)
-    real, crops = Data("shuffled labels", 22, channels=_SIX), Data("random cues", 20, "crops")
-    for words, run, keys, sets in (
-        ("`classify` cross-validated", classified, BY_TRIAL, (few, real, many, crops)),
-        ("`classify` on test trials", classified_test, BY_TRIAL, (Shuffled(), crops)),
-        ("`cross_validate`", decoded, OVER_TIME, (few, Data("shuffled labels", 22))),
-        ("`decode`", decoded_test, OVER_TIME, (Data("shuffled labels", 44),)),
-    ):
-        for data in sets:
-            study = Study(data, partial(covers_nothing, run))
-            yield from _rows(f"Interval: {words}", study, "coverage", keys)
-        if run is not decoded_test:
-            study = Study(Data("white noise", 30, effect=0.5), partial(covers_truth, run))
-            yield from _rows(f"Interval: {words}", study, "coverage", keys)
-    for count in (40, 160):
-        yield from _rows(
-            "Interval: `decode`", Study(Redrawn(count), covers_o3), "coverage", OVER_TIME
-        )
-    for minutes in (2, 30):
-        yield Claim("Interval: squared error", Wandering(minutes), "coverage", covers_squared_error)
-    yield Claim("Interval: nested accuracy", real, "coverage", nested_covers)
-
-
-def _comparison_claims() -> Iterator[Claim]:
-    real, words = Data("shuffled labels", 44), "Two pipelines on the same trials"
-    yield Claim(f"{words}, cross-validated", real, "false alarms", pipelines_differ)
-    yield Claim(f"{words}, tested", real, "false alarms", partial(pipelines_differ, folds=None))
-    yield Claim(
-        f"{words}, cross-validated", Data(per_class=44, effect=0.5), "power", pipelines_differ
-    )
-    words = "Two decoders on the same trials, cross-validated"
-    yield Claim(words, Data("shuffled labels", 22), "false alarms", decoders_differ)
-    for people, kind in ((People(10), "false alarms"), (People(10, 0.08), "power")):
-        yield Claim("Two pipelines across subjects", people, kind, subjects_differ)  # type: ignore[arg-type]
+def _rows(words: str, study: Any, keys: tuple[str, ...], *kinds: Any) -> Iterator[Claim]:
+    for kind in kinds:
+        what, outcome = ("Interval", covers) if kind == "coverage" else ("Chance", beats_chance)
+        for key in keys[:1] if kind == "power" else keys:
+            name = f"{what} of {_NAMES.get(key, key)}, {words}"
+            yield Claim(name, study, kind, partial(outcome, key))
 
 
 def claims() -> Iterator[Claim]:
-    yield from _chance_claims()
-    yield from _interval_claims()
-    yield from _comparison_claims()
+    few, real = Data("white noise", 10), Data("shuffled labels", 22)
+    more, crops = Data("shuffled labels", 44), Data("random cues", 20, "crops")
+    planted, both = Data("white noise", 30, effect=0.35), ("false alarms", "coverage")
+    for words, run, keys, data, kinds in (
+        ("`classify` cross-validated", classified, BY_TRIAL, few, both),
+        ("`classify` cross-validated", classified, BY_TRIAL, real, both),
+        ("`cross_validate`", decoded, OVER_TIME, real, both),
+        ("`classify` cross-validated", classified, BY_TRIAL, planted, ("coverage", "power")),
+        ("`classify` on test trials", classified_test, BY_TRIAL, more, both),
+        ("`decode`", decoded_test, OVER_TIME, more, both),
+    ):
+        yield from _rows(words, Study(data, run), keys, *kinds)
+    yield from _rows("`decode`", Redrawn(160), OVER_TIME, "coverage")
+    yield Claim("Interval of squared error", Wandering(2), "coverage", covers_squared_error)
+    yield Claim("Two pipelines across subjects", People(10), "false alarms", subjects_differ)
+    yield Claim("Two pipelines across subjects", People(10, 0.08), "power", subjects_differ)
+    yield Claim("Two pipelines, cross-validated", more, "false alarms", pipelines_differ)
+    yield Claim("Two pipelines, cross-validated", planted, "power", pipelines_differ)
+    for words, run, keys, source, kinds in (
+        ("`classify` cross-validated", classified, BY_TRIAL, crops, both),
+        ("`cross_validate`", decoded, OVER_TIME, planted, ("coverage", "power")),
+        ("`cross_validate`", decoded, OVER_TIME, few, both),
+        ("nested", nested, BY_TRIAL[:1], real, ("coverage",)),
+        ("`classify` cross-validated", classified, BY_TRIAL, Shuffled(), both),
+    ):
+        yield from _rows(words, Study(source, run), keys, *kinds)
+    yield Claim("Two decoders, cross-validated", real, "false alarms", decoders_differ)

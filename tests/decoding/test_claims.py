@@ -1,7 +1,6 @@
 """Chance levels, intervals and comparisons: quick, seeded versions of the calibration benchmark."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
@@ -19,9 +18,10 @@ from tests.decoding.people import person
 NOISE = Data("white noise", 10)
 
 
-def rates(measure, data, n_sets):
-    found = [measure(data, seed) for seed in range(n_sets)]
-    return {key: np.mean([one[key] for one in found]) for key in found[0]}
+def rates(outcome, run, data, n_sets):
+    """For each figure."""
+    found = [calibration.Study(data, run)(seed) for seed in range(n_sets)]
+    return [np.mean([outcome(key, one) for one in found]) for key in found[0][0].intervals]
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def rates(measure, data, n_sets):
     [(calibration.classified, 40), pytest.param(calibration.decoded, 40, marks=pytest.mark.slow)],
 )
 def test_noise_seldom_beats_chance_under_cross_validation(run, n_sets):
-    assert max(rates(partial(calibration.alarms, run), NOISE, n_sets).values()) <= 0.1
+    assert max(rates(calibration.beats_chance, run, NOISE, n_sets)) <= 0.1
 
 
 @pytest.mark.parametrize("verb", [bcidash.classify, bcidash.cross_validate])
@@ -73,7 +73,7 @@ def test_shuffles_keep_crops_together_and_folds_balanced():
     ],
 )
 def test_intervals_on_noise_hold_nothing(run, data, n_sets):
-    assert min(rates(partial(calibration.covers_nothing, run), data, n_sets).values()) >= 0.9
+    assert min(rates(calibration.covers, run, data, n_sets)) >= 0.9
 
 
 @pytest.mark.parametrize("share", [0.5, 0.85])

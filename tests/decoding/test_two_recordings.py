@@ -93,12 +93,12 @@ def test_recordings_that_do_not_match(monday, ii_3):
     for other, what in (
         (replace(monday, classes=("left", "foot")), "classes"),
         (replace(monday, ch_names=list("abcdefgh")), "channels"),
-        (ii_3, "channels"),
         (person(1, n_trials=8, sfreq=64), "sampling rate"),
     ):
         for verb in (bcidash.classify, bcidash.decode):
             with pytest.raises(bcidash.DataError, match=f"differs .* in its {what}"):
                 verb(monday, other)
+    assert "referenced or calibrated differently" in repr(VERBS["classify"](monday, ii_3))
 
 
 @pytest.mark.parametrize("name", ["default", "tangent"])
