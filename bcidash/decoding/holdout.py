@@ -61,6 +61,8 @@ def hold_out(train: Recording, test: Recording | None) -> Holdout:
         rows = fit.rows[~fit.shares_signal(tested)]
         if train.name != test.name:
             warnings.append(f"It was trained on {train.name}, and tested on {test.name}.")
+    if len(set(tested.labels) - {0}) == 1:
+        warnings.append("The tested trials are of one class, so only their error says anything.")
     if len(rows) < len(fit.rows):
         shared = f"{len(fit.rows) - len(rows)} training trials share signal with the test trials"
         if folds.fewest_of_a_class(train.trials.label[rows]) < data.FEWEST_TRIALS:

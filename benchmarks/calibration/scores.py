@@ -26,7 +26,8 @@ from benchmarks.calibration.data import Data, Shuffled, real_files
 
 Scored = Decoding | Classification
 FOLDS, SHUFFLES = 5, 19
-BY_TRIAL, OVER_TIME = ("accuracy", "kappa", "auc"), ("steepness", "max_mi", "min_error")
+BY_TRIAL: tuple[str, ...] = ("accuracy", "kappa", "auc")
+OVER_TIME: tuple[str, ...] = ("steepness", "max_mi", "min_error")
 NOTHING = {"accuracy": 0.5, "kappa": 0, "auc": 0.5, "steepness": 0, "max_mi": 0, "min_error": 0.5}
 _NAMES = {"max_mi": "maximum information", "min_error": "minimum error", "auc": "AUC"}
 
@@ -196,7 +197,8 @@ def _rows(words: str, study: Any, keys: tuple[str, ...], *kinds: Any) -> Iterato
 def claims() -> Iterator[Claim]:
     few, real = Data("white noise", 10), Data("shuffled labels", 22)
     more, crops = Data("shuffled labels", 44), Data("random cues", 20, "crops")
-    planted, both = Data("white noise", 30, effect=0.35), ("false alarms", "coverage")
+    planted = Data("white noise", 30, effect=0.35)
+    both: tuple[str, ...] = ("false alarms", "coverage")
     for words, run, keys, data, kinds in (
         ("`classify` cross-validated", classified, BY_TRIAL, few, both),
         ("`classify` cross-validated", classified, BY_TRIAL, real, both),

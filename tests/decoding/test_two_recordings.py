@@ -89,6 +89,14 @@ def test_signal_that_is_tested_is_not_trained_on(verb):
         VERBS[verb](person(2, n_trials=12), test)
 
 
+def test_a_test_of_one_class_claims_nothing_of_the_other(monday):
+    test = person(1, n_trials=8)
+    test = replace(test, trials=test.trials[test.trials.label > 0])
+    res, out = VERBS["classify"](monday, test), bcidash.decode(monday, test)
+    assert wording.figure(res, "auc") == "undefined" and out.intervals["max_mi"] == (0, np.inf)
+    assert "of one class" in repr(res) and "of one class" in repr(out)
+
+
 def test_recordings_that_do_not_match(monday, ii_3):
     for other, what in (
         (replace(monday, classes=("left", "foot")), "classes"),

@@ -74,6 +74,8 @@ def _information_band(
     # Above: on the scale of Fisher's z, whose error is nearly constant for a graded output.
     found, again = (np.arcsinh(_separation(output, labels, counts)) for counts in (once, draws))
     high = np.sinh(np.minimum(np.abs(found) + Z * widening * again.std(axis=0), 20))
+    # An output without any spread, or with one class only, gives no upper bound.
+    high[(np.abs(found) > 14) | (np.ptp(labels) == 0)] = np.inf
     peaks = np.append(np.abs(again).argmax(axis=1), np.abs(found).argmax())
     # Below: a confident output's information hangs on its rare errors, and a sample may hold
     # none. So one trial's worth of turned outputs is added, the scale is that for proportions,
