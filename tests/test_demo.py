@@ -1,5 +1,6 @@
 """What the simulator plants comes back, and it harms no file."""
 
+import mne
 import numpy as np
 import pytest
 
@@ -7,7 +8,8 @@ import bcidash
 from bcidash.analysis.evoked import timing
 from bcidash.analysis.measure import Measure
 from bcidash.analysis.power import trial_density
-from bcidash.demo import berlin, cache, graz
+from bcidash.decoding.decoders.filtering import bandpass
+from bcidash.demo import berlin, cache, graz, physionet
 from bcidash.demo.brain import CUE_PEAK
 
 
@@ -71,3 +73,50 @@ def test_the_cache_is_built_once_and_again_if_damaged(tmp_path, monkeypatch):
     assert bcidash.example("ii-3").simulated and len(built) == 1
     path.write_bytes(path.read_bytes()[:100])
     assert len(bcidash.example("ii-3").trials) == 280 and len(built) == 2
+
+
+def test_a_changed_simulator_gets_a_new_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("BCIDASH_CACHE", str(tmp_path))
+    monkeypatch.setattr(cache, "write_demo", lambda to: None)
+    monkeypatch.setattr(cache, "_version", cache._version.__wrapped__)
+    monkeypatch.setattr(cache, "files", lambda package: tmp_path)
+    folders = []
+    for source in ("noise = 1", "noise = 1", "noise = 2"):
+        (tmp_path / "brain.py").write_text(source)
+        folders.append(cache.demo_folder())
+    assert folders[0] == folders[1] != folders[2]
+
+
+def test_eigenvalues_fall_like_those_of_the_real_iv_1(calibration):
+    """In the excerpt of subject b, 35 of 59 lie under 2 % of their mean, the least at 0.4 %."""
+    values = np.linalg.eigvalsh(np.cov(bandpass(calibration.data(0, 10_000), (8, 30), 100, 4)))
+    assert 30 <= np.sum(values < 0.02 * values.mean()) <= 42
+    assert 0.002 < values[0] / values.mean() < 0.01
+
+
+def test_simulated_physionet_runs_are_marked_and_mne_reads_them(demo):
+    rec = bcidash.example("eegmmidb")
+    assert rec.simulated and "(simulated)" in rec.name and rec.task == "imagined-left-right"
+    assert np.bincount(rec.trials.run[~rec.touches_gap]).tolist() == [15, 15, 15]
+    raw = mne.io.read_raw_edf(demo / "eegmmidb/S001/S001R04.edf", verbose=False)
+    assert raw.ch_names[:2] == ["Fc5.", "Fc3."] and raw.get_data().shape == (64, 20_000)
+    assert set(raw.annotations.description) == {"T0", "T1", "T2"}
+    np.testing.assert_allclose(raw.get_data() * 1e6, rec.data(0, 20_000), atol=1e-3)
+    erd = bcidash.erds(rec, (8, 14), spatial="laplacian")
+    c3, c4 = erd.percent["left"][rec.pick(["C3", "C4"])][:, erd.times > 1].mean(axis=1)
+    assert c4 < min(c3, -30)
+
+
+def test_example_prefers_real_data_the_main_task_and_the_subject(real, tmp_path, monkeypatch):
+    monkeypatch.setenv("BCIDASH_DATA", str(tmp_path))
+    graz.write_ii_3(tmp_path)
+    physionet.write_eegmmidb(tmp_path / "simulated")
+    for name in ("S001/S001R03.edf", "S002/S002R04.edf", "S007/S007R04.edf"):
+        (tmp_path / name[5:]).write_bytes(real(f"eegmmidb/{name}").read_bytes())
+    for subject, taken in ((None, "S002"), ("S007", "S007"), ("S050", "S002")):
+        rec = bcidash.example(["ii-3", "eegmmidb"], subject=subject)
+        assert rec.name == f"eegmmidb {taken} imagined-left-right"
+    assert bcidash.example(["ii-4", "iv-1"]).name == "ii-4 (simulated)"
+    for wrong in ([], ["ii-3", "v-9"], None):
+        with pytest.raises(bcidash.DataError):
+            bcidash.example(wrong)

@@ -1,15 +1,25 @@
 from dataclasses import replace
 
+import mne
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
 from pyriemann.classification import MDM
 from pyriemann.estimation import Covariances
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
 import bcidash
+from bcidash.decoding import data
+from bcidash.decoding.decoders import choose, filtering, uncued
+from bcidash.decoding.decoders.models import Calibration
 from bcidash.decoding.scoring import wording
-from bcidash.demo import graz
+from bcidash.demo import berlin, graz
+from tests.decoding import people
+
+
+def as_uncued(rec):
+    return replace(rec, paradigm=replace(rec.paradigm, decoder="uncued"))
 
 
 def test_uncued_default_beats_the_baseline_and_rests_near_zero(calibration, evaluation):
@@ -53,14 +63,15 @@ def test_adaptive_follows_a_sudden_change(tmp_path):
 
 
 @pytest.mark.parametrize("mine", [make_pipeline(Covariances("oas"), MDM()), LinearSVC()])
-def test_own_estimator(ii_3, calibration, evaluation, mine):
+def test_own_estimator(ii_3, mine):
     assert bcidash.decode(ii_3, decoder=mine).score["min_error"] < 0.3
-    score = bcidash.decode(calibration, evaluation, mine).score
+    score = bcidash.decode(*(as_uncued(people.person(seed)) for seed in (0, 1)), mine).score
     assert score["mse"] < score["zero_mse"] and not hasattr(mine, "classes_")
 
 
-def test_without_test_data_it_cross_validates_and_says_so(calibration):
-    out = bcidash.decode(calibration, decoder="baseline")
+def test_without_test_data_it_cross_validates_and_says_so(tmp_path):
+    (path,) = berlin.write_iv_1(tmp_path, n_trials=30, evaluation_seconds=0, difficulty=0.2)
+    out = bcidash.decode(bcidash.read(path), decoder="baseline")
     assert out.score is None and out.cv_score["mse"] < 0.5 and "cross-validated" in repr(out)
 
 
@@ -75,12 +86,87 @@ def test_it_says_what_it_needs(calibration, evaluation, ii_4):
             bcidash.decode(*arguments)
 
 
-def test_real_recordings(real, o3):
+def test_real_recordings(real, reference, o3):
     """Floors against regressions. docs/methods.md has the figures and the targets."""
     out = bcidash.decode(o3)
     assert out.n_scored == 159 and out.score["steepness"] > 0.17 and out.score["min_error"] < 0.14
-    assert (
-        bcidash.cross_validate(bcidash.read(real("ii-4/sp1s_aa.mat"))).cv_score["accuracy"] > 0.87
-    )
+    presses = bcidash.read(real("ii-4/sp1s_aa.mat"), labels=reference("labels_data_set_iv.txt"))
+    assert bcidash.cross_validate(presses).cv_score["accuracy"] > 0.87
+    assert bcidash.decode(presses).score["accuracy"] == pytest.approx(0.84)
     excerpt = bcidash.decode(bcidash.read(real("iv-1/BCICIV_calib_ds1b.mat")))
     assert excerpt.cross_validated and np.isfinite(excerpt.output).all()
+
+
+@pytest.mark.parametrize("decoder", ["default", "baseline"])
+def test_the_output_before_a_movement_builds_up_sample_by_sample(ii_4, decoder):
+    out = bcidash.decode(ii_4, decoder=decoder)
+    steps = np.abs(np.diff(out.output)).mean(axis=0)
+    assert steps.shape == (49,) and steps[2:].min() > 0 and steps[2:].max() < 0.3
+    towards_truth = out.truth @ out.output / len(out.truth)
+    assert towards_truth[:5].mean() < towards_truth[20:30].mean() < towards_truth[-1]
+
+
+def test_the_movement_decoder_refits_the_same_trials_to_other_labels(ii_4):
+    trials, labels = data.trial_data(ii_4, np.arange(60)), ii_4.trials.label[:40]
+    known, new, again = trials[:40], trials[40:], choose(ii_4, "default").make(ii_4)
+    for fit_to, these in ((known, labels), (known, labels[::-1]), (trials[10:50], labels)):
+        fresh = choose(ii_4, "default").make(ii_4)
+        for model in (again, fresh):
+            model.fit(fit_to, these, None)
+        assert_array_equal(again.output(new, None), fresh.output(new, None))
+
+
+@pytest.mark.parametrize("decoder", ["uncued", "uncued-baseline"])
+def test_no_filter_or_window_of_an_uncued_fit_crosses_a_run(decoder):
+    rec = people.joined(0, 1, n_trials=10)
+    cal, outputs = Calibration.of(rec, data.training_rows(rec)), []
+    for jump in (0, 1000):  # a filter that crossed into the second run would ring
+        signal = cal.data.copy()
+        signal[:, cal.segments[1, 0] :] += jump
+        model = choose(rec, decoder).make(replace(cal, data=signal))
+        model.fit(cal.everything)
+        outputs.append(model.output(cal.data[:, :3000]))
+    assert_allclose(*outputs, atol=2e-3)
+    assert np.ptp(outputs[0]) > 1 and model.output(cal.data[:, :3]).tolist() == [0, 0, 0]
+
+
+def test_the_cues_of_a_third_class_are_not_learned_as_rest():
+    raw = people.imagery_raw(n_trials=24)
+    names = np.where(np.arange(24) % 4 == 3, "foot", raw.annotations.description)
+    raw.set_annotations(mne.Annotations(raw.annotations.onset, 4, names))
+    rec = bcidash.from_mne(raw, ("left", "right"), tmin=-2, tmax=6)
+    cal = Calibration.of(rec, data.training_rows(rec))
+    spans = uncued.Uncued(cal).spans
+    assert len(rec.other_cues) == 6 and len(spans) > 30
+    for start, stop in rec.other_cues:
+        assert np.isnan(cal.target[start:stop]).all()
+        assert not ((spans[:, 0] < stop) & (spans[:, 1] > start)).any()
+
+
+def test_a_gap_is_not_taken_for_imagery():
+    train, test = people.person(0), people.person(1)
+    samples = np.array(test.samples)
+    samples[:, 5000:9000] = np.nan
+    out = bcidash.decode(train, replace(test, samples=samples), "uncued")
+    assert np.abs(out.output[5500:9000]).max() < 0.3 < 0.8 < np.abs(out.output[9000:]).max()
+
+
+def test_a_weak_focal_source_among_real_eigenvalues(real, monkeypatch):
+    """Noise with the covariance of iv-1, and a rhythm far under it. One ridge for all loses it."""
+    excerpt = bcidash.read(real("iv-1/BCICIV_calib_ds1b.mat"))
+    passed = filtering.bandpass(excerpt.data(0, excerpt.n_samples, dtype=float), (8, 30), 100)
+    mixing, names = np.linalg.cholesky(np.cov(passed)), excerpt.ch_names
+
+    def recording(seed):
+        raw = people.imagery_raw(seed, names=["C3", "C4"], n_trials=24)
+        noise = mixing @ np.random.default_rng(seed + 9).normal(size=(59, raw.n_times))
+        noise[excerpt.pick(["C3", "C4"])] += 1e6 * raw.get_data() * 0.012
+        whole = mne.io.RawArray(noise * 1e-6, mne.create_info(names, 100, "eeg"), verbose=False)
+        return bcidash.from_mne(whole.set_annotations(raw.annotations), tmin=-2, tmax=6)
+
+    train, test = recording(0), recording(1)
+    ours, plain = (bcidash.decode(train, test, d).score for d in ("uncued", "uncued-baseline"))
+    monkeypatch.setattr(uncued, "_RIDGES", dict.fromkeys(uncued._RIDGES, 0.04))
+    one_ridge = bcidash.decode(train, test, "uncued").score
+    print(ours, plain, one_ridge)
+    assert ours["mse"] < min(plain["mse"], one_ridge["mse"], 0.8 * ours["zero_mse"])
