@@ -11,7 +11,7 @@ from pathlib import Path
 import mne
 import numpy as np
 from scipy import stats
-from scipy.io import loadmat
+from scipy.io import loadmat, savemat
 
 import bcidash
 from bcidash import Recording
@@ -38,7 +38,7 @@ def _percent(share: float) -> str:
 
 def _across_subjects(shares: np.ndarray) -> str:
     """The mean in points, with Student's 95 % interval."""
-    mean = f"{100 * shares.mean():+.1f}"
+    mean = f"{100 * shares.mean():+.1f}".replace("-", "−")
     if len(shares) < 3 or not shares.std():
         return mean
     low, high = 100 * np.array(stats.ttest_1samp(shares, 0).confidence_interval())
@@ -139,29 +139,32 @@ def iii_3b() -> Iterator[str]:
         yield _row(f"`{name}`", *cells, _figure(out, "steepness"), _figure(out, "min_error"))
 
 
-def _tested(train: Recording, test: Recording | None, key: str) -> Iterator[str]:
-    yield _heading("Decoder", "Training trials, 10 folds", "Test trials")
-    for name in _DECODERS:
-        held_out = (bcidash.cross_validate(train, name).cv_score or {})[key]
-        yield _row(f"`{name}`", _percent(held_out), _figure(bcidash.decode(train, test, name), key))
-
-
 def ii_4() -> Iterator[str]:
     """Accuracy."""
     rec = bcidash.read(_find("sp1s_aa.mat"), labels=_find("labels_data_set_iv.txt"))
-    return _tested(rec, None, "accuracy")
+    yield _heading("Decoder", "Training trials, 10 folds", "Test trials")
+    for name in _DECODERS:
+        held_out = (bcidash.cross_validate(rec, name).cv_score or {})["accuracy"]
+        tested = _figure(bcidash.decode(rec, decoder=name), "accuracy")
+        yield _row(f"`{name}`", _percent(held_out), tested)
 
 
 def ii_3() -> Iterator[str]:
-    """Minimum error, from 1 to 3 s after the cue only."""
-    file = loadmat(_find("ii-3-seconds-4-to-6.mat")) | loadmat(_find("labels_data_set_iii.mat"))
-    info, halves = mne.create_info(["C3", "Cz", "C4"], 128, "eeg"), []
-    for half in ("train", "test"):
-        labels = file[f"y_{half}"].ravel().astype(int)
-        events = np.column_stack([2000 * np.arange(len(labels)), 0 * labels, labels])
-        volts, names = file[f"x_{half}"].T * 1e-6, {"left": 1, "right": 2}
-        halves.append(bcidash.from_mne(mne.EpochsArray(volts, info, events, 1, names), name=half))
-    return _tested(halves[0], halves[1], "min_error")
+    """Minimum error on the test trials, from an excerpt of 1 to 3 s after the cue."""
+    file, labels = loadmat(_find("ii-3-seconds-4-to-6.mat")), _find("labels_data_set_iii.mat")
+    zeros = ((4 * 128, 3 * 128), (0, 0), (0, 0))
+    whole = {name: np.pad(file[name], zeros) for name in ("x_train", "x_test")}
+    with tempfile.TemporaryDirectory() as folder:
+        savemat(path := Path(folder, "dataset_BCIcomp1.mat"), whole | {"y_train": file["y_train"]})
+        padded = bcidash.read(path, labels=labels)
+    train, test = (
+        bcidash.from_mne(padded.epochs(part).crop(1, 3, include_tmax=False), name=part)
+        for part in ("train", "test")
+    )
+    yield _heading("Decoder", "In the official 9 s trials, among zeros", "As trials of 2 s")
+    for name in _DECODERS:
+        outs = bcidash.decode(padded, decoder=name), bcidash.decode(train, test, name)
+        yield _row(f"`{name}`", *(_figure(out, "min_error") for out in outs))
 
 
 def iv_1() -> Iterator[str]:

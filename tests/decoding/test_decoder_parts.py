@@ -13,6 +13,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import RidgeCV
 
 from bcidash.decoding.decoders import filtering, linear, markov, movement
+from bcidash.demo import berlin
 
 
 @pytest.mark.parametrize("n_times", [1, 64, 1000])
@@ -99,10 +100,11 @@ def test_the_markov_model_survives_evidence_against_every_path():
     assert np.abs(markov.expected_state(evidence, offline=True)).max() <= 1
 
 
-def test_the_default_decoders_wait_for_no_slow_import(demo):
+def test_the_default_decoders_wait_for_no_slow_import(demo, tmp_path):
+    iv_1 = berlin.write_iv_1(tmp_path, n_trials=10, evaluation_seconds=30)[:2]
     code = f"""
 import sys, bcidash
-iv_1 = [bcidash.read("{demo}/iv-1/BCICIV_%s_ds1b.mat" % part) for part in ("calib", "eval")]
+iv_1 = [bcidash.read(path) for path in {list(map(str, iv_1))}]
 for recs in (iv_1, [bcidash.example("ii-4")], [bcidash.example("iii-3b")]):
     bcidash.decode(*recs)
 print(*(name for name in ("sklearn", "pyriemann", "scipy.signal") if name in sys.modules))

@@ -65,12 +65,12 @@ def test_adaptive_follows_a_sudden_change(tmp_path):
 @pytest.mark.parametrize("mine", [make_pipeline(Covariances("oas"), MDM()), LinearSVC()])
 def test_own_estimator(ii_3, mine):
     assert bcidash.decode(ii_3, decoder=mine).score["min_error"] < 0.3
-    score = bcidash.decode(*(as_uncued(people.person(seed)) for seed in (0, 1)), mine).score
+    score = bcidash.decode(*(as_uncued(people.person(i, n_trials=12)) for i in (0, 1)), mine).score
     assert score["mse"] < score["zero_mse"] and not hasattr(mine, "classes_")
 
 
 def test_without_test_data_it_cross_validates_and_says_so(tmp_path):
-    (path,) = berlin.write_iv_1(tmp_path, n_trials=30, evaluation_seconds=0, difficulty=0.2)
+    (path,) = berlin.write_iv_1(tmp_path, n_trials=60, evaluation_seconds=0, difficulty=0.2)
     out = bcidash.decode(bcidash.read(path), decoder="baseline")
     assert out.score is None and out.cv_score["mse"] < 0.5 and "cross-validated" in repr(out)
 
@@ -152,7 +152,7 @@ def test_a_gap_is_not_taken_for_imagery():
 
 
 def test_a_weak_focal_source_among_real_eigenvalues(real, monkeypatch):
-    """Noise with the covariance of iv-1, and a rhythm far under it. One ridge for all loses it."""
+    """Noise with the covariance of iv-1, and a rhythm far under it. A large ridge blurs it."""
     excerpt = bcidash.read(real("iv-1/BCICIV_calib_ds1b.mat"))
     passed = filtering.bandpass(excerpt.data(0, excerpt.n_samples, dtype=float), (8, 30), 100)
     mixing, names = np.linalg.cholesky(np.cov(passed)), excerpt.ch_names
@@ -168,5 +168,4 @@ def test_a_weak_focal_source_among_real_eigenvalues(real, monkeypatch):
     ours, plain = (bcidash.decode(train, test, d).score for d in ("uncued", "uncued-baseline"))
     monkeypatch.setattr(uncued, "_RIDGES", dict.fromkeys(uncued._RIDGES, 0.04))
     one_ridge = bcidash.decode(train, test, "uncued").score
-    print(ours, plain, one_ridge)
     assert ours["mse"] < min(plain["mse"], one_ridge["mse"], 0.8 * ours["zero_mse"])

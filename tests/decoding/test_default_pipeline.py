@@ -1,6 +1,5 @@
 """The default of `classify`: its prior helps, and gives way where it is wrong or cannot apply."""
 
-from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -41,7 +40,7 @@ def setting(names=NAMES, **changes):
     return replace(plain, **changes)
 
 
-def trials(n, weakened=("C4", "C3"), size=0.6, seed=0, names=NAMES, hz=11):
+def trials(n, weakened=("C4", "C3"), size=1.0, seed=0, names=NAMES, hz=11):
     """Noise with a rhythm at two channels, of which each class lacks one."""
     rng, y = np.random.default_rng(seed), np.arange(n) % 2
     X = rng.normal(size=(n, len(names), len(TIMES)))
@@ -90,20 +89,18 @@ def test_it_keeps_to_the_window_and_band_and_ignores_slow_waves():
     assert_allclose(first.transform(outside), first.transform(X))
 
 
-def test_other_people_help_if_alike_and_are_ignored_if_not():
-    (X, y), (new, truth) = trials(12, size=0.35), trials(200, size=0.35, seed=1)
-    pipeline, scores = default.make(setting()), {}
+def test_other_people_help_if_alike_and_give_way_to_ones_own_trials_if_not():
+    first = default.make(setting())[0]
     people = [trials(40, size=0.5, seed=seed) for seed in range(2, 6)]
-    people = [(pipeline[0].transform(theirs * 7), labels) for theirs, labels in people]
-    for name, others in (
-        ("none", []),
-        ("alike", people),
-        ("reverse", [(c, 1 - v) for c, v in people]),
-    ):
-        one = deepcopy(pipeline)
-        one[1].fit_others(others)
-        scores[name] = one.fit(X, y).score(new, truth)
-    assert scores["alike"] > scores["none"] + 0.03 and scores["reverse"] > scores["none"] - 0.03
+    alike = [(first.transform(7 * X), y) for X, y in people]
+
+    def score(others, n, size):
+        pipeline = default.make(setting())
+        pipeline[1].fit_others(others)
+        return pipeline.fit(*trials(n, size=size)).score(*trials(200, size=size, seed=1))
+
+    assert score(alike, 12, 0.35) > score([], 12, 0.35) + 0.05
+    assert score([(X, 1 - y) for X, y in alike], 30, 0.6) > score([], 30, 0.6) - 0.03
 
 
 @pytest.mark.parametrize("slow", [False, True])

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
+from bcidash._paradigm import Interval
 from bcidash.decoding.decoders import filtering, linear, motor_areas, signals
 from bcidash.decoding.decoders.markov import FRAMES_A_SECOND, STATES, expected_state
 from bcidash.decoding.decoders.models import Calibration
@@ -28,6 +29,7 @@ _LEAD_SECONDS = 0.5
 #: The least power of a spatial filter's output, whose mean is about 1.
 _SILENCE = 1e-4
 _INNER_FOLDS = 3
+_PATTERN_SECONDS = 300
 #: Draws the weights of models that do alike towards each other, as a share of their power.
 _MIX_RIDGE = 0.1
 
@@ -36,9 +38,8 @@ _MIX_RIDGE = 0.1
 class _Fit:
     """A model for each prior. Its features are each band's filters in turn."""
 
-    #: (n_bands, n_models, n_filters, n_channels), and the pattern of each.
+    #: (n_bands, n_models, n_filters, n_channels).
     filters: np.ndarray
-    patterns: np.ndarray
     #: (n_models, 1, n_features): the mean log power.
     level: np.ndarray
     #: (n_models, 3, n_features): each state's mean, and its discriminant.
@@ -180,12 +181,11 @@ class Uncued:
     def _fit(self, keep: np.ndarray) -> _Fit:
         covariances, pieces = self._covariances(keep), self._pieces(keep)
         filters = np.stack([_spatial_filters(covariances, prior) for prior in self.priors], axis=1)
-        patterns = filters @ covariances.mean(axis=1, keepdims=True)  # Haufe and others 2014
         log_power = [self._log_power(filters, self.cal.data[:, piece]) for piece in pieces]
         target = np.concatenate([self._frames(self.cal.target[piece]) for piece in pieces])
         level = np.hstack(log_power)[:, ~np.isnan(target)].mean(axis=1, keepdims=True)
         features = np.hstack([_levelled(part, level) for part in log_power])
-        return _Fit(filters, patterns, level, *_discriminants(features, target))
+        return _Fit(filters, level, *_discriminants(features, target))
 
     def _candidates(self, fit: _Fit, data: np.ndarray) -> np.ndarray:
         """(n_frames, n_models · n_trusts): each model's expected state under each trust."""
@@ -214,22 +214,31 @@ class Uncued:
         state = np.clip(self._candidates(self.final, data) @ self.mix, -1, 1)
         return filtering.held(state, self._frames(np.arange(n_samples)), n_samples)
 
+    def _patterns(self, filters: np.ndarray, band: Interval) -> np.ndarray:
+        """How every channel goes with each filter's output (Haufe and others 2014), peak up."""
+        start, stop = max(self.cal.segments, key=np.ptp)
+        data = self.cal.data[:, start:stop][:, : round(_PATTERN_SECONDS * self.cal.sfreq)]
+        passed = filtering.bandpass(data, band, self.cal.sfreq)
+        patterns = filters.astype(np.float32) @ passed[self.channels] @ passed.T
+        return patterns * np.sign(patterns.max(axis=1) + patterns.min(axis=1))[:, None]
+
     def learned(self) -> Learned:
         """Of the model that counts most: each band's share, and the patterns of the best band."""
         fit, (first, second) = self.final, self.cal.rec.classes
         model = self.mix.reshape(len(self.priors), -1).sum(axis=1).argmax()
         means, weights = (v[model] - v[model].mean(axis=0) for v in (fit.means, fit.weights))
-        shares = (means * weights).sum(axis=0).reshape(len(self.bands), -1).sum(axis=1)
-        shares = np.maximum(shares, 0)
-        band, patterns = shares.argmax(), {}
-        contrasts = (first, second), (second, first), (first, "rest"), (second, "rest")
-        for (weak, strong), rows in zip(
-            contrasts, np.split(fit.patterns[band, model], len(contrasts)), strict=True
-        ):
-            values = rows[0] * np.sign(rows[0, np.abs(rows[0]).argmax()])
-            name = f"{weak} < {strong}, {signals.band_name(self.bands[band])}"
-            patterns[name] = signals.as_pattern(self.cal.rec, self.cal.picks[self.channels], values)
-        names, shares = map(signals.band_name, self.bands), shares / (shares.sum() or 1)
+        shares = np.maximum((means * weights).sum(axis=0).reshape(len(self.bands), -1).sum(1), 0)
+        names, best = [signals.band_name(band) for band in self.bands], shares.argmax()
+        contrasts = [f"{first} < {second}", f"{second} < {first}"]
+        contrasts += [f"{first} < rest", f"{second} < rest"]
+        leading = fit.filters[best, model, :: fit.filters.shape[2] // len(contrasts)]
+        patterns = {
+            f"{name}, {names[best]}": signals.as_pattern(self.cal.rec, self.cal.picks, values)
+            for name, values in zip(
+                contrasts, self._patterns(leading, self.bands[best]), strict=True
+            )
+        }
+        shares /= shares.sum() or 1
         return Learned(patterns, dict(zip(names, shares.tolist(), strict=True)))
 
 
