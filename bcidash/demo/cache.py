@@ -132,7 +132,7 @@ def example(
     >>> rec.classes, len(rec.trials), rec.simulated
     (('left', 'right'), 45, True)
     """
-    names = list(dataset) if isinstance(dataset, list | tuple) and dataset else [dataset]
+    names: list = list(dataset) if isinstance(dataset, list | tuple) and dataset else [dataset]
     wanted = [dataset_named(name).id for name in names]
     own = [] if simulated else discover_own().entries
     found = [entry for name in wanted if (entry := _best(own, name, part, subject))]

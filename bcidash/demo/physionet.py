@@ -30,8 +30,8 @@ def write_eegmmidb(
     brain = Brain(head, rng.uniform(10, 12), difficulty, rhythm=11.0, noise=28.0)
     task, paths = TASKS["imagined-left-right"], []
     cues = _REST_SECONDS + (_REST_SECONDS + _TASK_SECONDS) * np.arange(_CUES)
-    for run in task.runs:
-        labels = rng.permutation((np.arange(_CUES) + len(paths)) % 2)
+    for number, run in enumerate(task.runs):
+        labels = rng.permutation((np.arange(_CUES) + number) % 2)
         tasks, events = [], []
         for cue, label in zip(cues.tolist(), labels, strict=True):
             tasks.append(Task(cue, cue + _TASK_SECONDS, task.classes[label]))

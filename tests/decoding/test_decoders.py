@@ -64,8 +64,9 @@ def test_adaptive_follows_a_sudden_change(tmp_path):
 
 @pytest.mark.parametrize("mine", [make_pipeline(Covariances("oas"), MDM()), LinearSVC()])
 def test_own_estimator(ii_3, mine):
-    assert bcidash.decode(ii_3, decoder=mine).score["min_error"] < 0.3
-    score = bcidash.decode(*(as_uncued(people.person(i, n_trials=12)) for i in (0, 1)), mine).score
+    fewer = replace(ii_3, trials=ii_3.trials[np.arange(180)])
+    assert bcidash.decode(fewer, decoder=mine).score["min_error"] < 0.3
+    score = bcidash.decode(*(as_uncued(people.person(i, n_trials=10)) for i in (0, 1)), mine).score
     assert score["mse"] < score["zero_mse"] and not hasattr(mine, "classes_")
 
 
