@@ -58,8 +58,7 @@ class App(w.Box, Settings):
         self.selection, self.worker = selection, Worker()
         self._showing: object = None
         whole = home is None
-        # A click on a trial or a subject leads to another view, from a view on its own too.
-        self.pages = {name: Page(view, selection, self.worker) for name, view in VIEWS.items()}
+        self.pages = {name: Page(VIEWS[name], selection, self.worker) for name in VIEWS if whole}
         if home:
             selection.wishes["tab"] = home
         self.frame, self.banner, self.credit = Frame(), Notice("simulated"), Notice("credit")
@@ -119,7 +118,11 @@ class App(w.Box, Settings):
 
     @property
     def _page(self) -> Page:
-        return self.pages[self.selection[TAB]]
+        """A click on a trial or a subject leads to another view, from a view on its own too."""
+        name = self.selection[TAB]
+        if name not in self.pages:
+            self.pages[name] = Page(VIEWS[name], self.selection, self.worker)
+        return self.pages[name]
 
     def _act(self, change: Any) -> None:
         with self.worker.lock:

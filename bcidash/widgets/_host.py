@@ -1,10 +1,11 @@
-"""`Host`: the widget that shows one panel.
+"""`Grid`, the widget that shows a view's panels, and a `Host` for each of them.
 
 The page asks for its content when it is ready, so nothing is lost to a message that arrives
-early, and a reloaded page gets it again. plotly.js travels once a page.
+early, and a reloaded page gets it again. plotly.js travels once a page. Panels are no widgets of
+their own, because anywidget gives up on one that a busy browser has not set up within 2 seconds.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,70 +16,99 @@ from bcidash.widgets._calls import Call
 from bcidash.widgets._wire import encode, packed_plotly, static
 
 
-class Host(anywidget.AnyWidget):
-    _esm = static("motion.js", "panel.js", "host.js")
+class Host:
+    """What one panel shows."""
 
-    def __init__(self, key: str, on_event: Callable[[str, str, Any], None]) -> None:
-        super().__init__()
-        self.key, self.on_event = key, on_event
+    def __init__(self, key: str, grid: "Grid") -> None:
+        self.key, self._grid = key, grid
         self.plot: Plot | None = None
         self.code, self.warning, self.signature = "", "", tuple[Any, ...]()
         #: What the page shows while it waits; empty when the plot is current.
         self.waiting = "Working…"
         #: The page numbers its zooms, and skips a plot that answers an earlier one.
         self.seen = 0
-        self.place = "half"
-        self.on_msg(self._receive)
+        #: "half" the width, "wide", or "hidden".
+        self.place = "hidden"
+
+    def send(self, kind: str, buffers: list[bytes] | None = None, **content: Any) -> None:
+        self._grid.tell({"type": kind, "key": self.key, **content}, buffers)
 
     def put(self, place: str) -> None:
-        """Take "half" the width, be "wide", or be "hidden"."""
         if place != self.place:
             self.place = place
-            self.send({"type": "place", "place": place})
+            self.send("place", place=place)
 
     def wait(self, words: str = "Working…") -> None:
         if words != self.waiting:
             self.waiting = words
-            self.send({"type": "wait", "words": words})
+            self.send("wait", words=words)
 
     def show(self, plot: Plot, call: Call, warning: str) -> None:
         """Send the plot, with `warning` in place of its own, unless the page has just that."""
-        is_current = plot is self.plot and (call.signature, warning) == (
-            self.signature,
-            self.warning,
-        )
-        was_waiting, self.waiting = self.waiting, ""
-        if not is_current:
-            self.plot, self.signature, self.warning = plot, call.signature, warning
-            self.code = call.code() if plot.data else ""
-            self._send_plot(plot)
-        elif was_waiting:
-            self.send({"type": "resume"})
+        has_it = plot is self.plot and (call.signature, warning) == (self.signature, self.warning)
+        if has_it:
+            self.wait("")
+            return
+        self.plot, self.signature, self.warning, self.waiting = plot, call.signature, warning, ""
+        self.code = call.code() if plot.data else ""
+        self._send_plot(plot)
 
     def forget(self) -> None:
         """Let go of the plot, and of the recording that it holds on to."""
         self.plot, self.signature = None, ()
 
+    def repeat(self) -> None:
+        """For a page that has nothing yet."""
+        self.seen = 0
+        self.send("place", place=self.place)
+        if self.plot and not self.waiting:
+            self._send_plot(self.plot)
+        else:
+            self.signature = ()
+            self.send("wait", words=self.waiting)
+
     def _send_plot(self, plot: Plot) -> None:
-        spec, buffers = encode(replace(plot, warning=self.warning), self.code)
-        self.send({"type": "plot", "key": self.key, "spec": spec, "seen": self.seen}, buffers)
+        if self._grid.is_shown:
+            spec, buffers = encode(replace(plot, warning=self.warning), self.code)
+            self.send("plot", buffers, spec=spec, seen=self.seen)
+
+
+class Grid(anywidget.AnyWidget):
+    _esm = static("motion.js", "panel.js", "host.js")
+
+    def __init__(self, on_event: Callable[[str, str, Any], None]) -> None:
+        super().__init__()
+        self.on_event, self.hosts, self._order = on_event, dict[str, Host](), list[str]()
+        self.is_shown = False
+        self.on_msg(self._receive)
+
+    def arrange(self, keys: Sequence[str]) -> None:
+        """Have a host for each key, in this order, and hide the others."""
+        for key in keys:
+            self.hosts.setdefault(key, Host(key, self))
+        for key in self.hosts.keys() - keys:
+            self.hosts[key].put("hidden")
+        if list(keys) != self._order:
+            self._order = list(keys)
+            self.tell({"type": "order", "keys": self._order})
+
+    def tell(self, message: dict[str, Any], buffers: list[bytes] | None = None) -> None:
+        if self.is_shown:
+            self.send(message, buffers)
 
     def _receive(self, widget: Any, content: dict[str, Any], buffers: Any) -> None:
-        kind = content.get("type")
+        kind, host = content.get("type"), self.hosts.get(str(content.get("key")))
         if kind == "plotly":
             self.send({"type": "plotly"}, [packed_plotly()])
         elif kind == "ready":
-            self.seen = 0
-            self.send({"type": "place", "place": self.place})
-            if self.plot and not self.waiting:
-                self._send_plot(self.plot)
-            else:  # this page lacks the plot, so it cannot just resume it
-                self.signature = ()
-                self.send({"type": "wait", "words": self.waiting})
-        elif kind == "csv":
-            if self.plot:
-                self.send({"type": "csv"}, [self.plot.csv().encode()])
-        else:
+            self.is_shown = True
+            self.tell({"type": "order", "keys": self._order})
+            for one in self.hosts.values():
+                one.repeat()
+        elif host and kind == "csv":
+            if host.plot:
+                host.send("csv", [host.plot.csv().encode()])
+        elif host:
             if kind == "zoom":  # the page has moved its axis, so it needs an answer in any case
-                self.seen, self.signature = content.get("number", 0), ()
-            self.on_event(self.key, str(kind), content.get("value"))
+                host.seen, host.signature = content.get("number", 0), ()
+            self.on_event(host.key, str(kind), content.get("value"))

@@ -7,7 +7,7 @@ from typing import Any
 
 from bcidash.widgets._calls import sentence
 from bcidash.widgets._controls import Controls
-from bcidash.widgets._host import Host
+from bcidash.widgets._host import Grid, Host
 from bcidash.widgets._notices import Notice, ProgressLine, box
 from bcidash.widgets._selection import Selection
 from bcidash.widgets._upload import Upload
@@ -22,10 +22,11 @@ _REDRAW_SECONDS, _REDRAW_SHARE = 0.7, 0.2
 class Page:
     def __init__(self, view: View, selection: Selection, worker: Worker) -> None:
         self.view, self.selection, self.worker = view, selection, worker
-        self.hosts: dict[str, Host] = {}
+        self.grid = Grid(self._event)
+        self.hosts = self.grid.hosts
         self.panels: dict[str, Panel] = {}
         self.controls: Controls | None = None
-        self.widget = box("view")
+        self.widget = box("view", [self.grid])
 
     def _build(self) -> Controls:
         """Put off until the view is first shown, since each widget delays the page."""
@@ -36,7 +37,7 @@ class Page:
             self.upload = Upload("Add your result file…", lambda paths: take(paths[0]))
             widgets.append(self.upload)
         self.intro, self.problem = Notice("intro"), Notice("problem")
-        self.progress, self.grid = ProgressLine(), box("grid")
+        self.progress = ProgressLine()
         row = box("controls", [*(widgets or [self.intro]), self.progress])
         self.widget.children = [row, self.problem, self.grid]
         return controls
@@ -106,15 +107,10 @@ class Page:
 
     def _lay_out(self) -> None:
         self.panels = {panel.key: panel for panel in self.view.panels(self.selection)}
+        self.grid.arrange(list(self.panels))
         for key, panel in self.panels.items():
-            if key not in self.hosts:
-                self.hosts[key] = Host(key, self._event)
             if panel.pending or self.hosts[key].signature != panel.call.signature:
                 self.hosts[key].put(panel.place)
-        spare = [host for key, host in self.hosts.items() if key not in self.panels]
-        for host in spare:
-            host.put("hidden")
-        self.grid.children = [*(self.hosts[key] for key in self.panels), *spare]
 
     def _draw(self) -> Job:
         said, panels = Said(), list(self.panels.values())

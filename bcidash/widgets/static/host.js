@@ -1,6 +1,6 @@
-// The widget side of a panel; see widgets/_host.py.
+// The widget that holds a view's panels; see widgets/_host.py.
 
-/** One copy of plotly.js serves the page. If the panel that asked for it goes, another asks. */
+/** One copy of plotly.js serves the page. If the widget that asked for it goes, another asks. */
 function sharedPlotly(ask) {
   const shared = (window.bcidashPlotly ??= {});
   shared.ready ??= new Promise((resolve) => (shared.resolve = resolve));
@@ -16,38 +16,55 @@ function sharedPlotly(ask) {
   return shared.ready;
 }
 
-function render({ model, el }) {
+/** One panel, and what it does with a message. */
+function host(key, model, plotly) {
+  const el = node("div");
   el.dataset.place = "hidden";
   let zooms = 0;
   let takeCsv = null;
-  const plotly = () => sharedPlotly(() => model.send({ type: "plotly" }));
   const panel = new Panel(el.appendChild(node("section")), {
     plotly,
     csv: () =>
       new Promise((resolve) => {
         takeCsv = resolve;
-        model.send({ type: "csv" });
+        model.send({ type: "csv", key });
       }),
-    event: (type, value) => model.send({ type, value, number: type === "zoom" ? ++zooms : 0 }),
+    event: (type, value) => model.send({ type, key, value, number: type === "zoom" ? ++zooms : 0 }),
   });
   const receive = (message, buffers) => {
-    if (message.type === "plotly" && !window.bcidashPlotly.arrived) {
-      window.bcidashPlotly.arrived = true;
-      window.bcidashPlotly.resolve(evaluatePlotly(buffers[0]));
-    } else if (message.type === "plot") {
+    if (message.type === "plot") {
       if (message.seen && message.seen < zooms) return; // a later zoom is on its way
-      panel.root.dataset.key = message.key;
+      panel.root.dataset.key = key;
       panel.show(message.spec, buffers);
       panel.wait("");
     } else if (message.type === "place") {
       el.dataset.place = message.place;
     } else if (message.type === "wait") {
       panel.wait(message.words);
-    } else if (message.type === "resume") {
-      panel.wait("");
     } else if (message.type === "csv") {
       takeCsv?.(new Blob(["\ufeff", buffers[0]], { type: "text/csv" }));
       takeCsv = null;
+    }
+  };
+  return { el, panel, receive };
+}
+
+function render({ model, el }) {
+  el.classList.add("bcidash-grid");
+  const plotly = () => sharedPlotly(() => model.send({ type: "plotly" }));
+  const hosts = new Map();
+  const hostOf = (key) => hosts.get(key) ?? hosts.set(key, host(key, model, plotly)).get(key);
+  const receive = (message, buffers) => {
+    if (message.type === "plotly") {
+      if (window.bcidashPlotly.arrived) return;
+      window.bcidashPlotly.arrived = true;
+      window.bcidashPlotly.resolve(evaluatePlotly(buffers[0]));
+    } else if (message.type === "order") {
+      message.keys.forEach((key, i) => {
+        if (el.children[i] !== hostOf(key).el) el.insertBefore(hostOf(key).el, el.children[i] ?? null);
+      });
+    } else {
+      hostOf(message.key).receive(message, buffers);
     }
   };
   model.on("msg:custom", receive);
@@ -55,7 +72,7 @@ function render({ model, el }) {
   model.send({ type: "ready" });
   return () => {
     model.off("msg:custom", receive);
-    panel.close();
+    for (const { panel } of hosts.values()) panel.close();
   };
 }
 
