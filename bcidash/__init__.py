@@ -1,4 +1,7 @@
-"""Read, explore and decode the classic BCI competition EEG data sets."""
+"""Read, explore and classify motor imagery EEG."""
+
+from importlib import import_module
+from types import ModuleType
 
 from bcidash._errors import DataError
 from bcidash.analysis.erds import erds, erds_map
@@ -30,3 +33,10 @@ __all__ = [
     "subjects",
     "write_result",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """The subpackages that are slow to import, or need an extra, come on first use."""
+    if name not in ("moabb", "plots", "widgets"):
+        raise AttributeError(f"module 'bcidash' has no attribute {name!r}")
+    return import_module(f"bcidash.{name}")

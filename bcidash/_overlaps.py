@@ -23,24 +23,25 @@ def by_content(trials: np.ndarray) -> np.ndarray:
     trial's beginning; and for its middle, in case its edges were filtered. A fingerprint is a few
     second differences scaled to length 1, which a trial's own baseline, trend or scale leave alone.
     """
-    bends = np.diff(trials, 2)
+    bends = np.diff(trials, 2).astype(np.float32)
     if bends.shape[1] < _LENGTH:
         return np.empty((0, 2), int)
     windows = np.lib.stride_tricks.sliding_window_view(bends, _LENGTH, axis=1)
     n_trials, n_places, _ = windows.shape
-    sizes = np.sqrt(np.einsum("npl,npl->np", windows, windows)) + 1e-300
+    sizes = np.sqrt(np.einsum("npl,npl->np", windows, windows)) + np.float32(1e-30)
     # Two numbers for each fingerprint, its shadows on two fixed directions, narrow the search.
     directions = np.sin(np.arange(2 * _LENGTH) ** 2.0).reshape(2, -1) / np.sqrt(_LENGTH)
+    directions = directions.astype(np.float32)
     keys = np.array([np.einsum("npl,l->np", windows, way) / sizes for way in directions])
     order = np.argsort(keys[0], axis=None)
-    first_keys, second_keys, pairs = keys[0].ravel()[order], keys[1].ravel()[order], set()
+    first_keys, second_keys, pairs = keys[0].ravel()[order], keys[1].ravel(), set()
     for trial in range(n_trials):
         for place in (0, n_places // 2):
             if np.count_nonzero(windows[trial, place]) < _LENGTH / 2:
                 continue
             first, second = keys[:, trial, place]
             near = slice(*np.searchsorted(first_keys, [first - _TOLERANCE, first + _TOLERANCE]))
-            found = order[near][np.abs(second_keys[near] - second) < _TOLERANCE]
+            found = order[near][np.abs(second_keys[order[near]] - second) < _TOLERANCE]
             others, places = np.divmod(found, n_places)
             mine = windows[trial, place] / sizes[trial, place]
             theirs = windows[others, places] / sizes[others, places, None]

@@ -178,6 +178,14 @@ class Recording:
         return " ".join(part for part in parts if part)
 
     @property
+    def credit(self) -> str:
+        """Who recorded it and what to cite; or that nobody was recorded. Empty for your own."""
+        if self.simulated:
+            return "Simulated data: nobody was recorded, and no score is a real result."
+        citation = self.paradigm.citation and f"Cite: {self.paradigm.citation}"
+        return f"{self.paradigm.credit} {citation}".strip()
+
+    @property
     def n_samples(self) -> int:
         return self.samples.shape[1]
 

@@ -19,7 +19,7 @@ GRAZ_START, GRAZ_UNLABELLED, GRAZ_REJECTED, _GRAZ_RUN = 768, 783, 1023, 32766
 #: Its codes for rest, feedback, a beep, the cross and eye movements.
 _GRAZ_OTHERS = {276, 277, GRAZ_START, 781, 782, 785, 786, 800, 1072, 1077, 1078, 1079, 1081}
 #: How MNE, EEGLAB and BrainVision mark that the signal does not follow on.
-_BOUNDARY = re.compile(r"(?i)((BAD|EDGE)[ _])?boundary|EDGE|New Segment(/.*)?")
+_BOUNDARY = re.compile(r"(?i)((BAD|EDGE|BAD_ACQ_SKIP)[ _])?boundary|EDGE|New Segment(/.*)?")
 _HOUSEKEEPING = re.compile(r"(?i)BAD|EDGE|SyncStatus/")
 #: Events that may be compared, but are seldom what a user is after.
 _MINOR = re.compile(

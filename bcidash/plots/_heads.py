@@ -108,6 +108,8 @@ def heads(
     for i, title in enumerate(columns):
         canvas.label(title, i * PITCH, HALF_TILE, yanchor="bottom", size=size, colour=INK)
     for i, title in enumerate(rows if any(rows) else ()):
+        if len(title) > (room := pixels // 7):
+            title = "difference" if " − " in title else f"…{title[1 - room :]}"
         canvas.label(title, -HALF_TILE, -i * PITCH, xanchor="right", textangle=-90, colour=INK)
     maps = values.reshape(len(centres), -1)
     canvas.add(electrode_marks(cap, centres, maps, pixels, channel, names))

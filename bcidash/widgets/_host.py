@@ -7,13 +7,15 @@ their own, because anywidget gives up on one that a busy browser has not set up 
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import anywidget
 
 from bcidash.plots._plot import Plot
 from bcidash.widgets._calls import Call
-from bcidash.widgets._wire import encode, packed_plotly, static
+from bcidash.widgets._wire import encode, packed_plotly, packing_plotly, static
+from bcidash.widgets._worker import Worker
 
 
 class Host:
@@ -76,11 +78,13 @@ class Host:
 class Grid(anywidget.AnyWidget):
     _esm = static("motion.js", "panel.js", "host.js")
 
-    def __init__(self, on_event: Callable[[str, str, Any], None]) -> None:
+    def __init__(self, on_event: Callable[[str, str, Any], None], worker: Worker) -> None:
         super().__init__()
+        self._worker = worker
         self.on_event, self.hosts, self._order = on_event, dict[str, Host](), list[str]()
         self.is_shown = False
         self.on_msg(self._receive)
+        packing_plotly()
 
     def arrange(self, keys: Sequence[str]) -> None:
         """Have a host for each key, in this order, and hide the others."""
@@ -105,6 +109,9 @@ class Grid(anywidget.AnyWidget):
             self.tell({"type": "order", "keys": self._order})
             for one in self.hosts.values():
                 one.repeat()
+        elif kind == "echo":  # for programs that drive the page, and must know when it is done
+            answer = partial(self.send, content)
+            self._worker.when_idle(answer) if content.get("idle") else answer()
         elif host and kind == "csv":
             if host.plot:
                 host.send("csv", [host.plot.csv().encode()])

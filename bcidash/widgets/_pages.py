@@ -22,11 +22,12 @@ _REDRAW_SECONDS, _REDRAW_SHARE = 0.7, 0.2
 class Page:
     def __init__(self, view: View, selection: Selection, worker: Worker) -> None:
         self.view, self.selection, self.worker = view, selection, worker
-        self.grid = Grid(self._event)
+        self.grid = Grid(self._event, worker)
         self.hosts = self.grid.hosts
         self.panels: dict[str, Panel] = {}
         self.controls: Controls | None = None
-        self.widget = box("view", [self.grid])
+        self._above = box("view")
+        self.widget = box("view", [self._above, self.grid])
 
     def _build(self) -> Controls:
         """Put off until the view is first shown, since each widget delays the page."""
@@ -39,7 +40,7 @@ class Page:
         self.intro, self.problem = Notice("intro"), Notice("problem")
         self.progress = ProgressLine()
         row = box("controls", [*(widgets or [self.intro]), self.progress])
-        self.widget.children = [row, self.problem, self.grid]
+        self._above.children = [row, self.problem]
         return controls
 
     def act(self, change: Callable[[], None]) -> None:

@@ -3,6 +3,7 @@
 import gzip
 import json
 import math
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -20,9 +21,14 @@ def static(*names: str) -> str:
 
 
 @cache
+def packing_plotly() -> Future[bytes]:
+    """The installed plotly.js, gzipped on the other core while a page loads."""
+    source = files("plotly") / "package_data" / "plotly.min.js"
+    return ThreadPoolExecutor(1).submit(lambda: gzip.compress(source.read_bytes(), 4))
+
+
 def packed_plotly() -> bytes:
-    """The installed plotly.js, gzipped."""
-    return gzip.compress((files("plotly") / "package_data" / "plotly.min.js").read_bytes(), 4)
+    return packing_plotly().result()
 
 
 def encode(plot: Plot, code: str) -> tuple[str, list[bytes]]:

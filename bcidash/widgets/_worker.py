@@ -41,7 +41,7 @@ class Worker:
 
     def __init__(self, thread: ThreadPoolExecutor | None = None) -> None:
         self._job: Job | None = None
-        self._thread = thread
+        self._thread, self._when_idle = thread, list[Callable[[], None]]()
         #: Gets what the present job reports through `_progress`.
         self.on_progress: _progress.Progress = lambda done, total: None
         self.lock = threading.RLock()  # JupyterLab may deliver widget messages on another thread
@@ -57,6 +57,13 @@ class Worker:
 
     def stop(self) -> None:
         self._job = None
+        while self._when_idle:
+            self._when_idle.pop(0)()
+
+    def when_idle(self, call: Callable[[], None]) -> None:
+        self._when_idle.append(call)
+        if self._job is None:
+            self.stop()
 
     def step_now(self) -> None:
         """Go on to the job's next pause, on this thread."""
@@ -71,8 +78,11 @@ class Worker:
             return resume()
         except StopIteration:
             if job is self._job:
-                self._job = None
+                self.stop()
             return None
+        except Exception:  # a job says its own errors, so this is an observer's or a bug
+            self.stop()
+            raise
 
     def _step(self, loop: asyncio.AbstractEventLoop, job: Job, resume: Callable[[], Any]) -> None:
         with self.lock:

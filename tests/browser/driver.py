@@ -16,13 +16,28 @@ import psutil
 TABS = ("Overview", "Signals", "Topography", "ERD/ERS", "Classifier", "Subjects")
 PATIENCE_MS = 120_000
 _FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-_SETTLED = """() => {
-  const shown = [...document.querySelectorAll('.bcidash-panel')].filter((p) => p.offsetParent);
-  const working = [...document.querySelectorAll('.bcidash-progress')].some((p) => p.offsetParent);
-  const ready = shown.length && !working && shown.every((p) => p.dataset.state === 'ready');
-  const now = ready && shown.map((p) => p.dataset.key + p.dataset.drawn).join();
-  if (now !== window.lastSeen?.now) window.lastSeen = { now, since: performance.now() };
-  return now && performance.now() - window.lastSeen.since > 500;
+#: Done when the kernel has nothing more to send, all is drawn, and a second look finds the same.
+_SETTLE = """async (idle) => {
+  const frame = () => new Promise(requestAnimationFrame);
+  const shown = (selector) => [...document.querySelectorAll(selector)].filter((e) => e.offsetParent);
+  const linked = () => !document.body.dataset.voila || window.wasLinked;
+  for (let before = null; ; await frame(), await frame()) {
+    await Promise.all(shown('.bcidash-grid').map((grid) => grid.echo?.(idle)));
+    const panels = shown('.bcidash-panel');
+    const ready = panels.length && linked() && panels.every((p) => p.dataset.state === 'ready');
+    const now = ready ? panels.map((p) => p.dataset.key + p.dataset.drawn).join() : null;
+    if (now && now === before) return true;
+    if (!now) await new Promise((resolve) => setTimeout(resolve, 50));
+    before = now;
+  }
+}"""
+#: The kernel answers a page's link by writing it anew.
+_NOTE_LINK = """{
+  const replace = history.replaceState;
+  history.replaceState = function (state, title, url) {
+    window.wasLinked ||= String(url).includes('tab=');
+    return replace.apply(this, arguments);
+  };
 }"""
 
 
@@ -112,25 +127,43 @@ def until(condition, seconds=120):
 class Visitor:
     """A browser page that notes console errors, and stops any request that would leave loopback."""
 
-    def __init__(self, browser, url, width=1400, height=900, wait=True):
+    def __init__(self, browser, url, width=1400, height=900, wait=True, patient=True):
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.set_default_timeout(PATIENCE_MS)
         self.page, self.errors, self.sent = self.context.new_page(), [], []
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
-        self.page.on("websocket", lambda s: s.on("framesent", lambda f: self.sent.append(len(f))))
+        self.page.on("websocket", lambda s: s.on("framesent", self._sending))
         self.page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/]|localhost[:/])"), self._outside)
+        self.page.add_init_script(_NOTE_LINK)
+        #: Whether `settle` also waits for what is computed after all panels are drawn.
+        self.patient = patient
         self.page.goto(url)
         if wait:
             self.settle()
+
+    def _sending(self, frame):
+        if '"echo"' not in str(frame):
+            self.sent.append(len(frame))
+
+    @contextmanager
+    def telling_the_kernel(self):
+        """For a gesture that plotly reports only after a delay of its own."""
+        before = len(self.sent)
+        yield
+        until(lambda: self.page.evaluate("0") or len(self.sent) > before)
+        self.settle()
+
+    def click(self, key, x, y, cell=""):
+        with self.telling_the_kernel():
+            self.page.mouse.click(*self.point(key, x, y, cell), delay=100)
 
     def _outside(self, route):
         self.errors.append(f"outside request to {route.request.url} from {self.page.url}")
         route.abort()
 
     def settle(self):
-        self.page.evaluate("window.lastSeen = null")
-        self.page.wait_for_function(_SETTLED, polling=50)
+        self.page.wait_for_function(_SETTLE, arg=self.patient)
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name, exact=True).click()
@@ -158,7 +191,15 @@ class Visitor:
 
     def plot(self, key, expression):
         """Evaluate a JavaScript expression about `plot`, a panel's plotly element."""
+        self.reveal(key)
         return self.panel(key).locator(".bcidash-plot").evaluate(f"plot => {expression}")
+
+    def reveal(self, key):
+        """A figure is drawn only once it is in view."""
+        self.panel(key).scroll_into_view_if_needed()
+        self.panel(key).and_(
+            self.page.locator("[data-deferred=false][data-state=ready]")
+        ).wait_for()
 
     def numbers(self, key):
         """The sum of all that a panel draws."""
@@ -167,7 +208,7 @@ class Visitor:
 
     def point(self, key, x, y, cell=""):
         """Where on the page a point of a plot's data lies."""
-        self.panel(key).scroll_into_view_if_needed()
+        self.panel(key).evaluate("panel => panel.scrollIntoView({ block: 'center' })")
         return self.plot(
             key,
             f"""{{
@@ -178,11 +219,11 @@ class Visitor:
         )
 
     def drag(self, start, stop):
-        self.page.mouse.move(*start)
-        self.page.mouse.down()
-        self.page.mouse.move(*stop, steps=5)
-        self.page.mouse.up()
-        self.settle()
+        with self.telling_the_kernel():
+            self.page.mouse.move(*start)
+            self.page.mouse.down()
+            self.page.mouse.move(*stop, steps=5)
+            self.page.mouse.up()
 
     def close(self):
         """Leave the page as a user does, so that Voila hears of it."""

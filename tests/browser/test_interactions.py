@@ -7,6 +7,7 @@ import pytest
 
 import bcidash.cli
 import bcidash.plots
+from tests.browser import driver
 
 RANGE = "plot.layout.xaxis.range"
 
@@ -38,13 +39,11 @@ def test_signals(server, visit, calibration):
         before = visitor.numbers("signals")
         visitor.choose(label, option)
         assert visitor.numbers("signals") != before
-    visitor.page.mouse.click(*visitor.point("signals", 600, 0, "2"), delay=100)
-    visitor.settle()
+    visitor.click("signals", 600, 0, "2")
     assert visitor.plot("signals", RANGE)[0] == pytest.approx(600, abs=10)
-    visitor.page.mouse.dblclick(
-        *visitor.point("signals", visitor.plot("signals", RANGE)[0] + 0.3, -3)
-    )
-    visitor.settle()
+    place = visitor.point("signals", visitor.plot("signals", RANGE)[0] + 0.3, -3)
+    with visitor.telling_the_kernel():
+        visitor.page.mouse.dblclick(*place)
     assert visitor.plot("signals", RANGE) == [0, calibration.duration]
 
 
@@ -54,16 +53,15 @@ def test_topography_scrubs_without_the_kernel_and_takes_clicks(server, visit, ca
     slider.fill("99")
     slider.press("ArrowRight")
     visitor.settle()
-    expected = bcidash.plots.topography(calibration, time=3, spatial="average").data[1].z
+    expected = bcidash.plots.topography(calibration, time=3, smooth=1, spatial="average").data[1].z
     np.testing.assert_allclose(
         visitor.plot("maps", "plot.data[1].z.map((r) => [...r])"), expected, atol=0.01
     )
     visitor.panel("maps").get_by_role("button", name="Show the code").click()
     assert "time=3.00)" in visitor.panel("maps").locator("pre").inner_text()
     visitor.press("Play")
-    assert slider.input_value() != "100" and len(visitor.sent) == sent
-    visitor.page.mouse.click(*visitor.point("maps", 0, 0), delay=100)
-    visitor.settle()
+    assert driver.until(lambda: slider.input_value() != "100") and len(visitor.sent) == sent
+    visitor.click("maps", 0, 0)
     assert visitor.plot("course", "plot.layout.annotations[0].text") == "Cz"
 
 
@@ -82,7 +80,8 @@ def test_a_scrubbed_map_is_the_one_that_plotly_draws(server, visit):
     before, scrubbed = (visitor.panel("maps").evaluate(look, frame) for frame in (None, 140))
     visitor.settle()
     drawn = visitor.panel("maps").evaluate(look)
-    assert scrubbed[0] == drawn[0] == "5.00 s from the cue" and scrubbed[1] != before[1]
+    assert scrubbed[0] == drawn[0] == "5.00 s from the cue, mean of the 1 s around it"
+    assert scrubbed[1] != before[1]
     np.testing.assert_allclose(scrubbed[1], drawn[1], atol=1)
 
 
@@ -119,9 +118,8 @@ def test_classifier_zoom_replay_and_own_result(server, visit, evaluation, tmp_pa
     ) == pytest.approx(1000, abs=40)
     before = visitor.numbers("replay")
     visitor.panel("replay").get_by_role("button", name="Play").click()
-    visitor.page.wait_for_timeout(700)
+    assert driver.until(lambda: visitor.numbers("replay") != before)
     visitor.press("Pause")
-    assert visitor.numbers("replay") != before
     for name, count in (("short.txt", 5), ("zeros.txt", evaluation.n_samples)):
         (tmp_path / name).write_text("0\n" * count)
     visitor.page.set_input_files("input[type=file]", tmp_path / "short.txt")
@@ -157,9 +155,25 @@ def test_the_report_works_offline(visit, demo, tmp_path):
     assert bcidash.cli.main([*map(str, ["report", *files, "--out", tmp_path / "r.html"])]) == 0
     assert str(demo) not in (tmp_path / "r.html").read_text("utf-8")
     visitor = visit((tmp_path / "r.html").as_uri())
-    assert visitor.page.locator(".js-plotly-plot").count() == 23
+    assert visitor.page.locator(".js-plotly-plot").count() == 35
     assert_downloads(visitor)
     before = visitor.numbers("replay")
     visitor.panel("replay").get_by_role("slider").fill("900")
     visitor.settle()
     assert visitor.numbers("replay") != before
+
+
+def test_by_trial_from_a_cell_to_a_trial_to_its_signal(server, visit, ii_3):
+    link = "?dataset=ii-3&tab=Classifier&view=trials&pipeline=tangent&against=none"
+    visitor = visit(server.url + link, patient=False)
+    visitor.patient = True
+    visitor.settle()
+    assert "nested estimate" in visitor.panel("grid").inner_text().lower()
+    visitor.click("grid", 7, 1)
+    assert "band=8,13" in visitor.page.url and "interval=2,4" in visitor.page.url
+    expected = bcidash.classify(ii_3, pipeline="tangent", window=(2, 4), band=(8, 13))
+    assert f"{100 * expected.score['accuracy']:.1f} %" in visitor.panel("trial-scores").inner_text()
+    surest = np.abs(expected.decision).argmax()
+    row = expected.rows[surest]
+    visitor.click("decisions", row + 1, expected.decision[surest])
+    assert visitor.plot("signals", RANGE) == pytest.approx([9 * row, 9 * row + 9])

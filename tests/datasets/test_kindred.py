@@ -22,18 +22,21 @@ NAMES_2A = ["EEG-Fz", *["EEG"] * 6, "EEG-C3", "EEG", "EEG-Cz", "EEG", "EEG-C4", 
 NAMES_2A += ["EEG-Pz", "EEG", "EEG", "EOG-left", "EOG-central", "EOG-right"]
 
 
-def gdf(path, codes, names=("C3", "Cz", "C4"), more=(), kind=3, prefilter=b"", sfreq=250):
+def gdf(
+    path, codes, names=("C3", "Cz", "C4"), more=(), kind=3, prefilter=b"", sfreq=250, n_cues=16
+):
     """GDF 1.25 in steps of 0.1 µV, with a trial start 2 s before each cue. Gives the signal."""
-    n, steps = len(names), np.random.default_rng(0).integers(-300, 300, (len(names), 33_000))
+    n, cues, length = len(names), 1000 + 2000 * np.arange(n_cues), 1000 + 2000 * n_cues
+    steps = np.random.default_rng(0).integers(-300, 300, (n, length))
     low = -30_000 if kind not in (8, 535) else 0
-    head = b"GDF 1.25".ljust(184) + struct.pack("<q44xqIII", 256 * (n + 1), 33_000, 1, sfreq, n)
+    head = b"GDF 1.25".ljust(184) + struct.pack("<q44xqIII", 256 * (n + 1), length, 1, sfreq, n)
     head += b"".join(name.encode().ljust(16) for name in names)
     fields = [b" " * 80, b"uV".ljust(8), *(struct.pack("<d", v) for v in (-3000, 3000))]
     fields += [struct.pack("<q", v) for v in (low, low + 60_000)]
     fields += [prefilter.ljust(80), struct.pack("<I", 1), struct.pack("<I", kind), bytes(32)]
     width = {3: 2, 7: 8, 8: 8, 279: 3, 535: 3}[kind]
     stored = np.ascontiguousarray((steps + low + 30_000).T, "<i8").view("u1").reshape(-1, 8)
-    events = [*zip(CUES, np.resize(codes, 16), strict=True), *((at - 500, 768) for at in CUES)]
+    events = [*zip(cues, np.resize(codes, n_cues), strict=True), *((at - 500, 768) for at in cues)]
     at, types = np.array(sorted([*events, *more])).T
     table = b"\1" + sfreq.to_bytes(3, "little") + struct.pack("<I", len(at))
     table += (at + 1).astype("<u4").tobytes() + types.astype("<u2").tobytes()

@@ -22,11 +22,16 @@ from tests import make
 ODD = "=<b>'x\"</b>$1$"
 
 
+def kinds(view, selection):
+    return view.kinds.choices(selection) if view.kinds else [None]
+
+
 def built(selection):
     """Each panel's call and plot. None may fail in a way that was not foreseen."""
     found = {}
-    for view in VIEWS.values():
-        for panel in view.panels(selection):
+    for view, kind in ((view, kind) for view in VIEWS.values() for kind in kinds(view, selection)):
+        selection.set(view=kind)
+        for panel in view.finished(selection):
             plot = panel.call.build()
             assert "unexpectedly" not in " ".join(plot.notes), (view.name, panel.key, plot.notes)
             assert plot.hint or not plot.data

@@ -29,7 +29,10 @@ def _panels(s: Selection) -> list[Panel]:
         return base.without_cues(s)
     rec, quantity, channel = s.named, s[QUANTITY], s[base.CHANNEL]
     options = base.trial_options(s) if quantity == "potential" else base.power_options(s)
-    maps = Call(plots.topography, rec, quantity, channel=channel, names=s[NAMES] or None, **options)
+    looks = {"channel": channel, "names": s[NAMES] or None}
+    if quantity in ("erd", "power") and len(s.rec.offsets) >= 3 * s.rec.sfreq:
+        looks["smooth"] = 1  # a single moment of a few dozen trials is mostly noise
+    maps = Call(plots.topography, rec, quantity, **looks, **options)
     panels = [
         Panel("maps", maps, wide=True, on={"pick": _choose}),
         Panel("course", Call(plots.time_course, rec, channel, quantity, **options), wide=True),

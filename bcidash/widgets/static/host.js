@@ -54,11 +54,21 @@ function render({ model, el }) {
   const plotly = () => sharedPlotly(() => model.send({ type: "plotly" }));
   const hosts = new Map();
   const hostOf = (key) => hosts.get(key) ?? hosts.set(key, host(key, model, plotly)).get(key);
+  const echoes = new Map();
+  /** Resolves once the kernel has dealt with all that was sent before; with `idle`, its work too. */
+  el.echo = (idle) =>
+    new Promise((resolve) => {
+      const number = Math.random();
+      echoes.set(number, resolve);
+      model.send({ type: "echo", number, idle });
+    });
   const receive = (message, buffers) => {
     if (message.type === "plotly") {
       if (window.bcidashPlotly.arrived) return;
       window.bcidashPlotly.arrived = true;
       window.bcidashPlotly.resolve(evaluatePlotly(buffers[0]));
+    } else if (message.type === "echo") {
+      echoes.get(message.number)?.();
     } else if (message.type === "order") {
       message.keys.forEach((key, i) => {
         if (el.children[i] !== hostOf(key).el) el.insertBefore(hostOf(key).el, el.children[i] ?? null);
@@ -73,6 +83,7 @@ function render({ model, el }) {
   return () => {
     model.off("msg:custom", receive);
     for (const { panel } of hosts.values()) panel.close();
+    for (const resolve of echoes.values()) resolve();
   };
 }
 
