@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import ipywidgets as w
+import numpy as np
 
 from bcidash.widgets._options import Action, Choice, Option, Range
 from bcidash.widgets._selection import Selection
@@ -68,4 +69,7 @@ class Controls:
             widget.max = max(most, widget.max)  # never let the limits cross on the way
             widget.min, widget.max, widget.step = least, most, step
             widget.readout_format = ".0f" if step == 1 else ".2f"
-        widget.value = self.selection[option]
+        value = self.selection[option]
+        # An answer to a rounding error would pull back a handle that has moved on meanwhile.
+        if not (isinstance(option, Range) and np.allclose(widget.value, value, rtol=0)):
+            widget.value = value

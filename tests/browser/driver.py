@@ -143,7 +143,7 @@ class Visitor:
             self.settle()
 
     def _sending(self, frame):
-        if '"echo"' not in str(frame):
+        if "comm_msg" in str(frame) and '"echo"' not in str(frame):
             self.sent.append(len(frame))
 
     @contextmanager
