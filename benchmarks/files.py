@@ -1,11 +1,13 @@
-"""The simulated iv-1 files, each written when first needed."""
+"""Simulated iv-1 files and copies of real runs, each written when first needed."""
 
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from scipy.io import loadmat
 
+from bcidash import example
 from bcidash.demo.berlin import write_iv_1
 from bcidash.demo.formats import write_mat
 
@@ -30,6 +32,17 @@ class Files:
 
     def evaluation(self) -> Path:
         return self.folder() / "BCICIV_eval_ds1b.mat"
+
+    def copies(self, count: int) -> Path:
+        """A folder with one PhysioNet subject's imagined left and right, under `count` names."""
+        folder, first = self.root / f"copies-{count}", example("eegmmidb").path
+        assert first is not None
+        folder.mkdir(parents=True, exist_ok=True)
+        for number in range(1, count + 1):
+            for run in ("R04", "R08", "R12"):
+                original = first.with_name(f"{first.name[:4]}{run}.edf")
+                shutil.copy(original, folder / f"S{number:03}{run}.edf")
+        return folder
 
     def tenfold(self, with_cues: bool) -> Path:
         """The calibration ten times over, with or without cues in the added part."""

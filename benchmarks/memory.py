@@ -16,6 +16,11 @@ _BASELINE = """import sys
 from benchmarks import plain, resident
 plain.load_and_filter(sys.argv[1])
 print(resident.megabytes("VmHWM"))"""
+_SUBJECTS = """import sys
+import mne.io, pyriemann.spatialfilters
+from bcidash import widgets
+from benchmarks import resident, rows
+print(rows.seconds(lambda: widgets.subjects(sys.argv[1])), resident.megabytes("VmHWM"))"""
 
 
 def _kernel(server: Any) -> int:
@@ -28,10 +33,13 @@ def _all_tabs(visitor: Any) -> None:
         visitor.choose("Part", part)
         for tab in (*driver.TABS[1:], driver.TABS[0]):
             visitor.tab(tab)
+            if tab == "Classifier":
+                visitor.choose("View", "by trial")
+                visitor.choose("View", "over time")
             assert "unexpectedly" not in visitor.page.inner_text("body")
 
 
-def five_tabs(files: Files, repeats: int) -> Iterator[Row]:
+def all_tabs(files: Files, repeats: int) -> Iterator[Row]:
     command = [sys.executable, "-c", _BASELINE, str(files.calibration(1000))]
     printed = subprocess.check_output(command, text=True, cwd=Path(__file__).parents[1])
     with chromium() as browser, visiting(browser, files.folder(sfreq=1000)) as (server, visitor):
@@ -40,12 +48,12 @@ def five_tabs(files: Files, repeats: int) -> Iterator[Row]:
     yield Row("Peak memory at 1000 Hz", peak, float(printed.split()[-1]), "MB")
 
 
-def seven_subjects(files: Files, repeats: int) -> Iterator[Row]:
-    used = []
-    with chromium() as browser, visiting(browser, files.folder("abcdefg")) as (server, visitor):
-        for subject in visitor.choices("Subject"):
-            visitor.choose("Subject", subject)
-            _all_tabs(visitor)
-            used.append(megabytes("VmRSS", _kernel(server)))
-    every = ", ".join(f"{value:.0f}" for value in used)
-    yield Row(f"Memory after the last of seven subjects ({every})", used[-1], used[0], "MB")
+def many_subjects(files: Files, repeats: int) -> Iterator[Row]:
+    """The Subjects tab to its end, on 10 and on 100 copies of one PhysioNet subject."""
+    found = []
+    for count in (10, 100):
+        command = [sys.executable, "-c", _SUBJECTS, str(files.copies(count))]
+        printed = subprocess.check_output(command, text=True, cwd=Path(__file__).parents[1])
+        found.append(list(map(float, printed.split()[-2:])))
+    yield Row("Subjects tab, 100 subjects against 10: time", found[1][0], found[0][0])
+    yield Row("The same: peak memory", found[1][1], found[0][1], "MB")

@@ -14,6 +14,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 import bcidash
+from bcidash._files import data_folder
 from bcidash.launch.environment import free_port, notebooks
 from benchmarks import plain
 from benchmarks.files import Files
@@ -21,9 +22,9 @@ from benchmarks.rows import Row, medians, seconds
 from tests.browser import driver
 
 #: A pause between visits, in which `bcidash serve` starts its next kernel.
-_REST_SECONDS = 9
+_REST_SECONDS = 5
 _BANDS = [(low, low + 5) for low in range(6, 34)]
-#: Do ACTION. The seconds until the panel `key` is redrawn, and until all are.
+#: Do ACTION. The seconds until the panel `key` is redrawn, and until all on screen are.
 _TIMED = """async ([key, value]) => {
   const shown = [...document.querySelectorAll('.bcidash-panel')].filter((p) => p.offsetParent);
   const panel = shown.find((p) => p.dataset.key === key), before = panel.dataset.drawn;
@@ -38,6 +39,11 @@ _TIMED = """async ([key, value]) => {
   };
   const first = await until(() => panel.dataset.drawn !== before);
   return [first, await until(() => shown.every((p) => p.dataset.state === 'ready'))];
+}"""
+_DRAWN = """([key, source]) => {
+  if (!key) return document.querySelector('.jupyter-button');
+  const panel = document.querySelector(`[data-key=${key}][data-state=ready]:has(.trace)`);
+  return panel?.querySelector('h2').textContent.includes(source);
 }"""
 _SET_BAND = """const slider = [...document.querySelectorAll('.widget-hslider')].find(
     (s) => s.offsetParent && s.innerText.startsWith('Band'));
@@ -77,12 +83,13 @@ def visiting(browser: Any, folder: Path, query: str = "") -> Iterator[tuple[Any,
         assert not visitor.errors, visitor.errors
 
 
-def _visit(browser: Any, url: str, selector: str) -> float:
+def _visit(browser: Any, url: str, key: str = "", source: str = "") -> float:
+    """Seconds until the panel `key` is drawn for the recording `source`; or else a button."""
     with closing(driver.Visitor(browser, "about:blank", wait=False)) as visitor:
         time.sleep(_REST_SECONDS)
         start = time.perf_counter()
         visitor.page.goto(url, wait_until="commit")
-        visitor.page.wait_for_function(f"document.querySelector('{selector}')")
+        visitor.page.wait_for_function(_DRAWN, arg=[key, source], polling=20)
         return time.perf_counter() - start
 
 
@@ -103,11 +110,24 @@ def load(files: Files, repeats: int) -> Iterator[Row]:
     ):
         baseline, ours, cold = medians(
             repeats,
-            partial(_visit, browser, bare.url, ".jupyter-button"),
-            *(partial(_visit, browser, s.url, ".bcidash-plot .point") for s in (served, unheated)),
+            partial(_visit, browser, bare.url),
+            *(partial(_visit, browser, s.url, "session") for s in (served, unheated)),
         )
     yield Row("Page load to first plot", ours, baseline)
     yield Row("The same under plain Voila, as on Binder", cold, baseline)
+
+
+def classifier_link(files: Files, repeats: int) -> Iterator[Row]:
+    """Both links open the same real recording, which is not the one that a waiting kernel holds."""
+    with chromium() as browser, driver.bcidash("serve", data_folder()) as server:
+        for name, dataset in (("ii-4", "ii-4"), ("O3", "iii-3b")):
+            link = f"{server.url}?dataset={dataset}&tab="
+            ours, baseline = medians(
+                repeats,
+                partial(_visit, browser, link + "Classifier", "output", dataset),
+                partial(_visit, browser, link + "Overview", "session", dataset),
+            )
+            yield Row(f"Link to the Classifier tab, {name}", ours, baseline)
 
 
 def _timed(visitor: Any, action: str, key: str, values: Iterator[Any]) -> list[float]:
@@ -125,7 +145,7 @@ def new_band(files: Files, repeats: int) -> Iterator[Row]:
                 lambda: seconds(lambda: plain.band_map(raw, next(bands))),
             )
         yield Row(f"New band: {tab}'s {key}", first, baseline, faster=True)
-        yield Row(f"New band: all plots of {tab}", every, baseline, faster=True)
+        yield Row(f"New band: all on screen in {tab}", every, baseline, faster=True)
 
 
 def scrub(files: Files, repeats: int) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""Time and memory of all five views, on a recording and on ten times as much."""
+"""Time and memory of the views of one recording, on a recording and on ten times as much."""
 
 import json
 import subprocess
@@ -20,7 +20,7 @@ from benchmarks.rows import Row, seconds
 def _all_views(path: str) -> None:
     selection = Selection(Library(items_of(bcidash.read(path))))
     for view in VIEWS.values():
-        for panel in view.panels(selection):
+        for panel in view.finished(selection) if view.name != "Subjects" else ():
             plot = panel.call.build()
             assert plot.title, plot.notes
 

@@ -1,5 +1,7 @@
 """The docs' examples run, and the reference is whole."""
 
+import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -12,6 +14,10 @@ from bcidash import cli, plots, widgets
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 REFERENCE = (ROOT / "docs/reference.md").read_text("utf-8")
+COMMANDS = ["serve", "lab", "demo", "fetch", "info", "decode", "classify", "report"]
+OF_ANY_FILE = {"--labels", "--classes", "--trial"}
+PUBLIC = [getattr(module, name) for module in (bcidash, plots, widgets) for name in module.__all__]
+FUNCTIONS = [one for one in PUBLIC if not isinstance(one, type)] + [bcidash.Recording.epochs]
 
 
 def blocks(page, language):
@@ -50,10 +56,25 @@ def test_the_reference_has_every_public_name():
         assert re.search(rf"`{name}[`(]", REFERENCE), name
 
 
-@pytest.mark.parametrize("command", ["serve", "lab", "demo", "fetch", "info", "decode", "report"])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_the_reference_has_every_option(command, capsys):
     with pytest.raises(SystemExit):
         cli.main([command, "--help"])
     usage = capsys.readouterr().out.partition("\n\n")[0]
     (row,) = re.findall(rf"^\| `bcidash {command} .*", REFERENCE, re.M)
-    assert set(re.findall(r"--[\w-]+", usage)) == set(re.findall(r"--[\w-]+", row))
+    assert set(re.findall(r"--[\w-]+", usage)) - OF_ANY_FILE == set(re.findall(r"--[\w-]+", row))
+    assert all(option in REFERENCE for option in OF_ANY_FILE)
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f"{f.__module__}.{f.__name__}")
+def test_a_docstring_is_whole_and_its_example_runs(function, demo, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words = inspect.getdoc(function)
+    parameters = words.partition("Parameters\n---")[2].partition("Returns\n---")[0]
+    for name, parameter in inspect.signature(function).parameters.items():
+        if name != "self" and parameter.kind != parameter.VAR_KEYWORD:
+            assert re.search(rf"^(\w+, )*{name}\b", parameters, re.M), name
+    scope = {"bcidash": bcidash, "plots": plots, "widgets": widgets}
+    examples = doctest.DocTestParser().get_doctest(words, scope, function.__name__, None, 0)
+    result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert "Returns\n---" in words and result.attempted and not result.failed

@@ -44,6 +44,7 @@ def test_quick_changes_end_on_the_last(calibration):
 
 
 _NAMES = "dataset subject part band channel spatial reference interval window gain quantity as_is"
+_NAMES += " task classes trial"
 _ODD = [
     "",
     "nan,nan",

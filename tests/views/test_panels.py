@@ -13,6 +13,7 @@ import pytest
 import bcidash
 from bcidash import plots
 from bcidash.datasets.discovery import discover
+from bcidash.demo import berlin
 from bcidash.widgets._library import Library, items_of
 from bcidash.widgets._selection import Selection
 from bcidash.widgets._views import VIEWS
@@ -22,29 +23,50 @@ from tests import make
 ODD = "=<b>'x\"</b>$1$"
 
 
-def kinds(view, selection):
-    return view.kinds.choices(selection) if view.kinds else [None]
+def every_panel(selection):
+    for view in VIEWS.values():
+        for kind in view.kinds.choices(selection) if view.kinds else [None]:
+            selection.set(view=kind)
+            yield from ((view.name, panel) for panel in view.finished(selection))
 
 
 def built(selection):
     """Each panel's call and plot. None may fail in a way that was not foreseen."""
     found = {}
-    for view, kind in ((view, kind) for view in VIEWS.values() for kind in kinds(view, selection)):
-        selection.set(view=kind)
-        for panel in view.finished(selection):
-            plot = panel.call.build()
-            assert "unexpectedly" not in " ".join(plot.notes), (view.name, panel.key, plot.notes)
-            assert plot.hint or not plot.data
-            encode(plot, "")
-            found[view.name, panel.key] = panel.call, plot
+    for name, panel in every_panel(selection):
+        plot = panel.call.build()
+        assert "unexpectedly" not in " ".join(plot.notes), (name, panel.key, plot.notes)
+        assert plot.hint or not plot.data
+        encode(plot, "")
+        found[name, panel.key] = panel.call, plot
     return found
 
 
-def run(code):
-    *lines, last = code.splitlines()
+def run(code, known):
+    """A snippet's figure. `known` keeps what earlier snippets have computed by the same code."""
+    *statements, last = ast.parse(code).body
     scope = {}
-    exec("\n".join(lines), scope)
-    return eval(last, scope)
+    for statement in map(ast.unparse, statements):
+        name, _, expression = statement.partition(" = ")
+        if not expression:
+            exec(statement, scope)
+            continue
+        key = expression, id(scope.get("rec")), id(scope.get("train"))
+        if key not in known:
+            known[key] = eval(expression, scope)
+        scope[name] = known[key]
+    return eval(ast.unparse(last), scope)
+
+
+@pytest.fixture(scope="module")
+def small_demo(demo, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("small")
+    berlin.write_iv_1(folder, "a", n_trials=24, evaluation_seconds=120)
+    for name in ("ii-3", "ii-4", "eegmmidb"):
+        shutil.copytree(demo / name, folder / name)
+    for path in demo.glob("iii-3b/*O3*"):
+        shutil.copy(path, folder)
+    return folder
 
 
 @pytest.mark.parametrize(
@@ -60,18 +82,19 @@ def run(code):
         },
         {"dataset": "iii-3b", "as_is": True, "quantity": "power", "window": (30, 31)},
         {"dataset": "ii-4", "decoder": "baseline", "compare": "none", "show": "all"},
+        {"dataset": "eegmmidb", "pipeline": "tangent", "interval": (1, 3), "names": True},
     ],
     ids=lambda wishes: wishes["dataset"],
 )
-def test_each_snippet_draws_its_panel(demo, wishes):
-    library = Library(folder=demo)
+def test_each_snippet_draws_its_panel(small_demo, wishes):
+    library, known = Library(folder=small_demo), {}
     library.scan()
     selection = Selection(library)
     selection.set(**wishes)
     drawn = [(call, plot) for call, plot in built(selection).values() if plot.data]
-    assert len(drawn) >= 21
+    assert len(drawn) >= 28
     for call, plot in drawn:
-        figure = run(call.code())
+        figure = run(call.code(), known)
         assert isinstance(figure, go.Figure) and figure.to_json() == plot.figure().to_json()
         assert "(simulated)" in figure.layout.title.subtitle.text
         rows = list(csv.reader(io.StringIO(plot.csv())))
