@@ -23,36 +23,47 @@ def by_content(trials: np.ndarray) -> np.ndarray:
     trial's beginning; and for its middle, in case its edges were filtered. A fingerprint is a few
     second differences scaled to length 1, which a trial's own baseline, trend or scale leave alone.
     """
-    bends = np.diff(trials, 2).astype(np.float32)
-    if bends.shape[1] < _LENGTH:
+    n_trials, n_places = len(trials), trials.shape[1] - _LENGTH - 1
+    if n_places < 1 or n_trials < 2:
         return np.empty((0, 2), int)
-    windows = np.lib.stride_tricks.sliding_window_view(bends, _LENGTH, axis=1)
-    n_trials, n_places, _ = windows.shape
-    sizes = np.sqrt(np.einsum("npl,npl->np", windows, windows)) + np.float32(1e-30)
+    owners, places = np.repeat(np.arange(n_trials), 2), np.tile([0, n_places // 2], n_trials)
+    snippets = trials[owners[:, None], places[:, None] + np.arange(_LENGTH + 2)]
+    sought = _fingerprints(snippets)[:, 0]
+    allowed = np.where(np.count_nonzero(sought, axis=1) < _LENGTH / 2, -1, _COMMON * n_trials)
+    matches = []
+    for other, signal in enumerate(trials):  # one at a time, since all together would be large
+        looking = np.flatnonzero((allowed >= 0) & (owners != other))
+        which, at = _matches(sought[looking], _fingerprints(signal))
+        np.subtract.at(allowed, looking[which], 1)
+        matches += [(k, other, place) for k, place in zip(looking[which], at, strict=True)]
+    pairs = {
+        (owners[k], other)
+        for k, other, at in matches
+        if allowed[k] >= 0
+        and likeness(trials[owners[k]], trials[other], places[k] - at, detrend=True) > 0.9
+    }
+    return np.array(list(pairs), int).reshape(-1, 2)
+
+
+def _fingerprints(signal: np.ndarray) -> np.ndarray:
+    """One for each place along the last axis, (…, n_places, _LENGTH)."""
+    windows = np.lib.stride_tricks.sliding_window_view(np.diff(signal, 2), _LENGTH, axis=-1)
+    return windows / (np.sqrt(np.einsum("...l,...l->...", windows, windows))[..., None] + 1e-300)
+
+
+def _matches(sought: np.ndarray, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of two sets of fingerprints that are the same."""
     # Two numbers for each fingerprint, its shadows on two fixed directions, narrow the search.
     directions = np.sin(np.arange(2 * _LENGTH) ** 2.0).reshape(2, -1) / np.sqrt(_LENGTH)
-    directions = directions.astype(np.float32)
-    keys = np.array([np.einsum("npl,l->np", windows, way) / sizes for way in directions])
-    order = np.argsort(keys[0], axis=None)
-    first_keys, second_keys, pairs = keys[0].ravel()[order], keys[1].ravel(), set()
-    for trial in range(n_trials):
-        for place in (0, n_places // 2):
-            if np.count_nonzero(windows[trial, place]) < _LENGTH / 2:
-                continue
-            first, second = keys[:, trial, place]
-            near = slice(*np.searchsorted(first_keys, [first - _TOLERANCE, first + _TOLERANCE]))
-            found = order[near][np.abs(second_keys[order[near]] - second) < _TOLERANCE]
-            others, places = np.divmod(found, n_places)
-            mine = windows[trial, place] / sizes[trial, place]
-            theirs = windows[others, places] / sizes[others, places, None]
-            same = (np.linalg.norm(theirs - mine, axis=1) < _TOLERANCE) & (others != trial)
-            if same.sum() <= _COMMON * n_trials:
-                pairs |= {
-                    (trial, other)
-                    for other, at in zip(others[same], places[same], strict=True)
-                    if likeness(trials[trial], trials[other], place - at, detrend=True) > 0.9
-                }
-    return np.array(list(pairs), int).reshape(-1, 2)
+    (first, second), keys = directions @ sought.T, directions @ held.T
+    order = np.argsort(keys[0])
+    low, high = np.searchsorted(keys[0, order], [first - _TOLERANCE, first + _TOLERANCE])
+    which = np.repeat(np.arange(len(sought)), high - low)
+    at = order[np.arange(len(which)) + (high - np.cumsum(high - low))[which]]
+    near = np.abs(keys[1, at] - second[which]) < _TOLERANCE
+    which, at = which[near], at[near]
+    same = np.linalg.norm(held[at] - sought[which], axis=1) < _TOLERANCE
+    return which[same], at[same]
 
 
 def likeness(first: np.ndarray, second: np.ndarray, lag: int, *, detrend: bool = False) -> float:

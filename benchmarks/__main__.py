@@ -1,6 +1,7 @@
 """`python -m benchmarks [JOB …]` prints medians and ratios.
 
-`python -m benchmarks calibration` measures the statistical claims instead.
+`python -m benchmarks calibration` measures the statistical claims instead, and
+`python -m benchmarks scores` the decoders.
 """
 
 import argparse
@@ -12,26 +13,33 @@ from pathlib import Path
 
 import mne
 
-from benchmarks import calibration, compute, memory, page, scaling
+from benchmarks import calibration, classifying, compute, memory, page, scaling, scores, visitors
 from benchmarks.files import Files
 from benchmarks.rows import HEADING
 
 JOBS = {
     "load": page.load,
+    "link": page.classifier_link,
+    "classify": classifying.accuracy,
+    "grid": classifying.accuracy_grid,
+    "average": compute.grand_average,
     "map": compute.erds_map,
     "band": page.new_band,
     "scrub": page.scrub,
     "pan": page.pan_and_zoom,
-    "memory": memory.five_tabs,
+    "memory": memory.all_tabs,
     "decoder": compute.decoder,
     "scaling": scaling.ten_times,
-    "subjects": memory.seven_subjects,
+    "subjects": memory.many_subjects,
+    "visitors": visitors.twenty,
 }
+#: These measure something other than speed, and have options of their own.
+OTHERS = {"calibration": calibration, "scores": scores}
 
 
 def main() -> None:
-    if sys.argv[1:2] == ["calibration"]:
-        return calibration.main(sys.argv[2:])
+    if sys.argv[1:] and sys.argv[1] in OTHERS:
+        return OTHERS[sys.argv[1]].main(sys.argv[2:])
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"some of {', '.join(JOBS)}")
     parser.add_argument("--repeats", type=int, default=5)

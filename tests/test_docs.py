@@ -14,7 +14,7 @@ from bcidash import cli, plots, widgets
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 REFERENCE = (ROOT / "docs/reference.md").read_text("utf-8")
-COMMANDS = ["serve", "lab", "demo", "fetch", "info", "decode", "classify", "report"]
+COMMANDS = ["serve", "lab", "demo", "fetch", "info", "decode", "classify", "report", "lessons"]
 OF_ANY_FILE = {"--labels", "--classes", "--trial"}
 PUBLIC = [getattr(module, name) for module in (bcidash, plots, widgets) for name in module.__all__]
 FUNCTIONS = [one for one in PUBLIC if not isinstance(one, type)] + [bcidash.Recording.epochs]
