@@ -19,7 +19,7 @@ _FLAGS = ["--disable-background-networking", "--disable-component-update", "--di
 #: Done when the kernel has nothing more to send, all is drawn, and a second look finds the same.
 _SETTLE = """async (idle) => {
   const frame = () => new Promise(requestAnimationFrame);
-  const shown = (selector) => [...document.querySelectorAll(selector)].filter((e) => e.offsetParent);
+  const shown = (which) => [...document.querySelectorAll(which)].filter((e) => e.offsetParent);
   const linked = () => !document.body.dataset.voila || window.wasLinked;
   for (let before = null; ; await frame(), await frame()) {
     await Promise.all(shown('.bcidash-grid').map((grid) => grid.echo?.(idle)));
