@@ -77,6 +77,7 @@ def test_the_movement_decoders_rhythm_and_mix():
     late = signal.sosfiltfilt(sections, data, padtype="even", padlen=49)[..., 20:]
     covariances, off_diagonal = movement.rhythm(data, 100, movement.BAND), ~np.eye(4, dtype=bool)
     assert_allclose(covariances[:, off_diagonal], (late @ late.mT)[:, off_diagonal], atol=1e-9)
+    assert_allclose(movement.rhythm(data[:2], 100, movement.BAND), covariances[:2])
     vectors = TangentSpace(metric={"mean": "euclid", "map": "riemann"}).fit_transform(covariances)
     stack = movement.Stack(movement.slow_wave(data), covariances)
     assert_allclose(stack.vectors(covariances), vectors, atol=1e-9)

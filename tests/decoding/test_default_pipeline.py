@@ -128,6 +128,9 @@ def test_its_strongest_pattern_shows_the_effect():
 def test_before_a_movement_it_is_the_decoders_last_decision(ii_4):
     decisions = bcidash.classify(ii_4).decision
     assert_allclose(np.tanh(decisions), bcidash.decode(ii_4).output[:, -1], atol=1e-4)
+    slow, fast = (bcidash.classify(ii_4, band=band) for band in ((0.5, 4), (8, 30)))
+    assert slow.score["accuracy"] > 0.7
+    assert ["slow shift" in res.learned.patterns for res in (slow, fast)] == [True, False]
 
 
 def test_it_beats_the_tangent_space_on_real_people(runs):

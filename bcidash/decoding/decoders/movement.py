@@ -36,17 +36,21 @@ def _late(n_times: int) -> int:
     return n_times - 2 * n_times // 5
 
 
-def rhythm(data: np.ndarray, sfreq: float, band: Interval, n_last: int | None = None) -> np.ndarray:
-    """(n_trials, n_channels, n_channels): the band's covariance in the last samples.
+def _both_ways(rows: np.ndarray, band: Interval, sfreq: float) -> np.ndarray:
+    """A zero-phase band-pass of (n_signals, n_times), mirrored at both ends."""
+    n = rows.shape[1]
+    if len(rows) > n:  # it is linear, so for many signals one matrix is quicker
+        return rows @ np.ascontiguousarray(_both_ways(np.eye(n), band, sfreq))
+    mirrored = np.pad(rows, ((0, 0), (n - 1, n - 1)), "reflect")
+    forwards = filtering.bandpass(mirrored, band, sfreq, 3)
+    return filtering.bandpass(forwards[:, ::-1], band, sfreq, 3)[:, ::-1][:, n - 1 : 2 * n - 1]
 
-    The filter runs both ways over the mirrored epoch. That is linear, so it is one matrix.
-    """
+
+def rhythm(data: np.ndarray, sfreq: float, band: Interval, n_last: int | None = None) -> np.ndarray:
+    """(n_trials, n_channels, n_channels): the band's covariance in the last samples."""
     n = data.shape[-1]
-    response = np.pad(np.eye(n), ((0, 0), (n - 1, n - 1)), "reflect")
-    for _ in ("forwards", "backwards"):
-        response = filtering.bandpass(response, band, sfreq, 3)[:, ::-1]
-    last = response[:, n - 1 : 2 * n - 1][:, -(n_last or _late(n)) :]
-    passed = (data.reshape(-1, n) @ np.ascontiguousarray(last)).reshape(*data.shape[:-1], -1)
+    passed = _both_ways(data.reshape(-1, n), band, sfreq).reshape(data.shape)
+    passed = np.ascontiguousarray(passed[..., -(n_last or _late(n)) :])
     covariances = passed @ passed.mT
     return covariances + (0.005 * linear.mean_power(covariances) + 1e-12) * np.eye(data.shape[1])
 

@@ -32,6 +32,8 @@ _INNER_FOLDS = 3
 _PATTERN_SECONDS = 300
 #: Draws the weights of models that do alike towards each other, as a share of their power.
 _MIX_RIDGE = 0.1
+#: How many times its relative variance the gain loses.
+_LUCK = 2
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,12 @@ def _mix(outputs: np.ndarray, target: np.ndarray) -> np.ndarray:
     weights = nnls(np.vstack([outputs, penalty]), np.r_[target, np.zeros(count)])[0]
     weights = weights / weights.sum() if weights.any() else np.full(count, 1 / count)
     mixed = outputs @ weights
-    return weights * np.clip(target @ mixed / (mixed @ mixed + 1e-9), 0.05, 1.1)
+    gain = target @ mixed / (mixed @ mixed + 1e-9)
+    # The best of many candidates fits a short calibration by luck. So the gain shrinks by its
+    # variance (as in James and Stein 1961), from blocks about as long as a trial.
+    blocks = np.add.reduceat(mixed * target, np.arange(0, len(target), 6 * FRAMES_A_SECOND))
+    certainty = 1 - _LUCK * np.sum(blocks**2) / (blocks.sum() ** 2 + 1e-30)
+    return weights * np.clip(gain * max(certainty, 0), 0.05, 1.1)
 
 
 class Uncued:

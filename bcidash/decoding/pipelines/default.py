@@ -26,6 +26,8 @@ DESCRIPTION = (
 #: They overlap, so that a rhythm lies well inside one, wherever the person has it.
 BANDS = ((7.0, 11.0), (10.0, 14.5), (14.0, 22.0), (19.0, 30.0), (8.0, 30.0))
 _NARROWEST_HZ = 2.0
+#: A chosen band that begins below this has the slow wave in it.
+_SLOW_HZ = 4.0
 #: The share of the window at each end over which it fades.
 _TAPER = 0.1
 
@@ -80,7 +82,8 @@ def make(setting: Setting) -> Pipeline:
     samples = slice(int(start), int(stop))
     if setting.slow:
         band = setting.band or signals.below_nyquist((movement.BAND,), setting.sfreq)[0]
-        summary = SlowWaveAndRhythm(setting.sfreq, samples, band, with_slow=setting.band is None)
+        with_slow = setting.band is None or setting.band[0] < _SLOW_HZ
+        summary = SlowWaveAndRhythm(setting.sfreq, samples, band, with_slow)
         return Pipeline([("summary", summary), ("model", Readiness(band))])
     bands, picks = _bands(setting.sfreq, setting.band), motor_areas.nearest_channels(setting.sites)
     spectra = CrossSpectra(setting.sfreq, samples, bands, picks)
