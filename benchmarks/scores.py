@@ -137,6 +137,9 @@ def iii_3b() -> Iterator[str]:
         cells = [f"{score['steepness']:.3f}, {_percent(score['min_error'])}" for score in scores]
         out = bcidash.decode(rec, decoder=name)
         yield _row(f"`{name}`", *cells, _figure(out, "steepness"), _figure(out, "min_error"))
+    as_it_is = bcidash.read(_find("O3VR.gdf"), labels=_find("true_labels_O3VR.txt"), correct=False)
+    inflated = (bcidash.decode(as_it_is).score or {})["steepness"]
+    yield _row("`default`, uncorrected file", "", "", f"{inflated:.3f}", "")
 
 
 def ii_4() -> Iterator[str]:
@@ -168,8 +171,8 @@ def ii_3() -> Iterator[str]:
 
 
 def iv_1() -> Iterator[str]:
-    """Squared error on the evaluation of full-size, SIMULATED subjects."""
-    yield _heading("Simulated difficulty", "`default`", "`baseline`", "A constant 0")
+    """Squared error on the evaluation of SIMULATED subjects, and on a real calibration."""
+    yield _heading("Data", "`default`", "`baseline`", "A constant 0")
     for difficulty in (0.2, 0.5, 0.8):
         errors = []
         for seed, subject in ((101, "b"), (102, "f")):  # left/right and left/foot; not the demo's
@@ -178,7 +181,14 @@ def iv_1() -> Iterator[str]:
                 train, test = map(bcidash.read, paths[:2])
                 scores = [bcidash.decode(train, test, name).score or {} for name in _DECODERS]
             errors.append([*(score["mse"] for score in scores), scores[0]["zero_mse"]])
-        yield _row(difficulty, *(f"{error:.3f}" for error in np.mean(errors, axis=0)))
+        means = np.mean(errors, axis=0)
+        yield _row(f"Simulated, difficulty {difficulty}", *(f"{error:.3f}" for error in means))
+    rec = bcidash.read(_find("BCICIV_calib_ds1b.mat"))
+    if not rec.simulated:
+        scores = [bcidash.cross_validate(rec, name).cv_score or {} for name in _DECODERS]
+        cells = (*(score["mse"] for score in scores), scores[0]["zero_mse"])
+        title = f"Real subject b, {len(rec.trials)} trials, cross-validated"
+        yield _row(title, *(f"{error:.3f}" for error in cells))
 
 
 PARTS: dict[str, Callable[[], Iterator[str]]] = {
