@@ -1,21 +1,128 @@
+"""The lessons run, what their text says holds, and they stand as pages."""
+
+import html
+import re
+import shutil
+
 import nbformat
+import numpy as np
 import pytest
-from nbclient import NotebookClient
+import scipy.io
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from bcidash.launch.environment import jupyter_home, notebooks
+import bcidash
+from bcidash import cli
+from bcidash.launch.environment import notebooks
+from bcidash.lessons import pages
+from bcidash.lessons.running import SETTINGS, WIDGET, lessons, run
+
+#: What each lesson's text promises, beyond its own assertions. It runs as a last cell.
+CLAIMS = {
+    "1": "assert mine.simulated == rec.simulated and len(mine.epochs()) >= len(epochs)",
+    "2": """
+left, right = (change(name, "average", (0.5, 1.5)) for name in ("left", "right"))
+over_left, over_right = (cdist(sites, [[x, -0.1]])[:, 0] < 0.25 for x in (-0.42, 0.42))
+assert left[over_right].mean() < -15 and right[over_left].mean() < -15
+assert (right - left)[over_left].mean() < 0 < (right - left)[over_right].mean()
+""",
+    "3": """
+left, right = (erds(trials[name], MU, REST)[:, task].mean(axis=1) for name in ("left", "right"))
+assert right[0] < min(left[0], 0) and left[1] < min(right[1], 0)
+assert abs(averaged_first[task].mean()) < 4 and divided_first[task].mean() > 10
+assert tried == [(10, 14)] == [view.result.band]
+""",
+    "4": """
+error = score(decode(1))[0]
+assert abs(error[(times > -1) & (times < 0)].mean() - 0.5) < 0.12 and error[task].min() < 0.3
+assert np.diff(decode(0.2)[:, task]).std() > 3 * np.diff(decode(3)[:, task]).std()
+""",
+    "5": "assert min(inside.score['auc'], outside.score['auc']) > 0.6",
+    "6": """
+assert np.corrcoef(log_variance[:, C3], log_variance[:, C4])[0, 1] > 0.3
+assert np.mean((ours > 0) == y) > 0.65
+""",
+    "7": """
+assert len(verdicts) == 5 and result.cv_score["accuracy"] < 0.65
+for trick, (fooled, mended) in verdicts.items():
+    assert fooled > 0.7 and abs(mended - 0.5) < 0.08, (trick, fooled, mended)
+""",
+}
+QUICK = "2346"
 
 
-@pytest.mark.parametrize("data", ["demo", "real"])
-@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
-def test_runs_cleanly_and_shows_a_widget(path, data, demo, real, monkeypatch, tmp_path):
-    if data == "real":
-        monkeypatch.setenv("BCIDASH_DATA", str(real()))
+def cases():
+    for path in lessons():
+        number = path.name[0]
+        yield pytest.param(path, "demo", marks=[] if number in QUICK else pytest.mark.slow)
+        yield pytest.param(path, "eegmmidb/S007", marks=pytest.mark.slow)
+        if number in "345":
+            yield pytest.param(path, "iii-3b", marks=pytest.mark.slow)
+
+
+@pytest.fixture(autouse=True)
+def _own_jupyter(monkeypatch, tmp_path):
     monkeypatch.setenv("JUPYTER_PATH", "")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+
+
+@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+def test_is_stored_without_outputs_and_links_to_its_fellows(path):
     notebook = nbformat.read(path, 4)
-    assert not any(cell.get("outputs") for cell in notebook.cells), "commit it without outputs"
-    with jupyter_home():
-        NotebookClient(notebook, timeout=300, store_widget_state=False).execute(cwd=tmp_path)
+    nbformat.validate(notebook)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    text = "".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert all(path.with_name(target).is_file() for target in re.findall(r"\]\((.*?)\)", text))
+    assert "$" not in text, "TeX would need MathJax, which the pages do not have"
+
+
+@pytest.mark.parametrize(("path", "data"), cases(), ids=lambda one: getattr(one, "stem", one))
+def test_runs_cleanly_and_its_text_holds(path, data, demo, real, monkeypatch):
+    if data != "demo":
+        monkeypatch.setenv("BCIDASH_DATA", str(real(data)))
+    notebook = nbformat.read(path, 4)
+    notebook.cells.append(new_code_cell(CLAIMS[path.name[0]]))
+    run(notebook, path.name, frozen=False)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
-    assert any("application/vnd.jupyter.widget-view+json" in o.get("data", {}) for o in outputs)
+    assert any({WIDGET, SETTINGS} & set(output.get("data", {})) for output in outputs)
+    first = "".join(output.text for output in notebook.cells[1].outputs if "text" in output)
+    assert ("(simulated)" in first) == (data == "demo")
+    assert {"demo": "imulated", "iii-3b": "Graz"}.get(data, "Schalk") in first, "the credit"
+
+
+def test_the_positions_are_those_of_nfo(real):
+    path = real("iv-1/BCICIV_calib_ds1b.mat")
+    text = "".join(cell.source for cell in nbformat.read(lessons()[1], 4).cells)
+    names = {"scipy": scipy, "np": np, "path": path}
+    exec(re.findall(r"```python\n(.*?)```", text, re.S)[0], names)
+    np.testing.assert_allclose(names["sites"], bcidash.read(path).positions)
+
+
+def lesson(*cells):
+    opening = new_markdown_cell("# Toy\n\n**Why?** See [the next](2-topographies.ipynb).")
+    return new_notebook(cells=[opening, *cells], metadata={"title": "Toy"})
+
+
+def test_a_page_keeps_text_as_text_and_names_no_folder(monkeypatch, tmp_path):
+    monkeypatch.setenv("BCIDASH_DATA", str(tmp_path))
+    outputs = [
+        new_output("stream", name="stdout", text=f"<b>{tmp_path / 'a.edf'}"),
+        new_output("stream", name="stderr", text="/lib/module.py:1: a warning"),
+    ]
+    toy = pages.lesson_of(lesson(new_code_cell("1 < 2", outputs=outputs)), "toy.html")
+    assert html.escape("<b>…/a.edf") in toy.body and "module.py" not in toy.body
+    assert 'href="2-topographies.html"' in toy.body
+    assert (toy.question, toy.simulated) == ("Why?", False)
+
+
+def test_an_error_within_a_slider_stops_the_command(monkeypatch, tmp_path, capsys, demo):
+    code = "from ipywidgets import interact\ninteract(lambda x: 1 / x, x=0);"
+    nbformat.write(lesson(new_code_cell(code)), tmp_path / "1-toy.ipynb")
+    monkeypatch.setattr(pages, "lessons", lambda: [tmp_path / "1-toy.ipynb"])
+    assert cli.main(["lessons", "--out", str(tmp_path / "site")]) == 1
+    assert "1-toy.ipynb: it stopped with ZeroDivisionError" in capsys.readouterr().err
+    assert not list((tmp_path / "site").iterdir())
+
+    shutil.copy(tmp_path / "1-toy.ipynb", tmp_path / "file")
+    assert cli.main(["lessons", "--out", str(tmp_path / "file")]) == 1
+    assert "cannot be written" in capsys.readouterr().err

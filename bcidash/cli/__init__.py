@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from bcidash._errors import DataError
-from bcidash.cli import classifying, commands, fetching, scoring, servers
+from bcidash.cli import classifying, commands, fetching, lessons, scoring, servers
 from bcidash.cli.arguments import Add, Run
 from bcidash.cli.terminal import say
 
@@ -24,7 +24,7 @@ def parser() -> argparse.ArgumentParser:
         one.set_defaults(run=run)
         return one.add_argument
 
-    for module in (servers, fetching, commands, scoring, classifying):
+    for module in (servers, fetching, commands, scoring, classifying, lessons):
         module.declare(command)
     return main
 
