@@ -38,10 +38,11 @@ assert np.diff(decode(0.2)[:, task]).std() > 3 * np.diff(decode(3)[:, task]).std
 """,
     "5": "assert min(inside.score['auc'], outside.score['auc']) > 0.6",
     "6": """
-assert np.corrcoef(log_variance[:, C3], log_variance[:, C4])[0, 1] > 0.3
+assert np.mean((decision[fit] > 0) == y[fit]) > 0.85
 assert np.mean((ours > 0) == y) > 0.65
 """,
     "7": """
+assert rec.simulated or by_gaze > 0.8
 assert len(verdicts) == 5 and result.cv_score["accuracy"] < 0.65
 for trick, (fooled, mended) in verdicts.items():
     assert fooled > 0.7 and abs(mended - 0.5) < 0.08, (trick, fooled, mended)
