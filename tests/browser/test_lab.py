@@ -56,11 +56,16 @@ def test_dashboard_in_jupyterlab(visit, demo, tmp_path):
 @pytest.mark.parametrize("lesson", notebooks()[:-1], ids=lambda path: path.stem)
 def test_lessons_under_voila(visit, demo, lesson):
     with voila(lesson) as server:
-        visitor = visit(server.url)
-        assert visitor.page.locator(".bcidash .js-plotly-plot").count()
+        has_views = "widgets." in lesson.read_text("utf-8")
+        visitor = visit(server.url, wait=False)
+        if has_views:
+            visitor.page.locator(".bcidash-panel").first.scroll_into_view_if_needed()
+            visitor.page.locator(".bcidash .js-plotly-plot").first.wait_for()
+        if "@interact" in lesson.read_text("utf-8"):
+            visitor.page.locator(".widget-interact img").first.wait_for()
         assert "error when executing" not in visitor.page.inner_text("body")
-        if lesson.stem == "2-topographies":  # it ends with a bare Figure
-            visitor.page.get_by_text("Slow potential, −0.2 to −0.13 s").wait_for()
+        if lesson.stem == "2-topographies":  # it has a bare Figure
+            visitor.page.get_by_text("0.5 to 1.5 s").first.wait_for()
         visitor.close()
         # Having drawn a bare Figure, plotly's renderer stores a picture, which Voila cannot do.
         visitor.errors[:] = [error for error in visitor.errors if ".setData is not" not in error]
