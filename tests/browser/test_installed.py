@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
-from importlib.resources import files
+from importlib.metadata import distribution
 from types import SimpleNamespace
 from urllib.parse import unquote
 
@@ -30,6 +30,7 @@ BASE = {"jupyterhub-base": "jupyterhub", "nbconvert-core": "nbconvert"} | {
         *("jupyter-resource-usage", "jupyter-offlinenotebook"),
     )
 }
+LOCK = "repo2docker/buildpacks/conda/environment.py-3.11-linux-64.lock"
 SUBJECTS = ["S001", "S002", "S007"]
 
 
@@ -62,7 +63,7 @@ def fresh(tmp_path_factory):
 def image(fresh):
     """repo2docker's steps, with no download of recordings: their mirror is closed."""
     image = fresh()
-    lock = (files("repo2docker") / "buildpacks/conda/environment.py-3.11-linux-64.lock").read_text()
+    lock = distribution("jupyter-repo2docker").locate_file(LOCK).read_text()
     versions = dict(re.findall(r"/([\w-]+)-([\d.]+)-\w+\.conda", lock))
     base = [f"{name}=={versions[conda_name]}" for conda_name, name in BASE.items()]
     run(image.bin / "pip", "install", "--no-compile", *base, "configurable-http-proxy")
