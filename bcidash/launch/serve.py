@@ -8,6 +8,7 @@ import re
 import secrets
 import shutil
 import socket
+import sys
 import threading
 import webbrowser
 from pathlib import Path
@@ -26,6 +27,10 @@ _EXTENSIONS = [
     "@voila-dashboards/widgets-manager8",
 ]
 _SWEEP_MILLISECONDS = 500
+_ONLY_LOCALHOST = (
+    "This server answers only to the name localhost. For a proxy under another name, give "
+    "--base-url the whole address, set BCIDASH_TOKEN, or add --no-token."
+)
 
 
 def is_loopback(host: str) -> bool:
@@ -100,10 +105,8 @@ def _run(config: Any, notebook: Path, url: str, *, browser: bool, max_visitors: 
             places = self.app.settings["places"] = Places(self.kernel_manager, max_visitors)
             handlers.tend_waiting_kernels(places)
             PeriodicCallback(places.sweep, _SWEEP_MILLISECONDS).start()
-            print(
-                f"bcidash is at {url}  (visitors: up to {max_visitors}; Ctrl-C stops it)",
-                flush=True,
-            )
+            limits = f"port {self.port}, room for {max_visitors} at a time"
+            print(f"bcidash is at {url}  ({limits}; Ctrl-C stops it)", flush=True)
             if browser:
                 threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
@@ -133,6 +136,10 @@ def serve(
     port = free_port(host, port, 8866)
     secret = choose_token(public_host if is_loopback(host) else host, token)
     url = (origin or own_origin(host, port)) + path + (f"?token={secret}" if secret else "")
+    # Without a token, refuse other host names: a web page could point one at this machine.
+    any_name = bool(secret) or not is_loopback(host) or (path != "/" and not token)
+    if path != "/" and not (any_name or origin):
+        print(_ONLY_LOCALHOST, file=sys.stderr)
     choose_data(folder)
     if read_only:
         os.environ["BCIDASH_READ_ONLY"] = "1"
@@ -144,8 +151,7 @@ def serve(
         config = _config(home, idle)
         config.Voila.update(ip=host, port=port, port_retries=0, token=secret, base_url=path)
         config.Voila.tornado_settings = {
-            # Without a token, refuse other host names: a web page could point one at this machine.
-            "allow_remote_access": bool(secret) or not is_loopback(host),
+            "allow_remote_access": any_name,
             "local_hostnames": ["localhost", public_host],
             "allow_origin": origin,
         }

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from bcidash.launch.environment import notebooks
+from bcidash.widgets._wire import packed_plotly
 from tests.browser import driver
 from tests.browser.hosts import get, jupyter_server, kernel_of, voila
 
@@ -54,7 +55,13 @@ def test_a_kernel_that_is_stopped_under_serve(server, visit):
 @pytest.mark.slow
 def test_a_kernel_that_dies_under_plain_voila(visit, demo):
     with voila(notebooks()[-1]) as server:
-        visitor = visit(server.url + VIEW)
+        visitor, sizes = visit("about:blank", wait=False), []
+        visitor.page.on(
+            "websocket", lambda s: s.on("framereceived", lambda f: sizes.append(len(f)))
+        )
+        visitor.page.goto(server.url + VIEW)
+        visitor.settle()
+        assert len(packed_plotly()) > max(sizes)  # the template had plotly.js ready
         kill_and_come_back(server, visitor)
         driver.until(lambda: len(server.kernels()) == 1)  # not the empty one that was restarted
         visitor.close()

@@ -6,6 +6,8 @@ import sys
 import pytest
 
 from bcidash import DataError
+from bcidash.cli import main
+from bcidash.launch import serve
 from bcidash.launch.environment import free_port
 from bcidash.launch.serve import split_base_url
 from tests.browser import driver
@@ -41,6 +43,28 @@ def test_base_urls(given, origin, path):
 def test_base_urls_that_cannot_be_served(given):
     with pytest.raises(DataError, match="such as /eeg/"):
         split_base_url(given)
+
+
+@pytest.mark.parametrize(
+    ("options", "token", "any_name"),
+    [
+        ([], False, False),
+        (["--no-token"], False, False),
+        (["--base-url=/eeg/"], False, False),
+        (["--base-url=/eeg/", "--no-token"], False, True),
+        (["--base-url=https://example.org/eeg/"], True, True),
+    ],
+)
+def test_who_is_let_in(demo, monkeypatch, capsys, options, token, any_name):
+    configs = []
+    monkeypatch.setattr(serve, "_run", lambda config, *_, **__: configs.append(config.Voila))
+    monkeypatch.setenv("JUPYTER_PATH", "")  # it is changed
+    assert main(["serve", "--port=0", *options]) == 0
+    assert bool(configs[0].token) == token
+    assert configs[0].tornado_settings["allow_remote_access"] == any_name
+    assert ("only to the name localhost" in capsys.readouterr().err) == (
+        options == ["--base-url=/eeg/"]
+    )
 
 
 @pytest.mark.slow

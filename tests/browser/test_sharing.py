@@ -90,6 +90,7 @@ _RUN_CODE = """async (code) => {
 }"""
 
 
+@pytest.mark.slow
 def test_a_read_only_server_hides_its_folder_and_notices_new_data(visit, demo, tmp_path):
     (folder := tmp_path / "secret-folder").mkdir()
     with (

@@ -60,7 +60,13 @@ function watchKernel(model) {
   const ask = (path, method) =>
     fetch(baseUrl + path + kernel.id, { method, headers: { "X-XSRFToken": xsrf() } });
   let over = false;
-  addEventListener("beforeunload", () => (over = true), { capture: true });
+  // Voila stops the kernel of a page that is about to go. That is no news, unless it stays after all.
+  const leave = () => {
+    if (over) return;
+    over = true;
+    setTimeout(() => showNotice(STOPPED), 3 * HEARTBEAT_MS);
+  };
+  addEventListener("beforeunload", leave, { capture: true });
 
   function end(words) {
     if (over) return;
