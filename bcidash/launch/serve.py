@@ -20,12 +20,6 @@ from bcidash._files import StrPath
 from bcidash.launch.environment import choose_data, free_port, jupyter_home, notebooks
 from bcidash.launch.visitors import Places, room_for
 
-#: plotly's own extension has 5 MB, and the dashboard has no use for it.
-_EXTENSIONS = [
-    "anywidget",
-    "@jupyter-widgets/jupyterlab-manager",
-    "@voila-dashboards/widgets-manager8",
-]
 _SWEEP_MILLISECONDS = 500
 _ONLY_LOCALHOST = (
     "This server answers only to the name localhost. For a proxy under another name, give "
@@ -83,7 +77,8 @@ def _config(home: Path, idle: int) -> Any:
     config.Voila.update(log_level="ERROR", connection_dir_root=str(home), open_browser=True)
     config.VoilaConfiguration.update(template="bcidash", allow_template_override="NO")
     config.VoilaConfiguration.update(preheat_kernel=True, default_pool_size=1)
-    config.VoilaConfiguration.extension_allowlist = _EXTENSIONS
+    # A waiting kernel sends plotly.js at once, and packed to a third of the extension's 5 MB.
+    config.VoilaConfiguration.extension_denylist = ["jupyterlab-plotly"]
     config.VoilaKernelManager.fill_delay = 4  # the next kernel must not slow this page's load
     config.MappingKernelManager.update(cull_idle_timeout=idle, cull_interval=max(idle // 4, 1))
     config.MappingKernelManager.kernel_manager_class = "bcidash.launch.handlers.Kernel"
