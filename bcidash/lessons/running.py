@@ -36,7 +36,9 @@ def run(notebook: Any, name: str, *, frozen: bool = True) -> None:
     With `frozen`, each of bcidash's views is computed in full and gives `PANELS`.
     """
     notebook.cells.insert(0, nbformat.v4.new_code_cell(_SETUP if frozen else ""))
-    client = NotebookClient(notebook, timeout=_CELL_SECONDS, allow_errors=True)
+    client = NotebookClient(
+        notebook, timeout=_CELL_SECONDS, allow_errors=True, coalesce_streams=True
+    )
     # nbclient would send what an `interact` draws back to the kernel, which can then miss the
     # next cell and wait for ever. Without the handler, it stays among the cell's own outputs.
     client.comm_open_handlers.clear()
@@ -81,8 +83,8 @@ def freeze_views() -> None:
     def show(app: App) -> None:
         app.worker.stop()
         panels = "\n".join(_sections(VIEWS[app.selection[TAB]], app.selection))
-        credit = html.escape(app.recording.credit)
-        markup = f'<div class="bcidash-grid">{panels}</div><p class="aside">{credit}</p>'
+        caption = html.escape(f"In the notebook this view has controls. {app.recording.credit}")
+        markup = f'<div class="bcidash-grid">{panels}</div><p class="aside">{caption}</p>'
         display({PANELS: markup}, raw=True)
 
     plotly.io.renderers.default = "plotly_mimetype"
