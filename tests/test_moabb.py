@@ -187,7 +187,8 @@ def test_our_raw_comes_back_with_its_cues_boundaries_and_mark(dataset, ii_3):
     raw = dataset("ii-3", simulated=True).get_data()[1]["0"]["0train"]
     back = bcidash.from_mne(raw, tmin=-3, tmax=6)
     assert back.simulated and back.classes == ("left_hand", "right_hand")
-    np.testing.assert_array_equal(back.trials.cue, ii_3.trials.cue[:140])
+    assert len(back.segments) == 140 and not back.touches_gap.any()
+    np.testing.assert_allclose(back.epochs().get_data(), ii_3.epochs().get_data(), atol=1e-12)
 
 
 @needs_moabb

@@ -76,7 +76,7 @@ def test_is_stored_without_outputs_and_links_to_its_fellows(path):
     assert "$" not in text, "TeX would need MathJax, which the pages do not have"
 
 
-@pytest.mark.parametrize(("path", "data"), cases(), ids=lambda one: getattr(one, "stem", one))
+@pytest.mark.parametrize(("path", "data"), [*cases()], ids=lambda one: getattr(one, "stem", one))
 def test_runs_cleanly_and_its_text_holds(path, data, demo, real, monkeypatch):
     if data != "demo":
         monkeypatch.setenv("BCIDASH_DATA", str(real(data)))
@@ -89,6 +89,13 @@ def test_runs_cleanly_and_its_text_holds(path, data, demo, real, monkeypatch):
     first = "".join(output.text for output in notebook.cells[1].outputs if "text" in output)
     assert ("(simulated)" in first) == (data == "demo")
     assert {"demo": "imulated", "iii-3b": "Graz"}.get(data, "Schalk") in first, "the credit"
+
+
+@pytest.mark.slow
+def test_the_dashboard_runs_cleanly(demo):
+    notebook = nbformat.read(notebooks()[-1], 4)
+    run(notebook, "dashboard", frozen=False)
+    assert [WIDGET in output.get("data", {}) for output in notebook.cells[0].outputs] == [True]
 
 
 def test_the_positions_are_those_of_nfo(real):

@@ -24,7 +24,7 @@ from bcidash.widgets._wire import packed_plotly, static
 
 _PLOTLY = "application/vnd.plotly.v1+json"
 _INTRODUCTION = (
-    "Each lesson builds a method for motor imagery EEG in a few lines of Python, and checks it "
+    "The lessons build the methods of motor imagery EEG in a few lines of Python, and check them "
     "against bcidash's. These pages show the results. To move the sliders, or to use your own "
     "recordings, install bcidash and run <code>bcidash lab</code>."
 )
