@@ -6,7 +6,7 @@ Maps are (n_channels, n_freqs, n_frames). Cells join over time and frequency, no
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from bcidash.analysis.statistics import batches, critical, relabellings, sign_flips
 
@@ -56,11 +56,10 @@ def _t(mean: np.ndarray, squared_error: np.ndarray) -> np.ndarray:
 
 def _label(inside: np.ndarray) -> np.ndarray:
     """Number the connected cells from 1, within each plane of the last two axes."""
-    from scipy import ndimage
 
     n_freqs, n_frames = inside.shape[-2:]
     planes = np.pad(inside.reshape(-1, n_freqs, n_frames), ((0, 0), (0, 1), (0, 0)))
-    numbers = ndimage.label(planes.reshape(-1, n_frames))[0]  # one tall image, parted by blanks
+    numbers, _ = scipy.ndimage.label(planes.reshape(-1, n_frames))  # one image, parted by blanks
     return numbers.reshape(planes.shape)[:, :-1].reshape(inside.shape)
 
 
@@ -78,7 +77,8 @@ def significant_clusters(sample: Sample, alpha: float) -> list[tuple[int, np.nda
 
     A cluster is a patch of cells whose t passes 5 % on its own.
     """
-    threshold, arrangements = float(stdtrit(sample.freedom, 0.975)), sample.arrangements()
+    threshold = float(scipy.special.stdtrit(sample.freedom, 0.975))
+    arrangements = sample.arrangements()
     coarse = Sample(np.ascontiguousarray(sample.values[COARSE]), sample.n_first)
     observed, largest = np.zeros(coarse.values.shape[1:]), list[np.ndarray]()
     for batch in batches(arrangements):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import comb, log
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.bundles import bundle_sums, class_bundles
@@ -49,7 +49,7 @@ class Map:
         errors = np.concatenate([of_class[:, cells] for of_class in self.errors])
         spread = np.linalg.norm(errors, axis=0) + _TINY
         weights = 1 / np.maximum(spread, 2 * np.median(spread))  # even, but for a loud burst
-        error = np.linalg.norm(errors @ weights) * stdtrit(len(errors) - 1, 1 - ALPHA)
+        error = np.linalg.norm(errors @ weights) * scipy.special.stdtrit(len(errors) - 1, 1 - ALPHA)
         return bool(sign * self.values[cells] @ weights > error)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.bundles import bundle_sums, bundles
@@ -92,7 +92,7 @@ def timing(rec: Recording, spatial: str = "recorded") -> Timing:
     mean, error = np.swapaxes(moments, 0, 1)
     times, t = spectra.times + rec.times[0], np.abs(mean / error)
     channel, at = np.unravel_index(t.argmax(), t.shape)
-    needed = -stdtrit(n_bundles - 1, _TIMING_ALPHA / 2 / t.size)
+    needed = -scipy.special.stdtrit(n_bundles - 1, _TIMING_ALPHA / 2 / t.size)
     after_cue = t[:, during(times, (0, LATENCY))].max(initial=0)
     if t.max() < needed:
         verdict = "unclear"

@@ -7,7 +7,7 @@ are NaN with fewer than `FEWEST` bundles. `widen` multiplies the standard error.
 """
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from bcidash.analysis.bundles import bundle_sums
 
@@ -34,7 +34,7 @@ def _half_width(estimates: np.ndarray) -> np.ndarray:
     unsureness = peakedness.mean(axis=-1, keepdims=True) - (n - 3) / (n * (n - 1))
     freedom = 2 / np.maximum(unsureness, 2 / (n - 1))
     distinct, places = np.unique(freedom, return_inverse=True)
-    student = stdtrit(distinct, 0.975)[places].reshape(freedom.shape)
+    student = scipy.special.stdtrit(distinct, 0.975)[places].reshape(freedom.shape)
     return np.where(n >= FEWEST, student * np.sqrt(spread * (n - 1) / n), np.nan)
 
 

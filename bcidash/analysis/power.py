@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.cache import cached
@@ -122,12 +122,12 @@ def welch(data: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
     windows = np.lib.stride_tricks.sliding_window_view(data, length, axis=-1)
     windows = windows[..., :: length - length // 2, :]
     hann = np.hanning(length + 1)[:-1].astype(data.dtype)
-    density = squared(fft.rfft((windows - windows.mean(-1, keepdims=True)) * hann, n_fft))
+    density = squared(scipy.fft.rfft((windows - windows.mean(-1, keepdims=True)) * hann, n_fft))
     density = density.mean(axis=-2) * float(2 / (sfreq * np.sum(hann**2)))
     density[..., 0] /= 2
     if n_fft % 2 == 0:  # the last bin is at Nyquist, and has no twin either
         density[..., -1] /= 2
-    return fft.rfftfreq(n_fft, 1 / sfreq), density
+    return scipy.fft.rfftfreq(n_fft, 1 / sfreq), density
 
 
 @cached

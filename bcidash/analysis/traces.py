@@ -3,7 +3,7 @@
 from itertools import groupby
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from bcidash import _progress
 from bcidash._paradigm import Interval
@@ -22,11 +22,11 @@ _CHUNK_VALUES = 2**21
 def _band_passed(pieces: np.ndarray, band: Interval, sfreq: float, pad: int) -> np.ndarray:
     """Filter along the last axis, with `pad` samples mirrored at both ends."""
     n = pieces.shape[-1]
-    n_fft = fft.next_fast_len(n + 2 * pad, real=True)
+    n_fft = scipy.fft.next_fast_len(n + 2 * pad, real=True)
     pieces = pieces - pieces.mean(axis=-1, keepdims=True)
-    spectrum = fft.rfft(np.pad(pieces, ((0, 0), (0, 0), (pad, n_fft - n - pad)), "reflect"))
-    spectrum *= butterworth(fft.rfftfreq(n_fft, 1 / sfreq), band, sfreq).astype(np.float32)
-    return fft.irfft(spectrum, n_fft)[..., pad : pad + n]
+    spectrum = scipy.fft.rfft(np.pad(pieces, ((0, 0), (0, 0), (pad, n_fft - n - pad)), "reflect"))
+    spectrum *= butterworth(scipy.fft.rfftfreq(n_fft, 1 / sfreq), band, sfreq).astype(np.float32)
+    return scipy.fft.irfft(spectrum, n_fft)[..., pad : pad + n]
 
 
 def _pieces(rec: Recording, first: int, last: int) -> list[tuple[slice, int]]:

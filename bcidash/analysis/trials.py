@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from bcidash._errors import unusable
 from bcidash._paradigm import Interval
@@ -98,7 +98,7 @@ class TrialSpectra:
     @property
     def freqs(self) -> np.ndarray:
         """The frequencies, negative ones too, at which `Filter` wants its gain."""
-        return fft.fftfreq(self.n_fft, 1 / self.sfreq)
+        return scipy.fft.fftfreq(self.n_fft, 1 / self.sfreq)
 
     @property
     def rate(self) -> float:
@@ -107,7 +107,7 @@ class TrialSpectra:
 
     def signal(self, coefs: np.ndarray) -> np.ndarray:
         """Some of the coefficients back in time, from `PAD_SECONDS` before the trial."""
-        return fft.irfft(coefs, norm="forward")
+        return scipy.fft.irfft(coefs, norm="forward")
 
     @property
     def times(self) -> np.ndarray:
@@ -151,7 +151,7 @@ class Filter:
             np.multiply(coefs[:, below:0:-1].conj(), self.gain[:below], out=out[:, :below])
         if folds > 1:
             out = out.reshape(len(coefs), folds, -1).sum(axis=1)
-        return fft.ifft(out, norm="forward", overwrite_x=True)
+        return scipy.fft.ifft(out, norm="forward", overwrite_x=True)
 
 
 def trial_spectra(rec: Recording, spatial: str = "recorded", fmax: float = 0) -> TrialSpectra:
@@ -188,7 +188,7 @@ def transform(rec: Recording, spatial: str, top: float) -> TrialSpectra:
         data = np.stack([_padded(rec, row, pad, n_fft) for row in batch], axis=1)
         data -= data.mean(axis=-1, keepdims=True)
         data *= taper
-        spectrum = fft.rfft(data, norm="forward")[..., :n_bins]
+        spectrum = scipy.fft.rfft(data, norm="forward")[..., :n_bins]
         if matrix is not None:
             spectrum = np.tensordot(matrix, spectrum.view(np.float32), 1).view(np.complex64)
         coefs[:, at : at + size] = spectrum

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
-from scipy import fft
 
 from bcidash.analysis.filters import morlet
 from bcidash.analysis.power import Groups, by_class, squared
@@ -121,6 +121,6 @@ class _CrossSpectra:
         series[..., 1:] *= 2  # the negative lags are the conjugates
         folded = np.pad(series, ((0, 0), (0, 0), (0, -n_lags % n_frames)))
         folded = folded.reshape(*series.shape[:2], -1, n_frames).sum(axis=2)
-        sums = fft.ifft(folded, norm="forward").real[..., self.spectra.frames]
+        sums = scipy.fft.ifft(folded, norm="forward").real[..., self.spectra.frames]
         counts = np.array([len(coefs) for coefs in sets], np.float32)
         return 2 * np.maximum(sums, 0) / counts[:, None, None]
