@@ -1,5 +1,7 @@
 """What decoders and pipelines are given of a recording: trials, or a stream with its target."""
 
+from weakref import WeakValueDictionary
+
 import numpy as np
 
 from bcidash._paradigm import Interval
@@ -14,6 +16,7 @@ TRANSIENT_SECONDS = 1.0
 #: is a pause, in which people move.
 _REST_SECONDS = (0.5, 10.0)
 _STREAM_RATE = 100
+_times: WeakValueDictionary[tuple[int, float], np.ndarray] = WeakValueDictionary()
 
 
 def training_rows(rec: Recording) -> np.ndarray:
@@ -61,6 +64,15 @@ def decimation(rec: Recording) -> int:
     return max(int(rec.sfreq // _STREAM_RATE), 1)
 
 
+def stream_times(rec: Recording) -> np.ndarray:
+    """Each sample's second. All outputs for a recording share the array: at 1000 Hz it is 20 MB."""
+    key = rec.n_samples, rec.sfreq
+    if (times := _times.get(key)) is None:
+        times = _times[key] = np.arange(rec.n_samples) / rec.sfreq
+        times.flags.writeable = False
+    return times
+
+
 def stream_segments(rec: Recording) -> np.ndarray:
     """`rec.segments`, counted in samples of `stream_data`."""
     segments = -(-rec.segments // decimation(rec))
@@ -94,7 +106,7 @@ def cued_target(rec: Recording, rows: np.ndarray) -> np.ndarray:
     It is the label during a task and 0 at rest. It is NaN for a second after each cue and stop,
     in pauses and gaps, and in the tasks of all other trials and classes.
     """
-    target, trials = np.full(rec.n_samples, np.nan), rec.trials
+    target, trials = np.full(rec.n_samples, np.nan, np.float32), rec.trials
     starts, stops = rec.starts[rows], rec.starts[rows] + len(rec.offsets)
     between = (starts[1:] - stops[:-1]) / rec.sfreq
     rests = (between >= _REST_SECONDS[0]) & (between <= _REST_SECONDS[1])

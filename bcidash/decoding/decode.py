@@ -183,8 +183,10 @@ def _decode_stream(choice: Choice, split: Holdout) -> Decoding:
     model = choice.make(cal)
     model.fit(split.samples_to_fit()[:: data.decimation(cal.rec)])
     output = _stream_output(model, cal.sfreq, test, data.stream_data(test, tested.picks))
-    truth = tested.sign * data.true_target(test, tested.rows)
-    return _result(choice, model, tested, output, truth, split.hindsight)
+    truth = data.true_target(test, tested.rows)
+    return _result(
+        choice, model, tested, output, truth if tested.sign > 0 else -truth, split.hindsight
+    )
 
 
 def _cross_validate_stream(
@@ -231,7 +233,7 @@ def _result(
     rec, train, stream = tested.rec, tested.train, choice.decoder.stream
     paradigm, times, rows = train.paradigm, train.times, tested.rows
     if stream:
-        paradigm, times, rows = rec.paradigm, np.arange(rec.n_samples) / rec.sfreq, rows[:0]
+        paradigm, times, rows = rec.paradigm, data.stream_times(rec), rows[:0]
     elif rec is not train:  # no competition scored trials of another recording
         paradigm = unofficial(paradigm)
     if getattr(model, "fits_on_past", False) and hindsight:

@@ -10,7 +10,7 @@ from bcidash.datasets.formats import mat
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.labels import read_array
 from bcidash.datasets.protect import check_output
-from bcidash.decoding.data import tested_part, true_target
+from bcidash.decoding.data import stream_times, tested_part, true_target
 from bcidash.decoding.decoders import is_uncued
 from bcidash.decoding.folds import bundles_of
 from bcidash.decoding.matching import scored_as
@@ -153,7 +153,7 @@ def read_result(path: StrPath, rec: Recording) -> Decoding:
     stream = is_uncued(rec) or (each_sample and tested_part(rec) == "all")
     if stream:
         output = _stream(source, rec, values)
-        times = np.arange(rec.n_samples) / rec.sfreq
+        times = stream_times(rec)
         truth, rows = true_target(rec, rows), rows[:0]
     else:
         output = (_courses if rec.paradigm.scored else _decisions)(source, rec, values)
