@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+import scipy  # its `special` loads on first use
 
 from bcidash._paradigm import Interval
 from bcidash.analysis.trials import during
@@ -28,8 +28,8 @@ class Difference:
 
 
 def _student(mean: float, error: float, n: int) -> Difference:
-    half = float(stdtrit(n - 1, 0.975) * error)
-    p = float(2 * stdtr(n - 1, -abs(mean) / error)) if error else float(mean == 0)
+    half = float(scipy.special.stdtrit(n - 1, 0.975) * error)
+    p = float(2 * scipy.special.stdtr(n - 1, -abs(mean) / error)) if error else float(mean == 0)
     return Difference(mean, (mean - half, mean + half), p, n)
 
 

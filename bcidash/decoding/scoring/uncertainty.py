@@ -1,7 +1,7 @@
 """95 % intervals of the competitions' figures. `python -m benchmarks calibration` measures them."""
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy  # its `special` loads on first use
 
 from bcidash._paradigm import Interval, Paradigm
 from bcidash.decoding.scoring import scores
@@ -113,7 +113,7 @@ def trial_intervals(
     n = len(labels) / design_effect(output[:, best] * labels > 0, bundles)
     # A bootstrap of few trials is too narrow, as the normal distribution is beside Student's.
     freedom = max(len(np.unique(bundles)) - 2, 1)
-    widening = np.sqrt(1 + 2 / freedom) * stdtrit(freedom, 0.975) / Z
+    widening = np.sqrt(1 + 2 / freedom) * scipy.special.stdtrit(freedom, 0.975) / Z
     if cross_validated:
         n /= refit_effect("accuracy", 1 - errors[best])
         widening *= np.sqrt(refit_effect("information", 1 - errors[best]))
@@ -146,5 +146,9 @@ def block_errors(output: np.ndarray, target: np.ndarray, sfreq: float) -> np.nda
 def error_interval(output: np.ndarray, target: np.ndarray, sfreq: float) -> Interval:
     """Student's interval over blocks."""
     blocks = block_errors(output, target, sfreq)
-    half = stdtrit(len(blocks) - 1, 0.975) * blocks.std() / np.sqrt(max(len(blocks) - 1, 1))
+    half = (
+        scipy.special.stdtrit(len(blocks) - 1, 0.975)
+        * blocks.std()
+        / np.sqrt(max(len(blocks) - 1, 1))
+    )
     return max(float(blocks.mean() - half), 0), float(blocks.mean() + half)
