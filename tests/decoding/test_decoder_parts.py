@@ -85,7 +85,8 @@ def test_the_movement_decoders_rhythm_and_mix():
         assert_allclose(movement._mix(trial[:2], trial[2]), optimize.nnls(trial[:2].T, trial[2])[0])
 
 
-def test_the_markov_model_equals_a_sum_over_all_paths():
+def test_the_markov_model_equals_a_sum_over_all_paths(monkeypatch):
+    monkeypatch.setattr(markov, "_PART", 3)
     evidence, step = np.random.default_rng(0).normal(0, 2, (4, 1, 3)), markov.transitions()
     paths = np.array(list(product(range(len(step)), repeat=4)))
     states = paths // markov.STAGES

@@ -24,7 +24,7 @@ class Filter:
         """Filter real `data` from rest, in single precision if it comes so.
 
         A Python step for each sample is slow. So each block of samples is one matrix product,
-        and only what still rings at its end, a number for each pole, is handed to the next.
+        and only what still rings at its end, a number for each pole, is handed on.
         """
         real, cplx = ("f4", "c8") if data.dtype == np.float32 else ("f8", "c16")
         n_times = data.shape[-1]
@@ -41,9 +41,13 @@ class Filter:
         # Complex numbers enter the products as pairs of real ones.
         excited = blocks @ _audible(decay[::-1], cplx).view(real)
         excited = excited.view(cplx).reshape(n_signals, n_blocks, len(self.poles))
-        ringing, fade = np.zeros_like(excited), _audible(decay[-1] * self.poles, cplx)
-        for block in range(1, n_blocks):
-            ringing[:, block] = fade * ringing[:, block - 1] + excited[:, block - 1]
+        ringing = np.zeros_like(excited)
+        ringing[:, 1:] = excited[:, :-1]
+        # Each pass doubles how many earlier blocks are heard, until they have faded.
+        reach, fade = 1, decay[-1] * self.poles
+        while reach < n_blocks and np.abs(fade).max() > np.finfo(real).eps / 100:
+            ringing[:, reach:] += _audible(fade, cplx) * ringing[:, :-reach]
+            reach, fade = 2 * reach, fade**2
         heard = _audible((decay * self.residues).conj(), cplx).view(real)
         out += ringing.reshape(-1, len(self.poles)).view(real) @ heard.T
         return out.reshape(padded.shape)[..., :n_times]

@@ -1,5 +1,7 @@
 """A hidden Markov model of someone who rests, imagines one of two things, and rests again."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 FRAMES_A_SECOND = 10
@@ -9,6 +11,7 @@ _DWELL_SECONDS = 4.75
 #: A state is a chain of this many stages. With one, its likeliest length would be a single frame;
 #: with four, lengths spread by half their mean, a little more than iv-1's do.
 STAGES = 4
+_PART = 512
 
 
 def transitions() -> np.ndarray:
@@ -20,15 +23,20 @@ def transitions() -> np.ndarray:
     return (1 - moving) * np.eye(3 * STAGES) + moving * (within + last_to_first)
 
 
-def _sweep(likelihood: np.ndarray, step: np.ndarray, belief: np.ndarray) -> np.ndarray:
-    """The belief in each stage before each frame is seen, shaped like `likelihood`."""
-    before = np.empty_like(likelihood)
-    for frame, seen in enumerate(likelihood):
-        if frame % 8 == 0:  # often enough not to underflow
-            belief = belief / belief.sum(axis=-1, keepdims=True)
-        before[frame] = belief
-        belief = (belief * seen) @ step
-    return before
+def _sweep(likelihood: np.ndarray, step: np.ndarray, belief: np.ndarray) -> Iterator[np.ndarray]:
+    """The belief in each stage before each frame is seen, (n_frames, n_models, 3, STAGES).
+
+    It comes a part at a time, since all of a long recording's would fill much memory.
+    """
+    for first in range(0, len(likelihood), _PART):
+        by_stage = np.repeat(likelihood[first : first + _PART], STAGES, axis=-1)
+        before = np.empty_like(by_stage)
+        for frame, seen in enumerate(by_stage):
+            if frame % 8 == 0:  # often enough not to underflow
+                belief = belief / belief.sum(axis=-1, keepdims=True)
+            before[frame] = belief
+            belief = (belief * seen) @ step
+        yield before.reshape(*before.shape[:2], 3, STAGES)
 
 
 def expected_state(evidence: np.ndarray, *, offline: bool = False) -> np.ndarray:
@@ -38,9 +46,11 @@ def expected_state(evidence: np.ndarray, *, offline: bool = False) -> np.ndarray
     It is the forward algorithm, or with `offline` the forward-backward one (Rabiner 1989).
     """
     relative = np.maximum(evidence - evidence.max(axis=-1, keepdims=True), -10)
-    likelihood = np.repeat(np.exp(relative), STAGES, axis=-1)
-    belief = _sweep(likelihood, transitions(), np.repeat([0.25, 0.5, 0.25], STAGES))
-    belief *= likelihood
+    likelihood = np.exp(relative)
+    past = _sweep(likelihood, transitions(), np.repeat([0.25, 0.5, 0.25], STAGES))
     if offline:
-        belief *= _sweep(likelihood[::-1], transitions().T, np.ones(3 * STAGES))[::-1]
-    return belief @ np.repeat(STATES, STAGES) / belief.sum(axis=-1)
+        future = _sweep(likelihood[::-1], transitions().T, np.ones(3 * STAGES))
+        later = np.concatenate(list(future))[::-1]
+        past = (part * later[i * _PART : (i + 1) * _PART] for i, part in enumerate(past))
+    belief = np.concatenate([part @ np.ones(STAGES) for part in past]) * likelihood
+    return belief @ STATES / belief.sum(axis=-1)

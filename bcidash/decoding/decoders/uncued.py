@@ -173,13 +173,17 @@ class Uncued:
     def _log_power(self, filters: np.ndarray, data: np.ndarray) -> np.ndarray:
         """(n_models, n_frames, n_features) of an unbroken signal, (n_picks, n_samples)."""
         (n_bands, n_models, n_filters, _), n_frames = filters.shape, data.shape[1] // self.hop
-        on_all = np.zeros((n_bands, n_models * n_filters, len(data)), np.float32)
-        on_all[..., self.channels] = filters.reshape(n_bands, n_models * n_filters, -1)
+        on_all = np.zeros((n_bands, n_models, n_filters, len(data)), np.float32)
+        on_all[..., self.channels] = filters
         power = np.empty((n_models, n_frames, n_bands, n_filters), np.float32)
+        whole, mean = data[:, : n_frames * self.hop], np.full(self.hop, 1 / self.hop, np.float32)
         for j, band in enumerate(self.bands):
-            passed = filtering.bandpass(on_all[j] @ data, band, self.cal.sfreq)
-            frames = passed[:, : n_frames * self.hop].reshape(n_models, n_filters, -1, self.hop)
-            power[:, :, j] = (np.square(frames) @ np.full(self.hop, 1 / self.hop, "f4")).mT
+            band_pass = filtering.butterworth(2, band, self.cal.sfreq)
+            sources = on_all[j].reshape(n_models * n_filters, -1) @ whole
+            sources -= sources[:, :1].copy()
+            for model, rows in enumerate(np.split(sources, n_models)):
+                squares = np.square(band_pass(rows)).reshape(n_filters, n_frames, self.hop)
+                power[model, :, j] = (squares @ mean).T
         return np.log(power + np.float32(_SILENCE)).reshape(n_models, n_frames, -1)
 
     def _pieces(self, keep: np.ndarray) -> list[slice]:
@@ -194,11 +198,10 @@ class Uncued:
         features = np.hstack([_levelled(part, level) for part in log_power])
         return _Fit(filters, level, *_discriminants(features, target))
 
-    def _candidates(self, fit: _Fit, data: np.ndarray) -> np.ndarray:
-        """(n_frames, n_models · n_trusts): each model's expected state under each trust."""
+    def _evidence(self, fit: _Fit, data: np.ndarray) -> np.ndarray:
+        """(n_frames, n_candidates, 3). A candidate is a model under a trust."""
         features = _levelled(self._log_power(fit.filters, data), fit.level)
-        evidence = _tempered(features, fit.means, fit.weights)
-        return expected_state(evidence.reshape(len(evidence), -1, 3), offline=not self.causal)
+        return _tempered(features, fit.means, fit.weights).reshape(features.shape[1], -1, 3)
 
     def fit(self, keep: np.ndarray) -> None:
         self.final = self._fit(keep)
@@ -209,7 +212,8 @@ class Uncued:
             fit, held = self._fit(rest), np.zeros_like(keep)
             held[block] = keep[block]
             for piece in self._pieces(held):
-                outputs.append(self._candidates(fit, self.cal.data[:, piece]))
+                evidence = self._evidence(fit, self.cal.data[:, piece])
+                outputs.append(expected_state(evidence, offline=not self.causal))
                 targets.append(self._frames(self.cal.target[piece]))
         target = np.concatenate(targets)
         self.mix = _mix(np.vstack(outputs)[~np.isnan(target)], target[~np.isnan(target)])
@@ -218,7 +222,9 @@ class Uncued:
         n_samples = data.shape[1]
         if n_samples < self.hop:
             return np.zeros(n_samples)
-        state = np.clip(self._candidates(self.final, data) @ self.mix, -1, 1)
+        used = self.mix > 0
+        outputs = expected_state(self._evidence(self.final, data)[:, used], offline=not self.causal)
+        state = np.clip(outputs @ self.mix[used], -1, 1)
         return filtering.held(state, self._frames(np.arange(n_samples)), n_samples)
 
     def _patterns(self, filters: np.ndarray, band: Interval) -> np.ndarray:
