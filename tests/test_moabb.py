@@ -1,5 +1,6 @@
 """The bridge to MOABB, through MOABB's own paradigms and evaluation."""
 
+import doctest
 import importlib
 import pickle
 import re
@@ -189,6 +190,12 @@ def test_our_raw_comes_back_with_its_cues_boundaries_and_mark(dataset, ii_3):
     assert back.simulated and back.classes == ("left_hand", "right_hand")
     assert len(back.segments) == 140 and not back.touches_gap.any()
     np.testing.assert_allclose(back.epochs().get_data(), ii_3.epochs().get_data(), atol=1e-12)
+
+
+@needs_moabb
+def test_the_docstrings_example_runs(dataset, demo):
+    outcome = doctest.testmod(sys.modules[dataset.__module__], globs={"bcidash": bcidash})
+    assert outcome.attempted and not outcome.failed
 
 
 @needs_moabb

@@ -56,7 +56,7 @@ def cases():
         number = path.name[0]
         yield pytest.param(path, "demo", marks=[] if number in QUICK else pytest.mark.slow)
         yield pytest.param(path, "eegmmidb/S007", marks=pytest.mark.slow)
-        if number in "345":
+        if number in "1345":
             yield pytest.param(path, "iii-3b", marks=pytest.mark.slow)
 
 
