@@ -121,13 +121,13 @@ def test_the_movement_decoder_refits_the_same_trials_to_other_labels(ii_4):
 def test_no_filter_or_window_of_an_uncued_fit_crosses_a_run(decoder):
     rec = people.joined(0, 1, n_trials=10)
     cal, outputs = Calibration.of(rec, data.training_rows(rec)), []
-    for jump in (0, 1000):  # a filter that crossed into the second run would ring
+    for spike in (0, 1e12):  # unscored itself, but a filter would ring on into the second run
         signal = cal.data.copy()
-        signal[:, cal.segments[1, 0] :] += jump
+        signal[:, rec.segments[0, 1] - 1] += spike
         model = choose(rec, decoder).make(replace(cal, data=signal))
         model.fit(cal.everything)
         outputs.append(model.output(cal.data[:, :3000]))
-    assert_allclose(*outputs, atol=2e-3)
+    assert_allclose(*outputs, atol=1e-6)
     assert np.ptp(outputs[0]) > 1 and model.output(cal.data[:, :3]).tolist() == [0, 0, 0]
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
-from pyriemann.spatialfilters import CSP
 from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.pipeline import Pipeline, make_pipeline
@@ -14,6 +13,7 @@ from bcidash._paradigm import Interval
 from bcidash.analysis.trials import during
 from bcidash.decoding.decoders import estimator_name, filtering, signals
 from bcidash.decoding.decoders.models import Calibration
+from bcidash.decoding.pipelines.csp import CSP
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 
@@ -36,7 +36,7 @@ class _AgainstRest(TransformerMixin, BaseEstimator):
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
         self.csps_ = [CSP(4).fit(X[y != other], y[y != other]) for other in (1, -1)]
-        self.patterns_ = np.vstack([csp.patterns_[:2] for csp in self.csps_])
+        self.patterns_ = [row for csp in self.csps_ for row in [*csp.patterns_.values()][:2]]
         return self
 
     def transform(self, X: np.ndarray) -> np.ndarray:
@@ -89,6 +89,7 @@ class _Windowed:
     def learned(self) -> Learned:
         steps = getattr(self.model, "steps", [])
         rows: Any = next((step.patterns_ for _, step in steps if hasattr(step, "patterns_")), [])
+        rows = list(rows.values()) if isinstance(rows, dict) else rows
         patterns = {
             f"CSP {i + 1}": signals.as_pattern(self.rec, self.picks, row)
             for i, row in enumerate(rows[:4])
