@@ -21,6 +21,14 @@ from tests.browser import driver
 ROOT = Path(__file__).parents[2]
 
 
+def program(name):
+    """Its path. Without it a test is skipped, or under CI fails."""
+    path = shutil.which(name, path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {name}")
+    return path
+
+
 def get(url, method="GET", **headers):
     with requests.Session() as session:
         session.trust_env = False  # no proxy
@@ -91,9 +99,6 @@ def jupyter_server(folder, *options):
 @contextmanager
 def nginx(port, location):
     """nginx on `port`, with this `location` block."""
-    program = shutil.which("nginx", path=f"{os.environ['PATH']}{os.pathsep}/usr/sbin")
-    if not program:
-        pytest.fail("needs nginx") if os.environ.get("CI") else pytest.skip("needs nginx")
     with tempfile.TemporaryDirectory() as folder:
         kinds = "client_body", "proxy", "fastcgi", "uwsgi", "scgi"
         scratch = "".join(f"{kind}_temp_path {kind}; " for kind in kinds)
@@ -102,7 +107,7 @@ def nginx(port, location):
             f"http {{ access_log off; {scratch}\n"
             f"server {{ listen 127.0.0.1:{port};\n{location} }} }}"
         )
-        with subprocess.Popen([program, "-p", folder, "-c", "nginx.conf"]) as process:
+        with subprocess.Popen([program("nginx"), "-p", folder, "-c", "nginx.conf"]) as process:
             try:
                 wait_for(f"http://127.0.0.1:{port}/")
                 yield process
@@ -111,8 +116,8 @@ def nginx(port, location):
 
 
 @contextmanager
-def hub(programs, folder, env):
-    """JupyterHub from the environment that has `programs`. Any name gets a server on `folder`."""
+def hub(jupyterhub, its_proxy, folder, env):
+    """A JupyterHub on which any name gets a server on `folder`."""
     public, api, proxy = (f"http://127.0.0.1:{free_port('127.0.0.1', 0, 0)}" for _ in range(3))
     with tempfile.TemporaryDirectory() as homes:
         settings = {
@@ -122,12 +127,12 @@ def hub(programs, folder, env):
                 "authenticator_class": "dummy",
                 "spawner_class": "simple",
             },
-            "ConfigurableHTTPProxy": {"api_url": proxy},
+            "ConfigurableHTTPProxy": {"api_url": proxy, "command": [str(its_proxy)]},
             "Authenticator": {"allow_all": True},
             "SimpleLocalProcessSpawner": {"home_dir_template": f"{homes}/{{username}}"},
             "Spawner": {
                 "args": ["--allow-root", "--LabApp.news_url=None"],
-                "default_url": "/api/status",
+                "default_url": "/tree/notebooks",
                 "environment": {name: str(value) for name, value in env.items()}
                 | {"BCIDASH_MIRROR": os.environ["BCIDASH_MIRROR"]},
                 "notebook_dir": str(folder),
@@ -135,18 +140,10 @@ def hub(programs, folder, env):
             },
         }
         Path(homes, "hub.json").write_text(json.dumps(settings))
-        with driver.running([programs / "jupyterhub", "-f", f"{homes}/hub.json"], env) as server:
+        with driver.running([jupyterhub, "-f", f"{homes}/hub.json"], env) as server:
             server.url = f"{public}/"
             driver.until(lambda: "JupyterHub is now running" in server.output)
             yield server
-
-
-def log_in(page, url):
-    page.goto(url)
-    page.fill("input[name=username]", "ada")
-    page.fill("input[name=password]", "any")
-    page.keyboard.press("Enter")
-    page.wait_for_url(re.compile(r"\d/user/ada/api/status"))
 
 
 def cpu_seconds(server):

@@ -66,7 +66,7 @@ def image(fresh):
     lock = distribution("jupyter-repo2docker").locate_file(LOCK).read_text()
     versions = dict(re.findall(r"/([\w-]+)-([\d.]+)-\w+\.conda", lock))
     base = [f"{name}=={versions[conda_name]}" for conda_name, name in BASE.items()]
-    run(image.bin / "pip", "install", "--no-compile", *base, "configurable-http-proxy")
+    run(image.bin / "pip", "install", "--no-compile", *base)
     run(
         image.bin / "pip", "install", "--no-compile", "-r", image.source / "binder/requirements.txt"
     )
@@ -147,11 +147,17 @@ def test_binders_links(image, visit, request, tmp_path, download):
         lesson.close()
 
 
-def test_a_hub_with_notebook_7(image, visit):
-    with hosts.hub(image.bin, image.source, image.env) as server:
-        visitor = visit("about:blank", wait=False)
-        hosts.log_in(visitor.page, server.url)
-        visitor.page.goto(f"{server.url}user/ada/voila/render/notebooks/dashboard.ipynb{VIEW}")
+def test_a_hub_with_notebook_7(image, visit, tmp_path):
+    run(hosts.program("npm"), "install", "--prefix", tmp_path, "configurable-http-proxy")
+    proxy = tmp_path / "node_modules/.bin/configurable-http-proxy"
+    with hosts.hub(image.bin / "jupyterhub", proxy, image.source, image.env) as server:
+        link = f"{server.url}user/ada/voila/render/notebooks/dashboard.ipynb{VIEW}"
+        visitor = visit(f"{server.url}hub/login?next=/hub/spawn", wait=False)
+        visitor.page.fill("input[name=username]", "ada")
+        visitor.page.fill("input[name=password]", "any")
+        visitor.page.keyboard.press("Enter")
+        visitor.page.get_by_text("dashboard.ipynb").wait_for()  # Notebook's list of files
+        visitor.page.goto(link)
         visitor.settle()
         kill_and_come_back(server, visitor)
         stop_and_come_back(server, visitor)
