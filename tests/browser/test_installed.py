@@ -41,6 +41,14 @@ def run(*command, env=None, cwd=None):
     return done.stdout + done.stderr
 
 
+def lab_settings(folder):
+    """JupyterLab's folders. It is to keep all cells on the page, and not only those in view."""
+    notebook = folder / "@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    notebook.parent.mkdir(parents=True, exist_ok=True)
+    notebook.write_text('{"windowingMode": "none"}')
+    return {"JUPYTERLAB_SETTINGS_DIR": folder, "JUPYTERLAB_WORKSPACES_DIR": folder}
+
+
 @pytest.fixture(scope="module")
 def fresh(tmp_path_factory):
     """Makes a copy of the repository's files, and an empty environment that knows of no other."""
@@ -74,8 +82,7 @@ def image(fresh):
         "PATH": f"{image.bin}{os.pathsep}{os.environ['PATH']}",
         "BCIDASH_CACHE": image.folder / "cache",
         "BCIDASH_DATA": image.folder / "data",
-        "JUPYTERLAB_SETTINGS_DIR": image.folder,
-        "JUPYTERLAB_WORKSPACES_DIR": image.folder,
+        **lab_settings(image.folder),
     }
     image.log = run("bash", "binder/postBuild", cwd=image.source, env=image.env)
     return image
@@ -161,8 +168,11 @@ def test_a_hub_with_notebook_7(image, visit, tmp_path):
         visitor.settle()
         kill_and_come_back(server, visitor)
         stop_and_come_back(server, visitor)
+        visitor.page.goto("about:blank")
+        driver.until(lambda: not server.kernels())
         visitor.page.goto(f"{server.url}user/ada/notebooks/notebooks/dashboard.ipynb")
-        driver.until(lambda: visitor.page.wait_for_timeout(1) or len(server.kernels()) == 1)
+        visitor.page.get_by_text("Python 3 (ipykernel)").wait_for()
+        hosts.wait_until_quiet(server)  # the indicator says "idle" before the kernel is up, too
         run_all(visitor, ready=".jp-Notebook-ExecutionIndicator[data-status=idle]")
         assert visitor.numbers("electrodes")
         visitor.close()
@@ -195,7 +205,8 @@ def test_wheel_at_the_lower_bounds(lowest, visit, demo, tmp_path):
     (other / "kernel.json").write_text(
         '{"argv": ["false"], "display_name": "x", "language": "python"}'
     )
-    env = {"JUPYTER_PATH": tmp_path / "jupyter", "JUPYTERLAB_WORKSPACES_DIR": tmp_path}
+    env = {"JUPYTER_PATH": tmp_path / "jupyter", "BCIDASH_CACHE": tmp_path / "cache"}
+    env |= lab_settings(tmp_path)
     try:
         with driver.running([program, "serve", "--no-browser", "--port=0"], env) as running:
             visitor = visit(running.url)

@@ -104,7 +104,7 @@ function watchKernel(model) {
     if (status !== "connected") return showNotice(LOST);
     const { content } = await kernel.requestCommInfo({ target_name: "jupyter.widget" });
     if (over) return;
-    if (Object.keys(content.comms).length) return hideNotice();
+    if (!content.comms || Object.keys(content.comms).length) return hideNotice();
     end(DIED); // while the page was cut off
     release();
   });
