@@ -2,12 +2,16 @@
 
 import os
 import socket
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 import bcidash
+from bcidash.decoding import grid
+from bcidash.decoding.scoring.chance import RefittedChance
 from bcidash.demo.cache import demo_folder
 
 _REAL = Path(os.environ.get("BCIDASH_DATA") or "no-data-folder").expanduser().absolute()
@@ -91,3 +95,17 @@ def runs(real):
 @pytest.fixture(scope="session")
 def s007(runs):
     return bcidash.read(runs("S007"))
+
+
+@pytest.fixture
+def few_refits(monkeypatch):
+    """For tests of what is shown, not of its numbers: one shuffle, and a map of four cells."""
+    null = RefittedChance.null
+
+    def from_one_shuffle(self, progress):
+        found = null(replace(self, shuffles=1), progress)
+        return {key: np.repeat(values, 19) for key, values in found.items()}
+
+    monkeypatch.setattr(RefittedChance, "null", from_one_shuffle)
+    monkeypatch.setattr(grid, "BANDS", grid.BANDS[1:3])
+    monkeypatch.setattr(grid, "_WINDOWS", 2)

@@ -32,7 +32,7 @@ def commands(page):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "python") or commands(p)], ids=lambda p: p.stem
 )
-def test_examples_run(page, demo, tmp_path, monkeypatch):
+def test_examples_run(page, demo, few_refits, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("demo").symlink_to(demo)
     exec("\n".join(blocks(page, "python")), {})

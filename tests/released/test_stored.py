@@ -11,6 +11,7 @@ import scipy.io
 import bcidash
 from bcidash import widgets
 
+pytestmark = pytest.mark.usefixtures("few_refits")
 NOTEBOOKS = sorted(Path(__file__).with_name("notebooks").glob("*.ipynb"))
 LINKS = [
     "dataset=iv-1&subject=b (simulated)&part=calibration&tab=Signals&window=30,40&gain=0.25"

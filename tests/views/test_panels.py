@@ -82,7 +82,7 @@ def small_demo(demo, tmp_path_factory):
         },
         {"dataset": "iii-3b", "as_is": True, "quantity": "power", "window": (30, 31)},
         {"dataset": "ii-4", "decoder": "baseline", "compare": "none", "show": "all"},
-        {"dataset": "eegmmidb", "pipeline": "tangent", "interval": (1, 3), "names": True},
+        {"dataset": "eegmmidb", "pipeline": "csp-svm", "interval": (1, 3), "names": True},
     ],
     ids=lambda wishes: wishes["dataset"],
 )
