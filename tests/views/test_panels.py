@@ -164,9 +164,9 @@ def test_what_does_not_apply_says_why_and_shows_what_does(tmp_path, origin, view
     assert found[view, still][1].data
 
 
-def test_an_evaluation_without_its_target(demo, tmp_path):
+def test_an_evaluation_without_its_target(small_demo, tmp_path):
     for part in ("calib", "eval"):
-        shutil.copy(demo / f"iv-1/BCICIV_{part}_ds1a.mat", tmp_path)
+        shutil.copy(small_demo / f"BCICIV_{part}_ds1a.mat", tmp_path)
     selection = Selection(Library(items_of(*discover(tmp_path).entries)))
     selection.set(part="evaluation")
     found = built(selection)
