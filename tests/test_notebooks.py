@@ -4,6 +4,7 @@ import html
 import re
 import shutil
 
+import ipywidgets
 import nbformat
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 import bcidash
 from bcidash import cli
 from bcidash.launch.environment import notebooks
-from bcidash.lessons import pages
+from bcidash.lessons import interact, pages
 from bcidash.lessons.running import SETTINGS, WIDGET, lessons, run
 
 #: What each lesson's text promises, beyond its own assertions. It runs as a last cell.
@@ -73,6 +74,7 @@ def test_is_stored_without_outputs_and_links_to_its_fellows(path):
     assert not any(cell.get("outputs") for cell in notebook.cells)
     text = "".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     assert all(path.with_name(target).is_file() for target in re.findall(r"\]\((.*?)\)", text))
+    assert not re.search(r"ipywidgets import .*interact", path.read_text("utf-8")), "it can hang"
     assert "$" not in text, "TeX would need MathJax, which the pages do not have"
 
 
@@ -106,6 +108,15 @@ def test_the_positions_are_those_of_nfo(real):
     np.testing.assert_allclose(names["sites"], bcidash.read(path).positions)
 
 
+def test_a_slider_redraws_and_shows_an_error_in_place_of_the_old_picture(monkeypatch):
+    shown, seen, slider = [], [], ipywidgets.IntSlider(2)
+    monkeypatch.setattr("bcidash.lessons.sliders.display", shown.append)
+    interact(x=slider)(lambda x: seen.append(4 / x))
+    slider.value = 4
+    slider.value = 0
+    assert seen == [2, 1] and "ZeroDivisionError" in shown[0].children[-1].outputs[0]["text"]
+
+
 def lesson(*cells):
     opening = new_markdown_cell("# Toy\n\n**Why?** See [the next](2-topographies.ipynb).")
     return new_notebook(cells=[opening, *cells], metadata={"title": "Toy"})
@@ -124,7 +135,9 @@ def test_a_page_keeps_text_as_text_and_names_no_folder(monkeypatch, tmp_path):
 
 
 def test_an_error_within_a_slider_stops_the_command(monkeypatch, tmp_path, capsys, demo):
-    code = "from ipywidgets import interact\ninteract(lambda x: 1 / x, x=0);"
+    code = (
+        "import ipywidgets as w, bcidash.lessons as b\nb.interact(x=w.IntText())(lambda x: 1 / x)"
+    )
     nbformat.write(lesson(new_code_cell(code)), tmp_path / "1-toy.ipynb")
     monkeypatch.setattr(pages, "lessons", lambda: [tmp_path / "1-toy.ipynb"])
     assert cli.main(["lessons", "--out", str(tmp_path / "site")]) == 1

@@ -1,1 +1,5 @@
-"""The lessons as static pages: `running` executes a notebook, and `pages` writes it as HTML."""
+"""What the lessons use, and their static pages: `running` executes one, and `pages` writes it."""
+
+from bcidash.lessons.sliders import interact
+
+__all__ = ["interact"]

@@ -6,7 +6,7 @@ from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
-from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 
 from bcidash._errors import unusable
 from bcidash.launch.environment import jupyter_home, notebooks
@@ -36,37 +36,34 @@ def run(notebook: Any, name: str, *, frozen: bool = True) -> None:
     With `frozen`, each of bcidash's views is computed in full and gives `PANELS`.
     """
     notebook.cells.insert(0, nbformat.v4.new_code_cell(_SETUP if frozen else ""))
-    client = NotebookClient(
-        notebook, timeout=_CELL_SECONDS, allow_errors=True, coalesce_streams=True
-    )
-    # nbclient would send what an `interact` draws back to the kernel, which can then miss the
-    # next cell and wait for ever. Without the handler, it stays among the cell's own outputs.
-    client.comm_open_handlers.clear()
+    client = NotebookClient(notebook, timeout=_CELL_SECONDS, coalesce_streams=True)
     try:
         with jupyter_home() as home:
             client.execute(cwd=home / "tmp")
     except (CellTimeoutError, DeadKernelError) as error:
         raise unusable(name, "it ran out of time or memory", _MEND) from error
-    # An error within an `interact` does not fail its cell, so all are looked for here.
-    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
-        if output.output_type == "error":
-            cause = f"it stopped with {output.ename}: {output.evalue}".rstrip(".: ")
-            raise unusable(name, cause, _MEND)
-        if settings := _settings(output, client.widget_state):
-            output.data = {SETTINGS: settings}
+    except CellExecutionError as error:
+        cause = f"it stopped with {error.ename}: {error.evalue}".rstrip(".: ")
+        raise unusable(name, cause, _MEND) from error
     del notebook.cells[0]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [
+                one for out in cell.outputs for one in _opened(out, client.widget_state)
+            ]
 
 
-def _settings(output: Any, states: dict[str, Any]) -> dict[str, Any]:
-    """The value of each control, if the output is an `interact`."""
+def _opened(output: Any, states: dict[str, Any]) -> list[Any]:
+    """What an `interact` drew, and its settings. Any other output stays as it is."""
     state = states.get(output.get("data", {}).get(WIDGET, {}).get("model_id"), {})
     if "widget-interact" not in state.get("_dom_classes", ()):
-        return {}
-    *controls, _ = (states[child.removeprefix("IPY_MODEL_")] for child in state["children"])
-    return {
+        return [output]
+    *controls, picture = (states[child.removeprefix("IPY_MODEL_")] for child in state["children"])
+    settings = {
         one["description"]: one["_options_labels"][one["index"]] if "index" in one else one["value"]
         for one in controls
     }
+    return [*picture["outputs"], {"output_type": "display_data", "data": {SETTINGS: settings}}]
 
 
 def freeze_views() -> None:
