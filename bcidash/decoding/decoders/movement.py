@@ -1,6 +1,7 @@
 """Decoders for short epochs before a movement."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ BAND = (10.0, 42.0)
 _PENALTIES = np.logspace(-3, 0.5, 8)
 #: An epoch gets a decision at every sample, or at this many if it has more samples.
 _MOST_DECISIONS = 50
+_RENEWALS = 5
 
 
 def _decision_ends(n_times: int) -> np.ndarray:
@@ -29,6 +31,13 @@ def _shift(data: np.ndarray) -> np.ndarray:
 def slow_wave(data: np.ndarray) -> np.ndarray:
     """(n_trials, 2 · n_channels): each channel's shift, and where it stands in its last fifth."""
     return np.hstack([_shift(data), data[..., -max(data.shape[-1] // 5, 1) :].mean(-1) / 3])
+
+
+@cache
+def _slow_weights(n_times: int) -> np.ndarray:
+    """(n_decisions, 2, n_times): `slow_wave` of each single sample, up to each decision."""
+    samples = np.eye(n_times)[:, None]
+    return np.array([slow_wave(samples[..., :end]).T for end in _decision_ends(n_times)])
 
 
 def _late(n_times: int) -> int:
@@ -127,13 +136,18 @@ class Movement:
         n_times, self.n_last = len(rec.offsets), _late(len(rec.offsets))
         #: For each decision, the rhythm's share of its final weight: 0 until its window is full.
         self.ramp = np.maximum(1 - (n_times - self.ends) / (n_times - self.n_last + 1), 0)
+        #: The ends of the rhythm's windows. It changes slowly, and is costly.
+        joined = self.ends[self.ramp > 0]
+        self.renewals = joined[np.unique(np.linspace(0, len(joined) - 1, _RENEWALS).astype(int))]
         # Kept for as long as the same arrays come again, as they do with shuffled labels.
         self._training: _Training | None = None
         self._tested: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
 
     def _slow_waves(self, data: np.ndarray) -> np.ndarray:
-        """(n_decisions, n_trials, n_features)."""
-        return np.array([slow_wave(data[..., :end]) for end in self.ends])
+        """(n_decisions, n_trials, n_features). They are linear in the samples."""
+        weights = _slow_weights(data.shape[-1])  # (n_decisions, 2, n_times)
+        found = np.tensordot(weights, data, (2, 2))  # (n_decisions, 2, n_trials, n_channels)
+        return found.swapaxes(1, 2).reshape(len(weights), len(data), -1)
 
     def _rhythm(self, data: np.ndarray) -> np.ndarray:
         return rhythm(data, self.rec.sfreq, self.band, self.n_last)
@@ -149,12 +163,13 @@ class Movement:
 
     def output(self, data: np.ndarray, cues: np.ndarray) -> np.ndarray:
         joined = self.ramp > 0
+        latest = np.searchsorted(self.renewals, self.ends[joined], side="right") - 1
         if self._tested is None or self._tested[0] is not data:
-            vectors = [self.stack.vectors(self._rhythm(data[..., :n])) for n in self.ends[joined]]
+            vectors = [self.stack.vectors(self._rhythm(data[..., :n])) for n in self.renewals]
             self._tested = data, self._slow_waves(data), np.array(vectors)
         (_, slow, windows), (of_slow, of_rhythm) = self._tested, self.stack.mix
         evidence = of_slow * self.slow(slow)  # (n_decisions, n_trials)
-        evidence[joined] += of_rhythm * self.ramp[joined, None] * self.stack.rhythm(windows)
+        evidence[joined] += of_rhythm * self.ramp[joined, None] * self.stack.rhythm(windows)[latest]
         return filtering.held(np.tanh(evidence.T), self.ends - 1, data.shape[-1])
 
     def learned(self) -> Learned:
