@@ -26,7 +26,7 @@ def rates(outcome, run, data, n_sets):
 
 @pytest.mark.parametrize(
     ("run", "n_sets"),
-    [(calibration.classified, 40), pytest.param(calibration.decoded, 40, marks=pytest.mark.slow)],
+    [(calibration.classified, 40), pytest.param(calibration.decoded, 100, marks=pytest.mark.slow)],
 )
 def test_noise_seldom_beats_chance_under_cross_validation(run, n_sets):
     assert max(rates(calibration.beats_chance, run, NOISE, n_sets)) <= 0.1
