@@ -159,14 +159,16 @@ def as_kindred(rec: Recording) -> Recording:
 def _keep_eeg(origin: object, fields: dict[str, Any], notes: list[str]) -> None:
     """Drop the channels whose names say that they are not EEG: they may know the class."""
     names = fields["ch_names"]
-    is_eeg = np.array([channels.is_eeg(name) for name in names])
+    is_eeg = channels.eeg_among(names)
+    if is_eeg.any() and not any(map(channels.is_eeg, names)):
+        kept = ", ".join(compress(names, is_eeg))
+        notes.append(f"No channel is named like EEG, so these are taken for it: {kept}.")
     if is_eeg.all():
         return
-    others = ", ".join(compress(names, ~is_eeg))
     if not is_eeg.any():
-        cause = f"by their names, none of its channels is EEG ({others})"
+        cause = f"by their names, none of its channels is EEG ({', '.join(names)})"
         raise unusable(origin, cause, "Name the EEG channels after their electrodes")
-    notes.append(f"Left out, because by their names they are not EEG: {others}.")
+    notes.append(channels.left_out_note(compress(names, ~is_eeg)))
     fields["ch_names"] = list(compress(names, is_eeg))
     fields["samples"] = fields["samples"][np.flatnonzero(is_eeg), :]
     if fields.get("sites") is not None:

@@ -1,6 +1,7 @@
 """Which channels are EEG, what to call them, and whether their size is plausible."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -8,13 +9,18 @@ from bcidash._electrodes import electrodes
 from bcidash._paradigm import Interval
 from bcidash._samples import Samples
 
-_TRIGGER = re.compile(r"(?i)(EEG[-: ]*)?(trig|trg|status|sti|marker|mrk|event|evt|ttl)")
+_TRIGGER = re.compile(
+    r"(?i)(EEG[-: ]*)?(trig|trg|status|sti|marker|mrk|event|evt|ttl|label|class|target|cue|DIN\d)"
+)
 _NOT_EEG = re.compile(
     r"(?i).*(E[OMCK]G|eye|blink|muscle)"
     r"|(EEG[-: ]*)?(EXG|Erg|AUX|MISC|GSR|EDA|Resp|Plet|PPG|Pulse|Heart|Temp|S[pa]O2|Photic|Chin"
-    r"|Acc|Gyro|[xyz]_dir|Count|Battery|Time|Sample|CQ_|BIP)"
+    r"|Acc|Gyro|[xyz]_dir|Count|Battery|Time|Sample|CQ_|BIP|Packet|Index|Validation)"
     r"|(EEG[-: ]*)?([LR]OC|[HV]EO[ULR]?|[ISL]O[12z]?|DC\d+)\b"
+    r"|(FDI|APB|ADM|FDS|[FE]C[RU])(?![a-z])"  # muscles of the hand and forearm
 )
+#: An amplifier's inputs for any purpose. On OpenBCI's boards they are all there is.
+_ANY_PURPOSE = re.compile(r"(?i)EXG|BIP")
 _MICROVOLTS = {"uv": 1.0, "µv": 1.0, "μv": 1.0, "\x83êv": 1.0, "mv": 1e3, "v": 1e6, "nv": 1e-3}
 #: EEG varies by this many µV within a second. Beyond the outer limits, the unit is a million off.
 _PLAUSIBLE, _POSSIBLE = (0.05, 1500), (1e-3, 1e5)
@@ -27,6 +33,20 @@ def is_trigger(name: str) -> bool:
 def is_eeg(name: str) -> bool:
     """False for the usual names of eye, muscle, heart, trigger and auxiliary channels."""
     return not (is_trigger(name) or _NOT_EEG.match(name))
+
+
+def eeg_among(names: list[str]) -> np.ndarray:
+    """Which channels to keep as EEG: if no name passes for it, those that come closest."""
+    choices = (
+        [is_eeg(name) for name in names],
+        [bool(_ANY_PURPOSE.match(name)) for name in names],
+        [not is_trigger(name) for name in names],
+    )
+    return np.array(next(filter(any, choices), choices[0]), bool)
+
+
+def left_out_note(names: Iterable[str]) -> str:
+    return f"Left out, because by their names they are not EEG: {', '.join(names)}."
 
 
 def microvolts(name: str, unit: str, notes: list[str]) -> float | None:
@@ -74,6 +94,15 @@ def passband(low: float | None, high: float | None, sfreq: float) -> Interval:
     """A recorded filter's edges; 0 and infinity for those that are missing or make no sense."""
     high = float(high) if high is not None and 0 < high < sfreq / 2 else np.inf
     low = float(low) if low is not None and 0 < low < min(high, sfreq / 2) else 0.0
+    return low, high
+
+
+def stated_filter(text: str) -> Interval:
+    """The edges in Hz in a header's text such as "HP:0.5Hz LP:1kHz"; 0 where none is given."""
+    found = (re.search(rf"(?i){edge}[:= ]*(\d*[.,]?\d+) *(k?)", text) for edge in ("HP", "LP"))
+    low, high = (
+        float(one[1].replace(",", ".")) * (1000 if one[2] else 1) if one else 0.0 for one in found
+    )
     return low, high
 
 

@@ -1,12 +1,12 @@
 """Choosing the two classes to compare, and making trials of their cues."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import replace
 
 import numpy as np
 
 from bcidash._errors import unusable
-from bcidash.datasets.events import GRAZ_CLASSES, GRAZ_START, Cues
+from bcidash.datasets.events import GRAZ_CLASSES, GRAZ_START, Cues, named
 from bcidash.recording import UNLABELLED, Recording, Trials
 
 Pair = tuple[str, str]
@@ -33,7 +33,7 @@ def _match(word: str | int, classes: dict[str, int | None]) -> list[str]:
 
 def meanings(asked: Asked, classes: dict[str, int | None]) -> dict[str, list[str]] | None:
     """By the name that each asked class gets, the file's classes that it covers."""
-    if isinstance(asked, str | int) or len(asked) != 2:
+    if isinstance(asked, str) or not isinstance(asked, Sized) or len(asked) != 2:
         return None
     first, second = (_match(word, classes) for word in asked)
     if not first or not second or set(first) & set(second):
@@ -49,12 +49,44 @@ def no_such_pair(origin: object, asked: Asked, classes: Sequence[str]) -> Except
     return unusable(origin, cause, "Give two different ones, by name or number, as classes=(…, …)")
 
 
+def check_asked(asked: object, origin: object) -> None:
+    if asked is not None and not isinstance(asked, Sized):
+        raise unusable(origin, f"{asked!r} is not two classes", "Give them as classes=(…, …)")
+
+
+def _by_tags(cues: Cues, asked: Asked) -> Cues:
+    """With "left/fast" called "left" if that is asked for, so that all runs agree on the name."""
+    name, offered = cues.name.copy(), dict(cues.classes)
+    for word in map(str, asked):
+        tagged = [
+            one for one in _match(word, cues.classes) if "/" in one and word in one.split("/")
+        ]
+        if tagged:
+            name[np.isin(cues.name, tagged)] = word
+            offered = {one: code for one, code in offered.items() if one not in tagged} | {
+                word: None
+            }
+    return replace(cues, name=name, classes=offered)
+
+
+def across_runs(asked: Asked, offered: list[str], origin: object) -> Pair:
+    """The pair among the classes of several runs, none of which has both."""
+    graz = {name: code for code, name in GRAZ_CLASSES.items()}
+    found = meanings(asked, {name: named(0, name).code for name in offered})
+    found = found or meanings(asked, {name: graz.get(name) for name in offered})
+    if found is None:
+        raise no_such_pair(origin, asked, offered)
+    first, second = found
+    return first, second
+
+
 def choose(
     cues: Cues, asked: Asked | None, origin: object, notes: list[str], *, partial: bool = False
 ) -> tuple[Cues, Pair]:
     """The pair, and the cues under its names. With `partial`, a class may have no cue here."""
     names = list(cues.classes)
     if asked is not None:
+        cues = _by_tags(cues, asked) if partial else cues
         found = meanings(asked, cues.classes)
         if found is None and partial and len(asked) == 2:
             return cues, (str(asked[0]), str(asked[1]))

@@ -22,6 +22,7 @@ _SMALLEST_RUN = 6
 def find_cues(content: Content, origin: Source | str, request: Request) -> Cues:
     """The annotations; or a trigger channel, if that alone has the classes that are wanted."""
     notes: list[str] = []
+    classes.check_asked(request.classes, origin)
     found = events.cue_events(content.events, notes)
     if not _suits(found, request):  # such as PhysioNet's rest, which is a class only when asked for
         chosen = {str(word) for word in request.classes or ()} - {event.name for event in found}
@@ -34,8 +35,20 @@ def find_cues(content: Content, origin: Source | str, request: Request) -> Cues:
         if _suits(candidates, request) or (candidates and not found):
             content.events += steps
             found, notes = candidates, said
+    if not _suits(found, request) and _suits(lines := _line_for_each_class(content), request):
+        found, notes = lines, ["Cues come from the trigger channels, each taken for one class."]
     content.notes += notes
     return events.cues_in(content, origin, found)
+
+
+def _line_for_each_class(content: Content) -> list[Event]:
+    """The pulses of the trigger channels that know one code only, under each channel's name."""
+    found = []
+    for name, values in content.triggers.items():
+        steps = events.trigger_events(values)
+        if len({step.code for step in steps}) == 1:
+            found += [Event(step.sample, name) for step in steps]
+    return found
 
 
 def _suits(found: list[Event], request: Request) -> bool:

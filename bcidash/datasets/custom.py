@@ -51,6 +51,8 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, request: Requ
         cues = label_cues(cues, labels, content.notes)
     if is_graz:
         return graz.recording_of(content, cues, source, request, identity.subject)
+    if hasattr(inst, "event_id") and (request.tmin, request.tmax) != (None, None):
+        content.notes.append("Epochs bring their own trial, so the one asked for is not used.")
     return mne_objects.recording_of(
         inst, content, source, request, subject=identity.subject, cues=cues
     )

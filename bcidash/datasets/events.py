@@ -18,12 +18,15 @@ GRAZ_CLASSES |= {769: "left", 770: "right", 771: "foot", 772: "tongue", 774: "do
 GRAZ_START, GRAZ_UNLABELLED, GRAZ_REJECTED, _GRAZ_RUN = 768, 783, 1023, 32766
 #: Its codes for rest, feedback, a beep, the cross and eye movements.
 _GRAZ_OTHERS = {276, 277, GRAZ_START, 781, 782, 785, 786, 800, 1072, 1077, 1078, 1079, 1081}
-#: How MNE, EEGLAB and BrainVision mark that the signal does not follow on.
-_BOUNDARY = re.compile(r"(?i)((BAD|EDGE|BAD_ACQ_SKIP)[ _])?boundary|EDGE|New Segment(/.*)?")
-_HOUSEKEEPING = re.compile(r"(?i)BAD|EDGE|SyncStatus/")
+#: How MNE, EEGLAB, ERPLAB and BrainVision mark that the signal does not follow on.
+_BOUNDARY = re.compile(
+    r"(?i)((BAD|EDGE|BAD_ACQ_SKIP)[ _])?boundary|EDGE|New Segment(/.*)?|-99(\.0)?"
+)
+_HOUSEKEEPING = re.compile(r"(?i)BAD|EDGE|SyncStatus/|Time 0/")
 #: Events that may be compared, but are seldom what a user is after.
 _MINOR = re.compile(
-    r"(?i)Response/|Comment/|T0$|.*(rest\b|relax|fixat|cross|baseline|start|end\b|beep)"
+    r"(?i)Response/|Comment/|T0$|.*(relax|fixat|cross|baseline|start|beep)"
+    r"|.*((?<![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))(rest|end|feedback_continuous)(?![a-z])"
 )
 
 
@@ -84,10 +87,23 @@ def trigger_events(values: np.ndarray) -> list[Event]:
     idle = 0 if 0 in levels or counts.max() < 0.8 * len(values) else levels[counts.argmax()]
     if idle > 0 and not (idle & ~levels).any():  # unused lines that stay high
         values, idle = values ^ idle, 0
+    values = _settled(values, idle)
     steps = np.flatnonzero((np.diff(values, prepend=idle) != 0) & (values != idle))
     if len(levels) > 256 or len(steps) > len(values) / 4:  # a counter, or an analogue input
         return []
     return [numbered(int(at), int(values[at])) for at in steps]
+
+
+def _settled(values: np.ndarray, idle: int) -> np.ndarray:
+    """Without the codes that a port shows for one sample while its lines switch, as 1 before 3."""
+    starts = np.flatnonzero(np.diff(values, prepend=values[0] + 1))
+    codes, lengths = values[starts], np.diff(starts, append=len(values))
+    before, code, after = codes[:-2], codes[1:-1], codes[2:]
+    is_held = (codes != idle) & (lengths > 2)
+    is_between = (code & ~(before | after) == 0) & (before != after) & (code > 0) & (code != idle)
+    passing = 1 + np.flatnonzero((lengths[1:-1] == 1) & is_between & (is_held[:-2] | is_held[2:]))
+    codes[passing] = codes[passing + 1]
+    return np.repeat(codes, lengths)
 
 
 def is_minor(names: np.ndarray) -> np.ndarray:

@@ -174,8 +174,8 @@ def _content(
         name: row for name, row in zip(labels, values, strict=True) if channels.is_trigger(name)
     }
     rows = []
-    for i, (label, unit) in enumerate(zip(labels, units, strict=True)):
-        factor = channels.microvolts(label, unit, notes) if channels.is_eeg(label) else 1.0
+    for i, is_eeg in enumerate(channels.eeg_among(labels)):
+        factor = channels.microvolts(labels[i], units[i], notes) if is_eeg else 1.0
         if factor is not None:
             rows.append(i)
             with np.errstate(over="ignore"):

@@ -35,6 +35,8 @@ def _notes(runs: Sequence[Recording], names: list[str]) -> list[str]:
     notes = [f"Joined from {', '.join(names)}. No filter or trial reaches from one into the next."]
     for name, run in zip(names, runs, strict=True):
         notes += [n if all(n in r.notes for r in runs) else f"{name}: {n}" for n in run.notes]
+        if not len(run.trials) and any(len(other.trials) for other in runs):
+            notes.append(f"{name} adds no trials: it has no cues of {' or '.join(run.classes)}.")
     return list(dict.fromkeys(notes))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -93,6 +94,8 @@ def content_of(inst: Any, origin: Source | str, notes: list[str]) -> Content:
     if not len(picks):
         raise unusable(origin, "it has no EEG channels", "Set their type with set_channel_types")
     data = inst.get_data(picks, verbose=False)
+    if not is_raw and not len(data):
+        raise unusable(origin, "all its epochs were dropped", "See its drop_log, and reject fewer")
     if not data.size or data.dtype.kind == "c":
         raise unusable(origin, "it holds no signal of real numbers", "Pass the EEG itself")
     names = [inst.ch_names[i] for i in picks]
@@ -154,7 +157,11 @@ def _projected(samples: np.ndarray, info: Any, picks: np.ndarray, notes: list[st
 
     if all(projector["active"] for projector in info["projs"]):
         return samples
-    identity = mne.EvokedArray(np.eye(len(picks)), mne.pick_info(info, picks), verbose="error")
+    # What will be left out or marked bad must not get into the others through an average.
+    own = mne.pick_info(info, picks)
+    unused = ~channels.eeg_among(own.ch_names) | ~np.isfinite(samples).any(axis=1)
+    own["bads"] = sorted({*own["bads"], *compress(own.ch_names, unused)})
+    identity = mne.EvokedArray(np.eye(len(picks)), own, verbose="error")
     matrix = identity.apply_proj(verbose="error").data
     rows = np.flatnonzero((matrix != np.eye(len(picks))).any(axis=1))
     if rows.size:
@@ -167,14 +174,14 @@ def _annotations(raw: Any) -> list[events.Event]:
     """An event for each annotation, in their order."""
     marks, sfreq = raw.annotations, raw.info["sfreq"]
     samples = np.rint((marks.onset - raw.first_time) * sfreq).astype(int)
-    columns = samples.tolist(), marks.description.tolist(), marks.duration.tolist()
+    columns = samples.tolist(), marks.description.tolist(), np.nan_to_num(marks.duration).tolist()
     return list(map(events.named, *columns))
 
 
 def _epoch_events(epochs: Any) -> list[events.Event]:
     names, n_times = {code: name for name, code in epochs.event_id.items()}, len(epochs.times)
     codes = epochs.events[:, 2].tolist()
-    found = [events.named(i * n_times, names[code]) for i, code in enumerate(codes)]
+    found = [events.named(i * n_times, names.get(code, str(code))) for i, code in enumerate(codes)]
     if events.has_graz_cues(found):
         return found
     # The classes keep MNE's own order, by name, and can still be asked for by their codes.
@@ -228,7 +235,12 @@ def _edited(like: Recording, content: Content) -> Recording:
     kept = {field.name for field in dataclasses.fields(like)} - {"gaps", "path", "token"}
     fields = {name: getattr(like, name) for name in kept} | content.about()
     fields |= {"samples": content.samples, "subject": f"{like.subject} edited".strip()}
-    fields |= {"sites": like.sites[like.pick(content.ch_names)], "simulated": like.simulated}
+    is_eeg, sites = (
+        channels.eeg_among(content.ch_names),
+        np.full((len(content.ch_names), 2), np.nan),
+    )
+    sites[is_eeg] = like.sites[like.pick(list(compress(content.ch_names, is_eeg)))]
+    fields |= {"sites": sites, "simulated": like.simulated}
     if like.continuous:
         fields["breaks"] = np.union1d(like.breaks, events.breaks_in(content))
     content.notes[0] = f"{like.name} with the signal of an MNE Raw; see that recording's notes too."

@@ -160,9 +160,9 @@ def read_runs(found: list[Recognised], labels: Source | None, request: Request) 
     runs = [one.read(None, request) for one in found]
     offered = list(dict.fromkeys(name for run in runs for name in run.all_classes))
     whole = [run.classes for run in runs if {-1, 1} <= set(run.trials.label.tolist())]
-    pair = whole[0] if whole else request.classes or (*offered, *runs[0].classes)[:2]
-    if not whole and request.classes is not None and not set(pair) <= set(offered):
-        raise classes.no_such_pair(found[0].probe.source, request.classes, offered)
+    pair = whole[0] if whole else (*offered, *runs[0].classes)[:2]
+    if not whole and request.classes is not None:
+        pair = classes.across_runs(request.classes, offered, found[0].probe.source)
     tmin, tmax = runs[0].paradigm.window
     same = replace(request, classes=pair, tmin=tmin, tmax=tmax)
     for i, run in enumerate(runs):

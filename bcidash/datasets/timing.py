@@ -9,6 +9,7 @@ from bcidash._paradigm import Interval, Paradigm, Phase
 from bcidash.datasets.base import Request
 from bcidash.datasets.content import Content
 from bcidash.datasets.events import Cues, breaks_in, is_minor
+from bcidash.datasets.formats import limits
 
 USUAL_WINDOW = (-2.0, 5.0)
 
@@ -65,8 +66,15 @@ def adjusted(paradigm: Paradigm, request: Request, origin: object) -> Paradigm:
         paradigm = replace(own, **{name: getattr(paradigm, name) for name in kept})
     if request.reference is None:
         return paradigm
-    start, stop = request.reference
-    if not tmin - 1e-6 <= start < stop <= tmax + 1e-6:
+    try:
+        start, stop = map(float, request.reference)
+    except (TypeError, ValueError):
+        cause = f"the reference interval {request.reference!r} is not two numbers"
+        raise unusable(origin, cause, "Give its start and stop in seconds") from None
+    slack = 1 / limits.SFREQ[0]  # Epochs begin and end on a sample, not on the time asked for
+    if tmin - slack <= start and stop <= tmax + slack:
+        start, stop = max(start, tmin), min(stop, tmax)
+    if not tmin <= start < stop <= tmax:
         cause = f"the reference interval {start:g} to {stop:g} s is not within its trial"
         raise unusable(origin, cause, f"Use one between {tmin:g} and {tmax:g} s")
     return replace(paradigm, reference=(start, stop))

@@ -1,18 +1,30 @@
-"""The header of an EDF or BDF file: enough to know it, and to check it before MNE reads it."""
+"""EDF and BDF: the header checked here, the signal read by MNE, and its units mended."""
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import compress
+from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from bcidash.datasets import channels
 from bcidash.datasets.formats import limits
+from bcidash.datasets.formats.companions import lay
 from bcidash.datasets.formats.source import Source
 
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
+#: In µV. MNE takes every other unit for volts.
+_KNOWN_TO_MNE = {"uV": 1.0, "µV": 1.0, "\x83\xcaV": 1.0, "mV": 1e3}
 
 
 @dataclass(frozen=True)
 class Header:
-    #: Both without the channels of annotations.
+    #: All without the channels of annotations.
     labels: list[str]
     units: list[str]
+    rates: list[float]
+    filters: list[str]
 
 
 def read_header(source: Source) -> Header:
@@ -53,7 +65,10 @@ def read_header(source: Source) -> Header:
         if not abs(onsets[1] - onsets[0] - (n_records - 1) * seconds) < 1e-3:
             cause = "it is discontinuous (EDF+D), so its cues would not line up with its samples"
             raise source.error(cause, "Split it into continuous files, and give those as runs")
-    return Header([labels[i] for i in signals], [units[i] for i in signals])
+    rates = [counts[i] / seconds for i in signals]
+    filters = _field(block, n, 136, 80)
+    labels, units, filters = ([column[i] for i in signals] for column in (labels, units, filters))
+    return Header(labels, units, rates, filters)
 
 
 def _field(block: str, n: int, before: int, width: int) -> list[str]:
@@ -69,3 +84,50 @@ def _onset(source: Source, at: int) -> float:
             return float(file.read(32).partition(b"\x14")[0])
         except ValueError:
             return float("nan")
+
+
+def read(source: Source, folder: Path, notes: list[str]) -> Any:
+    """The EEG and trigger channels as a Raw. Others would force their rate and filter on them."""
+    import mne
+
+    header, is_bdf = read_header(source), source.head(1) == b"\xff"
+    is_eeg = channels.eeg_among(header.labels)
+    kept = is_eeg | [channels.is_trigger(label) for label in header.labels]
+    if others := list(compress(header.labels, ~kept)):
+        notes.append(channels.left_out_note(others))
+    path = lay(source, folder / ("x.bdf" if is_bdf else "x.edf"))
+    load = partial(mne.io.read_raw_bdf if is_bdf else mne.io.read_raw_edf, path, preload=True)
+    try:
+        raw = load(exclude=others)
+    except Exception as error:
+        if "latin" not in str(error):  # MNE's advice for annotations that are not UTF-8
+            raise
+        load = partial(load, encoding="latin1")
+        raw = load(exclude=others)
+    labels, units = list(compress(header.labels, kept)), list(compress(header.units, kept))
+    rates = list(compress(header.rates, kept))
+    rows = np.flatnonzero(is_eeg[kept]).tolist()
+    _mend_units(raw, rows, units, notes)
+    low, high = channels.stated_filter(header.filters[int(is_eeg.argmax())])
+    with raw.info._unlock():  # MNE takes them from excluded channels too
+        raw.info["highpass"], raw.info["lowpass"] = low, high or raw.info["sfreq"] / 2
+    if slower := [labels[i] for i in rows if rates[i] < max(rates)]:
+        notes.append(f"Resampled to {max(rates):g} Hz from a lower rate: {', '.join(slower)}.")
+    for i in np.flatnonzero(~is_eeg[kept]).tolist():
+        # MNE rounds a trigger's codes down, drops their sign, or resamples them like a signal.
+        if not (is_bdf and labels[i] == "Status") and labels.count(labels[i]) == 1:
+            codes = load(include=[labels[i]], stim_channel=None).get_data()[0]
+            held = np.arange(raw.n_times) * len(codes) // raw.n_times
+            raw[i, :] = codes[held] * 1e6 / _KNOWN_TO_MNE.get(units[i], 1e6)
+    return raw
+
+
+def _mend_units(raw: Any, rows: list[int], units: list[str], notes: list[str]) -> None:
+    stated = any(channels.microvolts("", units[i], []) for i in rows)
+    for i in rows:
+        name, taken = raw.ch_names[i], _KNOWN_TO_MNE.get(units[i], 1e6)
+        meant = channels.microvolts(name, units[i] if stated else "", notes)
+        if meant is None:
+            raw.set_channel_types({name: "misc"}, on_unit_change="ignore")
+        elif meant != taken:
+            raw[i, :] = raw.get_data([i]) * (meant / taken)

@@ -4,13 +4,13 @@ MNE's reader hides the digital values, which alone tell a gap from a signal, and
 `µV` in GDF 1. The tests hold this reader to MNE's on the real O3VR.
 """
 
-import re
 import struct
 from dataclasses import dataclass
 
 import numpy as np
 
 from bcidash._paradigm import Interval
+from bcidash.datasets.channels import stated_filter
 from bcidash.datasets.formats import limits
 from bcidash.datasets.formats.source import Source
 
@@ -156,10 +156,7 @@ def _digital(stored: np.ndarray, kind: int) -> np.ndarray:
 
 def _passband(field: bytes, version: float) -> Interval:
     """GDF 1 has a text such as "HP:0.5Hz LP:30Hz". GDF 2 has two numbers after such a text."""
-    low, high = (
-        float(match[1]) if (match := re.search(edge + rb"[:= ]*(\d*\.?\d+)", field.upper())) else 0
-        for edge in (b"HP", b"LP")
-    )
+    low, high = stated_filter(field.decode("latin-1"))
     lowpass, highpass = struct.unpack_from("<ff", field, 68) if version >= 1.9 else (0, 0)
     return (
         round(highpass, 5) if highpass > 0 else low,
