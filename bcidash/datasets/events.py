@@ -139,6 +139,8 @@ def offered(events: list[Event]) -> dict[str, int | None]:
     counts = Counter(event.name for event in events if event.name != UNLABELLED)
     codes = {event.name: event.alias if event.code is None else event.code for event in events}
     by_code = all(event.code is not None for event in events if event.name != UNLABELLED)
+    if len(counts) == 2 and all(name.isdecimal() for name in counts):
+        by_code = False  # "10" before "9", as in MNE's Epochs: the order sets the outputs' sign
 
     def rank(name: str) -> tuple:
         unlikely = len(counts) > 2 and (counts[name] == 1, bool(_MINOR.match(name)))

@@ -35,11 +35,8 @@ def project(xyz: np.ndarray, ear: float = np.pi / 2) -> np.ndarray:
 def _ten_five() -> dict[str, tuple[float, float]]:
     import mne
 
-    # spherical_1005 came with MNE 1.13; the older easycap-M1 has fewer sites.
-    known = mne.channels.get_builtin_montages()
-    name = "spherical_1005" if "spherical_1005" in known else "easycap-M1"
-    points = mne.channels.make_standard_montage(name).get_positions()["ch_pos"]
-    ear = np.arccos(points["T7"][2] / np.linalg.norm(points["T7"]))  # 72° in one, 92° in the other
+    points = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
+    ear = np.arccos(points["T7"][2] / np.linalg.norm(points["T7"]))
     flat = project(np.array(list(points.values())), ear)
     return {name.lower(): (x, y) for name, (x, y) in zip(points, flat, strict=True)}
 

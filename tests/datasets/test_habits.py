@@ -170,3 +170,8 @@ def test_brainvision_as_editors_save_it(tmp_path, edit):
 )
 def test_brainvision_that_mne_would_misread(tmp_path, edit, cause):
     make.refused(edited_brainvision(tmp_path, *edit), cause, name=f"x{edit[0]}")
+
+
+def test_two_numbered_classes_have_one_order_in_raw_and_epochs():
+    raw = noise(classes=("9", "10"))
+    assert bcidash.from_mne(raw).classes == bcidash.from_mne(cut(raw)).classes == ("10", "9")
