@@ -31,7 +31,7 @@ class Paradigm:
     reference: Interval | None
     criterion: Criterion
     phases: tuple[Phase, ...] = ()
-    #: The times at which the criterion counts.
+    #: The times at which the criterion counts; for output over time, by default the task.
     scored: Interval | None = None
     #: What time zero is called.
     zero: str = "cue"
@@ -50,3 +50,7 @@ class Paradigm:
     official: bool = False
     #: The timing of a trial is a guess or the user's, so it may be set.
     adjustable: bool = False
+
+    def __post_init__(self) -> None:
+        if self.scored is None and self.decoder == "accumulating":
+            object.__setattr__(self, "scored", self.task)

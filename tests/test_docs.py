@@ -6,10 +6,12 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import bcidash
 from bcidash import cli, plots, widgets
+from bcidash.datasets.reading import DATASETS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -78,3 +80,14 @@ def test_a_docstring_is_whole_and_its_example_runs(function, demo, tmp_path, mon
     examples = doctest.DocTestParser().get_doctest(words, scope, function.__name__, None, 0)
     result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     assert "Returns\n---" in words and result.attempted and not result.failed
+
+
+def test_the_guides_toy_data_set_works(tmp_path, monkeypatch):
+    exec(blocks(ROOT / "docs/contributing.md", "python")[0], scope := {})
+    monkeypatch.setitem(DATASETS, "toy", scope["DATASET"])
+    signal = np.random.default_rng(0).normal(0, 10, (3, 10_000))
+    with (tmp_path / "ann.toy").open("wb") as file:
+        np.savez(file, microvolts=signal, cues=range(300, 9500, 800), names=["up", "down"] * 6)
+    view = widgets.dashboard(tmp_path, tab="Signals")
+    assert (view.recording.name, view.classes) == ("toy ann", ("down", "up"))
+    assert bcidash.cross_validate(view.recording, folds=2).output.shape == (12, 600)

@@ -1,10 +1,12 @@
 """One in-memory cache for what is computed from recordings, bounded in bytes."""
 
+import ctypes
 import inspect
 import threading
 import weakref
 from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -46,6 +48,16 @@ def _forget(key: tuple) -> None:
 def used_bytes() -> int:
     with _lock:
         return sum(size for _, size in list(_entries.values()))
+
+
+def make_room() -> None:
+    """Before work that needs much memory: drop the large results, and return what is free."""
+    with _lock:
+        for key, (_, size) in list(_entries.items()):
+            if size > LIMIT_BYTES // 16:
+                _forget(key)
+    with suppress(OSError, AttributeError):  # only glibc has it, and needs it
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
 def _keep(key: tuple, value: Any, size: int) -> None:

@@ -22,7 +22,7 @@ def whole(least: int, most: int) -> Callable[[str], int]:
 def add_recording(add: Add) -> Add:
     """The arguments that `cli.files` turns into recordings."""
     add("file", metavar="FILE")
-    add("runs", nargs="*", metavar="FILE", help="further runs of the same subject")
+    add("runs", nargs="*", default=[], metavar="RUN", help="further runs of the same subject")
     add("--classes", nargs="+", metavar="NAME", help="the two to compare, by name or number")
     add("--trial", nargs=2, type=float, metavar=("FROM", "TO"), help="in seconds from the cue")
     add("--labels", metavar="FILE", help="the true test labels, if not beside the data")

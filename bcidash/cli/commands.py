@@ -36,7 +36,9 @@ def demo(args: Namespace) -> None:
 
 
 def info(args: Namespace) -> None:
-    """show what a file holds, its notes, and whether it is the official one"""
+    """show what a file holds, its notes, and whether it is the official one; or list a folder"""
+    if Path(args.file).is_dir():
+        return _list_folder(args)
     (entry,) = entries(args)
     rec, (is_official, verdict) = entry.read(), download.official(entry.source)
     if args.json:
@@ -46,6 +48,18 @@ def info(args: Namespace) -> None:
     say(f"{entry.source}: {rec.name}", rec.paradigm.title, "")
     say_table([["Official file", verdict], ["Channels", " ".join(rec.ch_names)], *facts(rec)])
     say(*["", "Notes"] * bool(rec.notes), *(f"- {note}" for note in rec.notes))
+
+
+def _list_folder(args: Namespace) -> None:
+    columns = ["dataset", "subject", "task", "part", "files"]
+    rows = [
+        [e.dataset, e.title, e.identity.task, e.identity.part, " ".join(s.name for s in e.sources)]
+        for e in entries_in(args)
+    ]
+    if args.json:
+        print(json.dumps([dict(zip(columns, row, strict=True)) for row in rows], indent=2))
+    else:
+        say_table([columns, *rows])
 
 
 def report(args: Namespace) -> None:

@@ -3,6 +3,7 @@
 import re
 from argparse import ArgumentTypeError, Namespace
 
+from bcidash._errors import unusable
 from bcidash.cli.arguments import Command
 from bcidash.cli.terminal import say
 from bcidash.datasets import download
@@ -49,6 +50,8 @@ def fetch(args: Namespace) -> int:
             progress=progress,
         )
     dataset = DATASETS[args.dataset]
+    if not got.files and not got.problems:
+        raise unusable(dataset.id, "it has no files to download", "Put yours in the data folder")
     say(*map(str, got.files), dataset.credit, f"If you use the data, cite: {dataset.citation}")
     say(*got.problems, error=True)
     return int(bool(got.problems))

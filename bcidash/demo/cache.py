@@ -140,5 +140,8 @@ def example(
         return min(found, key=lambda entry: entry.simulated).read()
     if entry := _best(discover(demo_folder()).entries, wanted[0], part, subject):
         return entry.read()
+    if part is None:
+        cause = "none of its recordings is in the data folder, and it has no simulated one"
+        raise unusable(wanted[0], cause, "Put one there")
     mend = "Only iv-1 has calibration and evaluation"
     raise unusable(wanted[0], f"it has no part {part!r}", mend)

@@ -13,6 +13,7 @@ from bcidash._errors import DataError
 from bcidash._files import cache_folder, data_folder
 from bcidash.analysis.threads import one_thread
 from bcidash.plots._plot import Plot, PlotFunction
+from bcidash.recording import Recording
 from bcidash.widgets._library import is_read_only
 
 _log = logging.getLogger("bcidash")
@@ -93,6 +94,10 @@ class _Variable(str):
 
 class Call:
     def __init__(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
+        if any(isinstance(value, Recording) for value in args):
+            raise TypeError(
+                "give Call `selection.named`, which has code for the snippet, not `.rec`"
+            )
         self.function, self.args = function, list(args)
         self.kwargs = {key: value for key, value in kwargs.items() if value is not None}
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from bcidash.analysis.cache import make_room
 from bcidash.widgets._calls import sentence
 from bcidash.widgets._controls import Controls
 from bcidash.widgets._host import Grid, Host
@@ -85,6 +86,7 @@ class Page:
         due = 0.0
         for step in self.view.work(self.selection):
             self._announce(step)
+            make_room()
             yield step.run
             if step.urgent or time.monotonic() > due:
                 began = time.monotonic()

@@ -16,8 +16,6 @@ from bcidash.widgets._calls import Memo, Named
 from bcidash.widgets._library import Item, Library
 from bcidash.widgets._options import Choice, Flag, Option, Range, as_span, as_wish
 
-_DATASETS = {name: f"{name} · {dataset.title}" for name, dataset in DATASETS.items()}
-_DATASETS[CUSTOM] = "your own files"
 _PARTS = {"all": "all trials", "train": "training trials", "test": "test trials"}
 #: The menu pairs up no more classes than this. A link may name others.
 _MOST_CLASSES = 12
@@ -25,7 +23,8 @@ _MOST_RESULTS = 8
 
 
 def _datasets(s: "Selection") -> dict[str, str]:
-    return {item.dataset: _DATASETS[item.dataset] for item in s.library.items}
+    titles = {name: f"{name} · {dataset.title}" for name, dataset in DATASETS.items()}
+    return {item.dataset: titles.get(item.dataset, "your own files") for item in s.library.items}
 
 
 def _subjects(s: "Selection") -> dict[str, str]:
@@ -188,7 +187,7 @@ class Selection:
                 self._recordings = {k: v for k, v in self._recordings.items() if k in wanted}
                 self._recordings[key] = memo
                 if key == wanted[0]:
-                    self._computed.clear()
+                    self.forget_results()
             return memo
 
     def _named(self, variable: str, item: Item) -> Named:
@@ -209,6 +208,10 @@ class Selection:
             cause = "a decoder for it needs the same subject's calibration file, which is not here"
             raise unusable(self.rec.name, cause, "Put that file beside it")
         return self._named("train", partner)
+
+    def forget_results(self) -> None:
+        with self._lock:
+            self._computed.clear()
 
     def computed(self, variable: str, code: str, run: Callable[[], Any], *needs: Named) -> Named:
         """A result, computed when first needed. The latest few are kept for this recording."""

@@ -13,7 +13,9 @@ from pathlib import Path
 
 import psutil
 
-TABS = ("Overview", "Signals", "Topography", "ERD/ERS", "Classifier", "Subjects")
+from bcidash.widgets._views import VIEWS
+
+TABS = tuple(VIEWS)
 PATIENCE_MS = 120_000
 _FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 #: Done when the kernel has nothing more to send, all is drawn, and a second look finds the same.

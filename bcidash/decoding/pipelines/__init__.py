@@ -30,7 +30,7 @@ class Entry:
     name: str
     #: "module.function" in this package, from a `Setting` to a `Pipeline`.
     maker: str
-    #: What it does. If empty, its module's DESCRIPTION.
+    #: What it does. If empty, its module's DESCRIPTION, or else its name.
     words: str = ""
     needs: tuple[Need, ...] = ()
     #: It filters to several bands, so "auto" does not mean 8–30 Hz.
@@ -115,7 +115,7 @@ class Recipe:
         passed = ""
         if setting.band:
             passed = ", at {:g}–{:g} Hz".format(*setting.band)
-        words = self.entry.words or self._module.DESCRIPTION
+        words = self.entry.words or getattr(self._module, "DESCRIPTION", f"{self.entry.name}.")
         start, stop = setting.window
         return f"{words} It sees each trial from {start:g} to {stop:g} s{passed}."
 

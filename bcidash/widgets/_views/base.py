@@ -93,7 +93,7 @@ class View:
         if self.outcome:
             return self.outcome(selection)
         plot = next(p.call for p in self.lay_out(selection) if p.call.is_figure).run()
-        return plot.table()
+        return plot.table() if plot.table else {}
 
 
 class Said:

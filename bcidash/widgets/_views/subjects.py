@@ -142,6 +142,7 @@ def _panels(s: Selection) -> list[Panel]:
 
 def _steps(s: Selection) -> Iterator[Step]:
     people, (options, pipelines) = _people(s), _settings(s)
+    s.forget_results()  # which would stay in memory beside each subject's
     for stage, doing in _DOING.items():
         for number, person in enumerate(people):
             if person.erd_for != options or person.reached(pipelines) < stage:
