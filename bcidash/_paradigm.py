@@ -52,5 +52,5 @@ class Paradigm:
     adjustable: bool = False
 
     def __post_init__(self) -> None:
-        if self.scored is None and self.decoder == "accumulating":
+        if self.scored is None and self.decoder == "accumulating" and self.criterion != "mse":
             object.__setattr__(self, "scored", self.task)

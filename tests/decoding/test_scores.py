@@ -5,8 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+import bcidash
 from bcidash.datasets import ii_3, iii_3b
-from bcidash.decoding.scoring import scores, uncertainty
+from bcidash.decoding.scoring import scores, uncertainty, wording
 
 
 def test_equal_to_biosig(reference):
@@ -46,3 +47,13 @@ def test_wilson_equals_scipy():
     assert_allclose(
         uncertainty.wilson(0.84, 100), stats.binomtest(84, 100).proportion_ci(method="wilson")
     )
+
+
+def test_more_than_one_bit_is_explained(demo):
+    out = bcidash.decode(bcidash.example("ii-3", simulated=True))
+    sure = replace(out, output=out.truth[:, None] + 0.01 * out.output)
+    assert sure.score["max_mi"] > 1 > out.score["max_mi"]
+    assert ["1 bit at most" in " ".join(wording.caveats(one)) for one in (sure, out)] == [
+        True,
+        False,
+    ]

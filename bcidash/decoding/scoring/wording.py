@@ -97,9 +97,14 @@ def origin(out: Result) -> str:
 
 def caveats(out: Result) -> list[str]:
     """What to know before comparing the figures with the competition's."""
-    if out.simulated:
-        return [*out.warnings, "Simulated data: these are not competition results."]
     notes = list(out.warnings)
+    if (out.figures or {}).get("max_mi", 0) > 1:
+        notes.append(
+            "Two classes carry 1 bit at most. The competitions' formula has no such bound, so "
+            "above it the information only says that the outputs hardly overlap."
+        )
+    if out.simulated:
+        return [*notes, "Simulated data: these are not competition results."]
     if out.unofficial and not out.cross_validated:
         notes.append("The test labels are unofficial.")
     if out.paradigm.winner and (isinstance(out, Decoding) or out.paradigm.criterion == "accuracy"):
