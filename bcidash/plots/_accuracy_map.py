@@ -10,7 +10,8 @@ from bcidash.plots._plot import Plot, PlotFunction, Table, clickable, stacked
 from bcidash.plots._style import BAR_PIXELS, INK, VERMILION, colour_axis, image, seconds
 
 #: From guessing up, in ColorBrewer's YlGnBu by Cynthia Brewer. Any cell below 50 % is as pale.
-_COLOURS = ("#ffffe5", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#0c2c84")
+#: It stops where black figures would no longer be legible.
+_COLOURS = ("#ffffe5", "#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0")
 
 
 def _hertz(band: Interval) -> str:
@@ -83,7 +84,7 @@ def accuracy_map(
     look = {
         "text": words,
         "texttemplate": "%{text}",
-        "textfont": {"size": 12},
+        "textfont": {"size": 12, "color": "black"},
         "xgap": 2,
         "ygap": 2,
     }

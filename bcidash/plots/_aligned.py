@@ -179,7 +179,10 @@ def information(outs: Decodings) -> Plot:
     for cell in canvas.cells:
         if facts.scored:
             canvas.shade(facts.scored, cell, "" if cell else "scored")
-    marked = {"mse": "These curves use only the sign and spread.", "accuracy": "The dot marks it."}
+    marked = {
+        "mse": "Error here counts signs; information also rises if classes part the wrong way.",
+        "accuracy": "The dot marks it.",
+    }
     slope_hint = "It is the slope of the dotted line."
     return canvas.plot(
         f"Error and information over time, {origin(first)}",

@@ -74,7 +74,7 @@ def confusion(res: Classification) -> Plot:
     return canvas.plot(
         f"Confusion matrix: {res.name}",
         res.recording,
-        f"Trials, and their share of the true class, {origin(res)}. The diagonal is right.",
+        f"Trials, and their share of the true class, {origin(res)}. The diagonal is correct.",
         table=lambda: stacked([table]),
     )
 

@@ -109,4 +109,5 @@ def weights(out: Decoding) -> Plot:
         raise unusable(out.recording, cause, "Choose one of bcidash's decoders")
     canvas.axis("y").update(automargin=True, showgrid=False)
     canvas.layout["margin"]["t"] = 8
-    return canvas.plot(title, out.recording, hint, table=lambda: table, notes=[out.description])
+    method = out.description.removesuffix(out.causality).strip()  # `output` says what is causal
+    return canvas.plot(title, out.recording, hint, table=lambda: table, notes=[method])

@@ -20,6 +20,7 @@ from bcidash.plots._style import (
     colour_axis,
     image,
     line,
+    seconds,
 )
 from bcidash.recording import Recording
 
@@ -81,7 +82,7 @@ def spectra(
     return canvas.plot(
         "Spectra by class",
         rec.name,
-        f"From {span[0]:g} to {span[1]:g} s. Look for the mu peak near 10 Hz and beta near 20 Hz, "
+        f"From {seconds(span)}. Look for the mu peak near 10 Hz and beta near 20 Hz, "
         "and for where the classes part.",
         table=lambda: tidy("class", axes, {_density_label(rec): curves}),
     )

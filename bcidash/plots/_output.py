@@ -54,11 +54,13 @@ def seams(out: Decoding) -> np.ndarray:
 
 def causal_notes(outs: Sequence[Decoding]) -> list[str]:
     """What exactly is causal about each, said once for those of which the same holds."""
-    sentences = {one.name: one.causality or "Whether it is causal is not known." for one in outs}
-    return [
-        f"{' and '.join(name for name in sentences if sentences[name] == sentence)}: {sentence}"
-        for sentence in dict.fromkeys(sentences.values())
-    ]
+    sentences = {one.name: one.causality or "It is not known to be causal." for one in outs}
+    notes = []
+    for sentence in dict.fromkeys(sentences.values()):
+        names = [f"“{name}”" for name in sentences if sentences[name] == sentence]
+        who = f"Each of {' and '.join(names)}" if names[1:] else f"Decoder {names[0]}"
+        notes.append(who + sentence.removeprefix("It"))
+    return notes
 
 
 def first_window(outs: Sequence[Decoding]) -> Interval:

@@ -76,7 +76,7 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
                 "fillcolor": pale(colour),
                 "line": {"shape": "hv", "width": 0},
             }
-            follow(line(past, [], f"cue: {name}", colour, 0) | fill, cued * cue * end, 0)
+            follow(line(past, [], f"target: {name}", colour, 0) | fill, cued * cue * end, 0)
             arrow = {"symbol": "triangle-left" if label < 0 else "triangle-right", "size": 26}
             goal = {"mode": "markers", "marker": arrow | {"color": colour}, "showlegend": False}
             follow(
@@ -93,7 +93,7 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
     return canvas.plot(
         "Replay",
         out.recording,
-        "The bar is the output, shown as feedback would be; the arrow is the cue. "
+        "The bar is the output, shown as feedback would be; the arrow is the target. "
         f"It plays at {'a fifth of' if slow else 'twice'} real speed.",
         table=lambda: {"time_s": times, "output": values, "cue": cue},
         motion=motion | {"tracks": tracks, "argument": "time"},

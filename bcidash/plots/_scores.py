@@ -67,8 +67,21 @@ def _chance_rows(outs: list[Result], levels: list[dict[str, float]], keys: list[
     return [[f"{name}, {out.name}", *row] for out, row in zip(outs, cells, strict=True) if row]
 
 
+def _silence(out: Result) -> str:
+    """Why a decoder that learns as it goes may score badly on few trials."""
+    if not isinstance(out, Decoding) or out.is_stream:
+        return ""
+    answered = out.output[out.truth != 0].any(axis=-1)
+    if answered.all():
+        return ""
+    return (
+        f"{out.name} gives no answer in {np.count_nonzero(~answered)} of {len(answered)} trials; "
+        "each counts as half an error."
+    )
+
+
 def _notes(outs: list[Result], levels: list[dict[str, float]]) -> list[str]:
-    notes = [in_words(outs[0], other) for other in outs[1:2]]
+    notes = [in_words(outs[0], other) for other in outs[1:]] + [*map(_silence, outs)]
     for out in outs:
         for caveat in wording.caveats(out):
             shared = all(caveat in wording.caveats(other) for other in outs)

@@ -16,9 +16,10 @@ from bcidash.plots._scoreboard import Scoreboard, draw
 _FEWEST_TO_TEST = 6
 #: A note names at most this many subjects.
 _MOST_NAMED = 6
+#: Also shown while the others are still being scored.
 _ONE_SUBJECT = (
-    "There is only one subject here. Put more in the data folder; for PhysioNet's, use Get data "
-    "or run: bcidash fetch eegmmidb --subjects 1-10"
+    "So far only one subject is scored. More come from the data folder; for PhysioNet's, use "
+    "Get data or run: bcidash fetch eegmmidb --subjects 1-10"
 )
 
 
@@ -48,15 +49,18 @@ def _rows(board: Scoreboard, heading: str) -> list[list[str]]:
     figure, rows = wording.figure_name(board.key), []
     for name in board.names:
         values, levels = (board.each(name, field)[board.counted] for field in ("value", "chance"))
-        beats = values < levels if board.key == "mse" else values > levels
+        beats = values > levels
+        if board.key == "mse":  # a constant's error is no threshold of significance
+            beats = board.each(name, "interval")[board.counted, 1] < levels
         known = np.isfinite(levels).sum()
         if np.isfinite(values).any():
             better = f"{beats.sum()} of {known}" if known else "not computed"
             rows.append([name, board.words(*board.mean(name)), better])
+    verb = "whose interval is below" if board.key == "mse" else "who beat"
     headings = [
         heading,
         f"Mean {figure.lower()}" if board.counted.sum() > 1 else figure,
-        f"Subjects who beat {board.chance_name}",
+        f"Subjects {verb} {board.chance_name}",
     ]
     return [headings, *rows] if rows else []
 
@@ -110,8 +114,10 @@ def _caveats(board: Scoreboard, score: str) -> list[str]:
     warned: dict[str, list[Subject]] = {}
     for one, ratings in zip(board.subjects, board.ratings, strict=True):
         for warning in dict.fromkeys(w for rating in ratings.values() for w in rating.warnings):
-            warned.setdefault(warning, []).append(one)
-    return notes + [f"{_named(who)}: {warning}" for warning, who in warned.items()]
+            names = [name for name, rating in ratings.items() if warning in rating.warnings]
+            whose = "" if len(names) == len(ratings) else f" ({', '.join(names)})"
+            warned.setdefault(f"{whose}: {warning}", []).append(one)
+    return notes + [_named(who) + warning for warning, who in warned.items()]
 
 
 @PlotFunction
@@ -146,6 +152,8 @@ def subject_scores(subjects: Sequence[Subject], score: str = "accuracy") -> Plot
     basis = {0: ", on test data", len(board.subjects): ", cross-validated"}.get(crossed, "")
     paradigm = board.subjects[0].paradigm
     hint = "Bars are 95 % intervals: over trials for a subject, and over subjects for the mean."
+    if board.counted.sum() < 2:
+        hint = "Bars are 95 % intervals over trials."
     if score == "official" and paradigm:
         hint = f"{wording.criterion(paradigm)} {hint}"
     parts = [
@@ -157,9 +165,12 @@ def subject_scores(subjects: Sequence[Subject], score: str = "accuracy") -> Plot
         for name, rating in ratings.items()
     ]
     problems = [problem for one in subjects for problem in one.problems]
-    alone = [_ONE_SUBJECT] if len(subjects) == 1 else []
+    alone = [_ONE_SUBJECT] if len(subjects) == 1 and score == "accuracy" else []
+    figure = wording.figure_name(board.key)
+    if score == "official" and board.key == "accuracy":  # not to be taken for the pipelines'
+        figure = "Final-output accuracy"
     return draw(board).plot(
-        f"{wording.figure_name(board.key)} of each subject{basis}",
+        f"{figure} of each subject{basis}",
         group_name(board.subjects),
         f"{hint} Click a dot to open that subject.",
         table=lambda: stacked(parts),

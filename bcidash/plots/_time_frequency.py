@@ -51,7 +51,7 @@ def _mask_hint(marks: dict[str, np.ndarray | None]) -> str:
     else:
         hint = "Nothing here is significant (cluster permutation test, 5 % over all maps shown)."
     if untested := [title for title, cells in marks.items() if cells is None]:
-        hint += f" There is too little to test {' or '.join(untested)} alone."
+        hint += f" Too few trials to test: “{'”, “'.join(untested)}”."
     return hint
 
 

@@ -17,7 +17,8 @@ from bcidash.plots._style import limit, seconds
 from bcidash.recording import Recording
 
 _HINTS = {
-    "erd": "Blue: weaker than in the reference interval (ERD). Red: stronger (ERS).",
+    "erd": "Blue: weaker than in the reference interval (ERD), or in “a − b”, lower in a than in b."
+    " Red: the reverse.",
     "power": "Blue is weaker, and red stronger, than the mean over sites, times and classes.",
     "r2": "How well log power tells the classes apart: red where the class named first has more.",
     "potential": "Blue is more negative than the baseline, and red more positive.",

@@ -90,13 +90,26 @@ def test_the_accuracy_map_fills_and_then_gives_the_nested_estimate(ii_3, exporte
     assert float(cell["accuracy"]) == pytest.approx(grid.accuracy[0, 1])
 
 
+def test_scores_compare_with_every_other_and_count_unanswered_trials(ii_4):
+    out = bcidash.decode(ii_4, decoder="baseline")
+    output = out.output.copy()
+    output[:7] = 0
+    others = replace(out, name="same"), replace(out, name="late", output=output)
+    notes = plots.scores.build([out, *others], refit=False).notes
+    assert "same" in notes[0] and "late" in notes[1]
+    (silent,) = (note for note in notes if "no answer" in note)
+    assert silent.startswith(f"late gives no answer in 7 of {len(output)} trials")
+
+
 def test_output_says_what_is_causal_and_official(ii_4):
     out = bcidash.decode(ii_4, decoder="baseline")
     unknown = replace(out, name="mine", causality="")
     assert plots.output.build([out, unknown]).notes == [
-        f"baseline: {out.causality}",
-        "mine: Whether it is causal is not known.",
+        out.causality.replace("It is causal", "Decoder “baseline” is causal"),
+        "Decoder “mine” is not known to be causal.",
     ]
+    (shared,) = plots.output.build([out, replace(out, name="mine")]).notes
+    assert shared.startswith("Each of “baseline” and “mine” is causal")
     own = replace(out, paradigm=replace(out.paradigm, official=False))
     for draw in (plots.scores, plots.information):
         assert "official" in draw.build(out).hint and "official" not in draw.build(own).hint

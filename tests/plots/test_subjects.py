@@ -31,8 +31,8 @@ def five(one):
         who = {"subject": name, "artificial": name == "c"}
         erd = replace(one.erd, percent={k: (i + 1) * v for k, v in one.erd.percent.items()}, **who)
         official = {
-            decoder: Rating("mse", values[i], (0, 1), 0.5, False, "")
-            for decoder, values in (("default", FIRST), ("baseline", SECOND))
+            decoder: Rating("mse", value, (0, value + 0.04), 0.5, False, "")
+            for decoder, value in (("default", FIRST[i]), ("baseline", SECOND[i]))
         }
         paradigm = replace(one.paradigm, winning_score=None if name == "c" else 0.1 * (i + 1))
         more = {"erd": erd, "official": official, "paradigm": paradigm, "simulated": False}
@@ -49,6 +49,7 @@ def test_a_summary_has_the_numbers_of_erds_classify_and_decode(ii_3):
     assert found.accuracy["bandpower-lda"].value == res.score["accuracy"]
     assert found.official["baseline"].chance == out.chance["steepness"]
     assert "only one subject" in plots.subject_scores.build([found]).notes[-1]
+    assert "only one subject" not in str(plots.subject_scores.build([found], "official").notes)
 
 
 def test_without_test_labels_it_cross_validates_and_chance_can_wait(ii_3):
@@ -114,6 +115,19 @@ def test_scores_mark_the_artificial_and_show_the_winner(five):
     assert_allclose(plot.data[-1]["y"], [0.1, 0.2, np.nan, 0.4, 0.5, 0.3])
     made_up = plots.subject_scores.build([replace(s, simulated=True) for s in five], "official")
     assert not any("winner" in trace["name"] for trace in made_up.data)
+
+
+def test_an_error_just_under_a_constants_does_not_beat_it(five):
+    close = Rating("mse", 0.499, (0.46, 0.54), 0.5, False, "")
+    plot = plots.subject_scores.build([replace(five[0], official={"default": close})], "official")
+    assert plot.rows[1][2] == "0 of 1"
+
+
+def test_a_warning_names_the_only_one_that_it_is_about(five):
+    plain = five[0].official["default"]
+    official = {"default": plain, "baseline": replace(plain, warnings=("Beware.",))}
+    plot = plots.subject_scores.build([replace(five[0], official=official)], "official")
+    assert "a (baseline): Beware." in plot.notes
 
 
 def test_no_official_score_where_there_was_no_competition(ii_3):
