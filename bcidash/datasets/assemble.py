@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bcidash._errors import unusable
+from bcidash._errors import DataError, unusable
 from bcidash._paradigm import Paradigm
 from bcidash._samples import DiskSamples, Samples, stretches
 from bcidash.datasets import channels
@@ -25,7 +25,10 @@ SIMULATED_LIST = "SIMULATED.txt"
 def is_simulated(source: Source) -> bool:
     if SIMULATED_TAG.encode() in source.head(256):
         return True
-    listing = source.beside(SIMULATED_LIST) if source.format() == "text" else None
+    try:
+        listing = source.beside(SIMULATED_LIST) if source.format() == "text" else None
+    except DataError:  # a data set's own format
+        return False
     entry = f"{source.name}\t{source.size}".encode()
     return listing is not None and entry in listing.head(limits.HEADER_TEXT_BYTES).splitlines()
 

@@ -89,6 +89,8 @@ class Dataset:
     identify: Callable[[Probe], Identity | None]
     #: Takes the file, its identity, its label file, and how to read it.
     read: Callable[[Probe, Identity, Source | None, Request], Recording]
+    #: The endings of its files' names, if they are in none of the formats that `Source` knows.
+    suffixes: tuple[str, ...] = ()
     #: The file to read in place of a companion, such as the signal for a marker file.
     main_file: Callable[[Probe], Source | None] = lambda probe: None
     downloads: tuple[Download, ...] = ()

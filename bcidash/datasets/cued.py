@@ -95,6 +95,7 @@ def recording_of(
     if len(cues.classes) > 2 and (trials.label == 0).any():
         notes.append(f"Without their labels, test trials may be of other classes than {pair}.")
     others = ~np.isin(cues.sample, trials.cue) & ~events.is_minor(cues.name)
+    others[: cues.skip] = False
     lengths = np.where(cues.seconds > 1.5, cues.seconds, duration)[others] * sfreq
     return assemble(
         origin,

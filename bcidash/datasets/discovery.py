@@ -129,13 +129,14 @@ def _sources(root: Path, problems: list[str]) -> Iterator[Source]:
 def discover(*folders: StrPath) -> Catalogue:
     """List the recordings in these folders with their labels, and the files that are unusable."""
     problems, entries = list[str](), dict[Source, Entry]()
+    suffixes = (*_SUFFIXES, *(suffix for one in DATASETS.values() for suffix in one.suffixes))
     for folder in folders:
         root = Path(folder).expanduser().absolute()
         if not root.is_dir():
             raise unusable(root, "there is no such folder", "Check the path")
         sources = list(_sources(root, problems))
         for source in sources:
-            if not source.name.lower().endswith(_SUFFIXES) and not _has_magic(source):
+            if not source.name.lower().endswith(suffixes) and not _has_magic(source):
                 continue
             try:
                 found = recognise(source)

@@ -83,6 +83,11 @@ def recognise(source: Source) -> Recognised:
     """Find which recording a file holds, or is a companion of."""
     if header := mne_files.HEADERS.get(source.location.suffix.lower()):
         source = source.beside(re.escape(source.location.stem + header)) or source
+    for dataset in DATASETS.values():  # a format of its own is known by its suffix
+        if source.name.lower().endswith(dataset.suffixes):
+            probe = Probe(source, dataset.id)
+            if identity := dataset.identify(probe):
+                return Recognised(probe, dataset, identity)
     probe = _probe(source)
     if probe.format == "zip":
         return _only_recording(source)
@@ -215,8 +220,9 @@ def read(
     Examples
     --------
     >>> path = bcidash.example("iii-3b", simulated=True).path
-    >>> bcidash.read(path)
-    <Recording iii-3b O3 (simulated): 2 channels, 125 Hz, 240 training and 240 test trials>
+    >>> rec = bcidash.read(path)
+    >>> rec.name, rec.classes, rec.raw.ch_names
+    ('iii-3b O3 (simulated)', ('left', 'right'), ['C3', 'C4'])
     """
     paths = list(path) if isinstance(path, list | tuple) else [path]
     if not paths:

@@ -115,8 +115,8 @@ def imbalance(trials: Matched, kind: str) -> list[str]:
     classes, share = trials.train.classes, 100 * counts.max() / counts.sum()
     return [
         f"The {kind} trials are unbalanced ({counts[0]} {classes[0]}, {counts[1]} {classes[1]}): "
-        f"always answering {classes[counts.argmax()]} gets {share:.0f} % of them right. "
-        "Go by kappa and AUC."
+        f"always answering {classes[counts.argmax()]!r} would score {share:.0f} %. "
+        "Kappa and AUC allow for that."
     ]
 
 

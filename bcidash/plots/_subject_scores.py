@@ -54,7 +54,7 @@ def _rows(board: Scoreboard, heading: str) -> list[list[str]]:
             beats = board.each(name, "interval")[board.counted, 1] < levels
         known = np.isfinite(levels).sum()
         if np.isfinite(values).any():
-            better = f"{beats.sum()} of {known}" if known else "not computed"
+            better = f"{beats.sum()} of {known}" if known else "chance not known yet"
             rows.append([name, board.words(*board.mean(name)), better])
     verb = "whose interval is below" if board.key == "mse" else "who beat"
     headings = [

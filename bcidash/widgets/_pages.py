@@ -40,7 +40,7 @@ class Page:
             widgets.append(self.upload)
         self.intro, self.problem = Notice("intro"), Notice("problem")
         self.progress = ProgressLine()
-        row = box("controls", [*(widgets or [self.intro]), self.progress])
+        row = box("controls", [*widgets, self.intro, self.progress])
         self._above.children = [row, self.problem]
         return controls
 

@@ -91,7 +91,7 @@ def test_competition_iv_2b_and_a_subject_who_is_only_called_s4(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("codes", "classes"), [([773, 780], ("class 5", "up")), ([10, 2], ("2", "10"))]
+    ("codes", "classes"), [([773, 780], ("class 5", "up")), ([5, 2], ("2", "5"))]
 )
 def test_other_codes_are_never_called_left_or_right(tmp_path, codes, classes):
     gdf(tmp_path / "x.gdf", codes)

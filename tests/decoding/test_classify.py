@@ -148,7 +148,7 @@ def test_runs_are_left_out_unless_folds_is_given():
 def test_unbalanced_classes_are_pointed_out(rec):
     rows = np.flatnonzero((rec.trials.label > 0) | (np.cumsum(rec.trials.label < 0) <= 5))
     res = bcidash.classify(replace(rec, trials=rec.trials[rows]), pipeline="bandpower-lda")
-    assert "5 left, 15 right): always answering right gets 75 %" in repr(res)
+    assert "5 left, 15 right): always answering 'right' would score 75 %" in repr(res)
 
 
 def test_a_pipeline_that_cannot_suit_says_why(iii_3b, ii_4):

@@ -121,9 +121,9 @@ def shuffled(rec, seed):
 
 
 @pytest.mark.parametrize("name", ["ii_3", "iii_3b", "ii_4"])
-def test_shuffled_labels_score_at_chance(small, name):
-    rec = small[name]
-    held_out = [bcidash.cross_validate(shuffled(rec, seed), folds=3) for seed in range(5)]
+def test_shuffled_labels_score_at_chance(request, small, name):
+    rec, whole = small[name], request.getfixturevalue(name)
+    held_out = [bcidash.cross_validate(shuffled(whole, seed), folds=3) for seed in range(5)]
     assert np.mean([out.curves.error[-1] for out in held_out]) == pytest.approx(0.5, abs=0.06)
     tested = [bcidash.decode(shuffled(rec, seed)) for seed in range(16)]
     assert np.mean([out.curves.error[-1] for out in tested]) == pytest.approx(0.5, abs=0.13)

@@ -56,7 +56,7 @@ def test_without_test_labels_it_cross_validates_and_chance_can_wait(ii_3):
     blind, options = ii_3.blinded(), QUICK | {"decoders": ()}
     early = summarise_subject(blind, chance=False, **options)
     assert early.accuracy["bandpower-lda"].cross_validated
-    assert plots.subject_scores.build([early]).rows[1][2] == "not computed"
+    assert plots.subject_scores.build([early]).rows[1][2] == "chance not known yet"
     full = summarise_subject(blind, known=early, **options)
     assert full.erd is early.erd and 0.5 < full.accuracy["bandpower-lda"].chance < 0.65
     again = summarise_subject(blind, band=(16, 24), known=full, **options)

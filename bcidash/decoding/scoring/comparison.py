@@ -97,8 +97,11 @@ def error_difference(
 def _words(found: Difference, *, points: bool) -> str:
     """The end of a sentence, such as: +4.0 points (+1.2 to +6.8; paired, p = 0.012)."""
     spec, factor, unit = ("+z.1f", 100, " points") if points else ("+z.3f", 1, "")
+    bounds = (
+        np.clip(found.interval, -1, 1) if points else found.interval
+    )  # as two shares can differ
     mean, low, high = (
-        f"{factor * value:{spec}}".replace("-", "−") for value in (found.mean, *found.interval)
+        f"{factor * value:{spec}}".replace("-", "−") for value in (found.mean, *bounds)
     )
     p = "p < 0.001" if found.p < 0.001 else f"p = {found.p:.2g}"
     verdict = "" if found.p < 0.05 else " That may be luck."

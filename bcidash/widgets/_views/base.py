@@ -63,7 +63,7 @@ class View:
     steps: Callable[[Selection], Iterable[Step]] = lambda selection: ()
     #: A widget's `result`. By default the numbers of the first plot, as columns.
     outcome: Callable[[Selection], Any] | None = None
-    #: A sentence in place of controls.
+    #: A sentence beside the controls.
     intro: Callable[[Selection], str] = lambda selection: ""
     #: When it offers to upload a result file.
     takes_results: Callable[[Selection], bool] | None = None

@@ -88,6 +88,15 @@ def _map(s: Selection) -> tuple[_Filling, Named]:
     return filling, replace(whole, get=latest.get if latest else dict, token=token)
 
 
+def intro(s: Selection) -> str:
+    names = scoring.pipelines(s)
+    own = [name for name in names if pipelines.PIPELINES[name].own_bands]
+    if not own or BAND.wished(s):
+        return ""
+    words = f"Until you choose a band, {own[0]} uses several of its own."
+    return f"{words} The map of accuracy is for the other pipeline." if names != own else words
+
+
 def _choose_cell(s: Selection, cell: dict[str, list[float]]) -> None:
     s.set(interval=cell["window"], band=cell["band"])
 

@@ -26,6 +26,7 @@ VIEW = View(
     lambda s: _chosen(s).panels(s),
     steps=lambda s: _chosen(s).steps(s),
     outcome=lambda s: _chosen(s).result(s),
+    intro=lambda s: by_trial.intro(s) if s[KIND] == "trials" else "",
     takes_results=lambda s: s[KIND] == "time",
     kinds=KIND,
 )
