@@ -16,11 +16,13 @@ _BASELINE = """import sys
 from benchmarks import plain, resident
 plain.load_and_filter(sys.argv[1])
 print(resident.megabytes("VmHWM"))"""
-_SUBJECTS = """import sys
+_SUBJECTS = """import sys, time
 import mne.io, pyriemann.spatialfilters
 from bcidash import widgets
-from benchmarks import resident, rows
-print(rows.seconds(lambda: widgets.subjects(sys.argv[1])), resident.megabytes("VmHWM"))"""
+from benchmarks import resident
+start = time.process_time()
+widgets.subjects(sys.argv[1])
+print(time.process_time() - start, resident.megabytes("VmHWM"))"""
 
 
 def _kernel(server: Any) -> int:
@@ -55,5 +57,5 @@ def many_subjects(files: Files, repeats: int) -> Iterator[Row]:
         command = [sys.executable, "-c", _SUBJECTS, str(files.copies(count))]
         printed = subprocess.check_output(command, text=True, cwd=Path(__file__).parents[1])
         found.append(list(map(float, printed.split()[-2:])))
-    yield Row("Subjects tab, 100 subjects against 10: time", found[1][0], found[0][0])
+    yield Row("Subjects tab, 100 subjects against 10: processor time", found[1][0], found[0][0])
     yield Row("The same: peak memory", found[1][1], found[0][1], "MB")

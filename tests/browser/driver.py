@@ -145,7 +145,7 @@ class Visitor:
             self.settle()
 
     def _sending(self, frame):
-        if "comm_msg" in str(frame) and '"echo"' not in str(frame):
+        if "comm_msg" in (words := str(frame)) and not re.search('"echo"|"heartbeat"', words):
             self.sent.append(len(frame))
 
     @contextmanager

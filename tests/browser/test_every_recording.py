@@ -75,6 +75,7 @@ def test_real(real, runs, visit, tmp_path):
         visitor.close()
 
 
+@pytest.mark.slow
 def test_uploaded_files(server, visit, tmp_path):
     gdf(tmp_path / "four.gdf", [769, 770, 771, 772], NAMES_2A, n_cues=32)
     data = np.random.default_rng(0).normal(0, 10, (8, 14_000))

@@ -7,6 +7,7 @@ import pytest
 
 import bcidash.cli
 import bcidash.plots
+from bcidash.demo import berlin
 from tests.browser import driver
 
 RANGE = "plot.layout.xaxis.range"
@@ -108,7 +109,7 @@ def test_erds_box_keyboard_and_link(server, visit):
 
 
 def test_classifier_zoom_replay_and_own_result(server, visit, evaluation, tmp_path):
-    visitor = visit(server.url + "?tab=Classifier&part=evaluation")
+    visitor = visit(server.url + "?tab=Classifier&part=evaluation", patient=False)
     before = visitor.numbers("aligned")
     visitor.choose("Decoder", "baseline")
     assert visitor.numbers("aligned") != before
@@ -150,10 +151,13 @@ def test_downloads(server, visit):
     assert_downloads(visit(server.url))
 
 
-def test_the_report_works_offline(visit, demo, tmp_path):
-    files = [demo / "iv-1/BCICIV_calib_ds1a.mat", "--test", demo / "iv-1/BCICIV_eval_ds1a.mat"]
+def test_the_report_works_offline(visit, few_refits, tmp_path):
+    train, test, _ = berlin.write_iv_1(
+        folder := tmp_path / "data", n_trials=24, evaluation_seconds=120
+    )
+    files = [train, "--test", test]
     assert bcidash.cli.main([*map(str, ["report", *files, "--out", tmp_path / "r.html"])]) == 0
-    assert str(demo) not in (tmp_path / "r.html").read_text("utf-8")
+    assert str(folder) not in (tmp_path / "r.html").read_text("utf-8")
     visitor = visit((tmp_path / "r.html").as_uri())
     assert visitor.page.locator(".js-plotly-plot").count() == 35
     assert_downloads(visitor)
@@ -165,9 +169,7 @@ def test_the_report_works_offline(visit, demo, tmp_path):
 
 def test_by_trial_from_a_cell_to_a_trial_to_its_signal(server, visit, ii_3):
     link = "?dataset=ii-3&tab=Classifier&view=trials&pipeline=tangent&against=none"
-    visitor = visit(server.url + link, patient=False)
-    visitor.patient = True
-    visitor.settle()
+    visitor = visit(server.url + link)
     assert "nested estimate" in visitor.panel("grid").inner_text().lower()
     visitor.click("grid", 7, 1)
     assert "band=8,13" in visitor.page.url and "interval=2,4" in visitor.page.url

@@ -46,6 +46,7 @@ def test_it_listens_on_loopback_and_serves_no_files(server):
     assert get(server.url, Host="other.example").status_code == 403
 
 
+@pytest.mark.slow
 def test_a_token_is_needed_and_stays_out_of_links(visit, demo, tmp_path):
     (tmp_path / "voila.json").write_text('{"Voila": {"token": ""}}')  # the user's own settings
     env = {"BCIDASH_TOKEN": "sesame", "JUPYTER_CONFIG_DIR": tmp_path}
@@ -60,6 +61,7 @@ def test_a_token_is_needed_and_stays_out_of_links(visit, demo, tmp_path):
         driver.until(lambda: len(running.kernels()) == 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("odd", ["<img src=x onerror=alert(1)>$a$"])
 def test_text_from_files_stays_text(visit, tmp_path, odd):
     make.save(

@@ -47,6 +47,7 @@ def test_how_long_a_place_is_held(place, seconds, crowded, abandoned):
     assert held.is_abandoned(crowded) == abandoned
 
 
+@pytest.mark.slow
 def test_one_too_many_is_turned_away_and_a_crawler_makes_room(visit, demo):
     with driver.bcidash("serve", "--max-visitors=1") as server:
         crawler = get(server.url)

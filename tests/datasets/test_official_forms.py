@@ -52,7 +52,7 @@ def test_mne_draws_c3_left_and_the_nose_up(calibration):
     assert at["O1"][1] < at["Cz"][1] < at["Fz"][1]
 
 
-@pytest.mark.parametrize("sfreq", [100, 1000])
+@pytest.mark.parametrize("sfreq", [100, pytest.param(1000, marks=pytest.mark.slow)])
 def test_iv_1_mat_text_and_zip_agree(tmp_path, sfreq):
     binary = berlin.write_iv_1(tmp_path / "mat", sfreq=sfreq, **SHORT)
     text = berlin.write_iv_1(tmp_path / "text", sfreq=sfreq, text=True, **SHORT)
@@ -117,7 +117,7 @@ def test_without_labels_test_trials_are_unlabelled(demo, tmp_path):
     assert list(rec.epochs("test").event_id) == ["unlabelled"]
 
 
-@pytest.mark.parametrize("sfreq", [100, 1000])
+@pytest.mark.parametrize("sfreq", [100, pytest.param(1000, marks=pytest.mark.slow)])
 def test_ii_4_mat_text_and_zip_agree(tmp_path, sfreq):
     rec = bcidash.read(berlin.write_ii_4(tmp_path / "mat", sfreq=sfreq)[0])
     train, test, _ = berlin.write_ii_4(tmp_path, sfreq=sfreq, text=True)
