@@ -13,7 +13,7 @@ from bcidash.widgets._library import Item, Library
 from bcidash.widgets._selection import Selection
 from bcidash.widgets._views import VIEWS
 from bcidash.widgets._views.base import Said, View
-from bcidash.widgets._wire import encode, packed_plotly, static
+from bcidash.widgets._wire import PANEL, encode, packed_plotly, static
 
 #: The sentence of a hint that asks for what only a live page can do.
 _INTERACTION = re.compile(r" ?(Drag|Click) [^.]*\.")
@@ -69,7 +69,7 @@ def write_report(items: list[Item], path: StrPath) -> None:
         views="\n".join(views),
         css=static("panel.css"),
         plotly=base64.b64encode(packed_plotly()).decode(),
-        script=static("motion.js", "panel.js", "report.js"),
+        script=static(*PANEL, "report.js"),
     )
     with whole_or_nothing(path) as scratch:
         scratch.write_text(page, "utf-8")

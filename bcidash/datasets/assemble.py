@@ -9,12 +9,13 @@ import numpy as np
 from bcidash._errors import DataError, unusable
 from bcidash._paradigm import Paradigm
 from bcidash._samples import DiskSamples, Samples, stretches
+from bcidash._trials import Trials
 from bcidash.datasets import channels
 from bcidash.datasets.base import CUSTOM
 from bcidash.datasets.formats import limits
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.positions import standard_sites
-from bcidash.recording import UNLABELLED, Recording, Trials
+from bcidash.recording import UNLABELLED, Recording
 
 #: Stands in the header of each binary file that the simulator writes.
 SIMULATED_TAG = "simulated by bcidash"

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from bcidash._errors import unusable
+from bcidash._trials import Trials
 from bcidash.datasets.events import GRAZ_CLASSES, GRAZ_START, Cues, named
-from bcidash.recording import UNLABELLED, Recording, Trials
+from bcidash.recording import UNLABELLED, Recording
 
 Pair = tuple[str, str]
 #: Two classes by name or number.

@@ -7,9 +7,10 @@ import numpy as np
 
 from bcidash._paradigm import Phase
 from bcidash._samples import stretches
+from bcidash._trials import Trials
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.labels import OWN_LABELS, read_vector
-from bcidash.recording import Recording, Trials
+from bcidash.recording import Recording
 
 TARGET_RATE = 1000
 #: Samples left unscored after each cue and stop.

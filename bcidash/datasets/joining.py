@@ -5,8 +5,9 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from bcidash._trials import Trials
 from bcidash.datasets.formats import limits
-from bcidash.recording import Recording, Trials
+from bcidash.recording import Recording
 
 
 def _check(first: Recording, other: Recording) -> None:

@@ -20,7 +20,7 @@ from pygments.lexers import PythonLexer
 
 from bcidash._files import cache_folder, data_folder, whole_or_nothing
 from bcidash.lessons.running import PANELS, SETTINGS, lessons, run
-from bcidash.widgets._wire import packed_plotly, static
+from bcidash.widgets._wire import PANEL, packed_plotly, static
 
 _PLOTLY = "application/vnd.plotly.v1+json"
 _INTRODUCTION = (
@@ -71,7 +71,7 @@ def page(title: str, body: str, simulated: bool) -> str:
     own, scripts = files(__package__), ""
     if 'type="application/json"' in body:  # the data of a plotly figure
         plotly = base64.b64encode(packed_plotly()).decode()
-        code = static("motion.js", "panel.js", "report.js") + (own / "page.js").read_text("utf-8")
+        code = static(*PANEL, "report.js") + (own / "page.js").read_text("utf-8")
         scripts = (
             f'<script id="plotly" type="application/gzip">{plotly}</script>\n'
             f'<script type="module">\n{code}</script>'

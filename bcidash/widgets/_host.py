@@ -14,7 +14,7 @@ import anywidget
 
 from bcidash.plots._plot import Plot
 from bcidash.widgets._calls import Call
-from bcidash.widgets._wire import encode, packed_plotly, packing_plotly, static
+from bcidash.widgets._wire import PANEL, encode, packed_plotly, packing_plotly, static
 from bcidash.widgets._worker import Worker
 
 
@@ -76,7 +76,7 @@ class Host:
 
 
 class Grid(anywidget.AnyWidget):
-    _esm = static("motion.js", "panel.js", "host.js")
+    _esm = static(*PANEL, "host.js")
 
     def __init__(self, on_event: Callable[[str, str, Any], None], worker: Worker) -> None:
         super().__init__()

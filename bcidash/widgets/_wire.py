@@ -13,6 +13,9 @@ import numpy as np
 from bcidash.plots._plot import Plot
 from bcidash.plots._style import DARK
 
+#: The scripts that make a panel, in a widget, a report or a lesson's page.
+PANEL = "wire.js", "motion.js", "panel.js"
+
 
 def static(*names: str) -> str:
     """Front-end files, joined. They share one scope, in this order."""

@@ -11,7 +11,7 @@ from bcidash.decoding.subjects import subjects
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._plot import clickable
 from bcidash.plots._style import image
-from bcidash.widgets._wire import encode, packed_plotly, static
+from bcidash.widgets._wire import PANEL, encode, packed_plotly, static
 from tests.plots.test_scalp import points_of
 
 _SETUP = """
@@ -39,7 +39,7 @@ def _text(data):
 def page(browser):
     page = browser.new_page(viewport={"width": 800, "height": 700})
     page.set_content(f"<style>{static('panel.css')}</style><body class=bcidash>")
-    page.add_script_tag(content=static("motion.js", "panel.js") + _SETUP)
+    page.add_script_tag(content=static(*PANEL) + _SETUP)
     page.evaluate("packed => load(packed)", _text(packed_plotly()))
     yield page
     page.close()
