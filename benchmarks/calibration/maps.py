@@ -57,4 +57,4 @@ def claims() -> Iterator[Claim]:
     for source in SOURCES:
         data = Data(source, 20, effect=0.5)
         yield Claim("Mask of the maps", data, "power", any_mark)
-        yield Claim("Max-t in its place", data, "power", any_cell_by_max_t)
+        yield Claim("A max-t test, to compare with the clusters", data, "power", any_cell_by_max_t)
