@@ -1,4 +1,4 @@
-"""Time and memory of the views of one recording, on a recording and on ten times as much."""
+"""Time and memory of the analyses and the default decoder, on a recording and on ten times as much."""
 
 import json
 import subprocess
@@ -19,10 +19,11 @@ from benchmarks.rows import Row, seconds
 
 def _all_views(path: str) -> None:
     selection = Selection(Library(items_of(bcidash.read(path))))
-    for view in VIEWS.values():
-        for panel in view.finished(selection) if view.name != "Subjects" else ():
+    for view in (VIEWS[name] for name in ("Overview", "Signals", "Topography", "ERD/ERS")):
+        for panel in view.finished(selection):
             plot = panel.call.build()
             assert plot.title, plot.notes
+    bcidash.cross_validate(selection.rec)
 
 
 def _measure(path: Path, repeats: int) -> np.ndarray:
