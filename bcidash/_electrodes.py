@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 _ROWS = "N|Fp|AFp|AFF|AF|FAF|FFC|FFT|FCC|FTT|FC|FT|F|CFC|CCP|CPP|CP|C|TTP|TPP|TP|T|PCP|PPO|POO|PO|P"
 _ROWS += "|OPO|OI|O|I"
@@ -15,6 +16,7 @@ _REFERENCE = re.compile(r"(?i)[-:_ ]+(REF\w*|LE|RE|AR|AVG?|AVE|CAR|GND|LM|(A|M)(
 _AROUND = re.compile(r"\+?(\w+)a-\1p")
 
 
+@lru_cache(4096)
 def electrode(name: str) -> str | None:
     """The 10-5 name in a channel's name, whatever its case, dots, prefix or reference."""
     bare = _REFERENCE.sub("", _PREFIX.sub("", name.strip(" ."))).strip(" .")

@@ -1,4 +1,4 @@
-"""Time and memory of the analyses and the default decoder, on a recording and on ten times as much."""
+"""Time and memory of the analyses and the default decoder, at ten times the size."""
 
 import json
 import subprocess

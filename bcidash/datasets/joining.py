@@ -52,7 +52,9 @@ def join(runs: Sequence[Recording]) -> Recording:
     tables, n_runs = list[Trials](), 0
     for run, start in zip(runs, offsets.tolist(), strict=False):
         rows = run.pick(first.ch_names)
-        np.multiply(run.samples[rows, :], run.scale, samples[:, start : start + run.n_samples])
+        in_order = isinstance(run.samples, np.ndarray) and run.ch_names == first.ch_names
+        stored = np.asarray(run.samples) if in_order else run.samples[rows, :]  # which is a copy
+        np.multiply(stored, run.scale, samples[:, start : start + run.n_samples])
         own = run.trials
         # Epochs of different files share no signal, whatever their events say.
         apart = own.cut_at + 1e12 * len(tables)
