@@ -214,7 +214,7 @@ class Visitor:
         return self.plot(
             key,
             f"""{{
-              const box = plot.getBoundingClientRect();
+              const box = plot.querySelector('.main-svg').getBoundingClientRect();
               const {{ xaxis{cell}: x, yaxis{cell}: y }} = plot._fullLayout;
               return [box.x + x._offset + x.l2p({x}), box.y + y._offset + y.l2p({y})];
             }}""",

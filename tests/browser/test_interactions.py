@@ -168,12 +168,12 @@ def test_the_report_works_offline(visit, few_refits, tmp_path):
 
 
 def test_by_trial_from_a_cell_to_a_trial_to_its_signal(server, visit, ii_3):
-    link = "?dataset=ii-3&tab=Classifier&view=trials&pipeline=tangent&against=none"
+    link = "?dataset=ii-3&tab=Classifier&view=trials&pipeline=bandpower-lda&against=none"
     visitor = visit(server.url + link)
     assert "nested estimate" in visitor.panel("grid").inner_text().lower()
     visitor.click("grid", 7, 1)
     assert "band=8,13" in visitor.page.url and "interval=2,4" in visitor.page.url
-    expected = bcidash.classify(ii_3, pipeline="tangent", window=(2, 4), band=(8, 13))
+    expected = bcidash.classify(ii_3, pipeline="bandpower-lda", window=(2, 4), band=(8, 13))
     assert f"{100 * expected.score['accuracy']:.1f} %" in visitor.panel("trial-scores").inner_text()
     surest = np.abs(expected.decision).argmax()
     row = expected.rows[surest]

@@ -43,6 +43,7 @@ def stop_and_come_back(server, visitor):
     comes_back(visitor, "was stopped")
 
 
+@pytest.mark.slow
 def test_a_kernel_that_dies_under_serve(server, visit):
     kill_and_come_back(server, visit(server.url + VIEW))
 

@@ -19,6 +19,7 @@ def upload_30_mb(visitor, folder):
     visitor.panel("about").get_by_text("8 channels at 100 Hz, 333.3 min").wait_for()
 
 
+@pytest.mark.slow
 def test_uploads_are_large_limited_and_private(server, visit, tmp_path):
     visitor = visit(server.url)
     upload_30_mb(visitor, tmp_path)

@@ -55,7 +55,10 @@ def sound(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("name", ["x.gdf", "x.mat", "x.zip", "t_nfo.txt", "t_mrk.txt"])
+@pytest.mark.parametrize(
+    "name",
+    ["x.gdf", "x.mat", "x.zip", "t_nfo.txt", pytest.param("t_mrk.txt", marks=pytest.mark.slow)],
+)
 @settings(max_examples=250)
 @given(
     damage=st.lists(st.tuples(st.integers(-1400, 800), st.integers(0, 255)), min_size=1, max_size=4)
