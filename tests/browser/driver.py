@@ -133,7 +133,7 @@ class Visitor:
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.set_default_timeout(PATIENCE_MS)
         self.page, self.errors, self.sent = self.context.new_page(), [], []
-        self.page.on("pageerror", lambda error: self.errors.append(f"{error.stack or error}"))
+        self.page.on("pageerror", self._threw)
         self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
         self.page.on("websocket", lambda s: s.on("framesent", self._sending))
         self.page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/]|localhost[:/])"), self._outside)
@@ -143,6 +143,9 @@ class Visitor:
         self.page.goto(url)
         if wait:
             self.settle()
+
+    def _threw(self, error):
+        self.errors.append(f"{error.stack or error} on {self.page.url}")
 
     def _sending(self, frame):
         if "comm_msg" in (words := str(frame)) and not re.search('"echo"|"heartbeat"', words):

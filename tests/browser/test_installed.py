@@ -160,7 +160,6 @@ def test_a_hub_with_notebook_7(image, visit, tmp_path):
     with hosts.hub(image.bin / "jupyterhub", proxy, image.source, image.env) as server:
         link = f"{server.url}user/ada/voila/render/notebooks/dashboard.ipynb{VIEW}"
         visitor = visit(f"{server.url}hub/login?next=/hub/spawn", wait=False)
-        visitor.errors.clear()  # a script of the hub's own login page throws one
         visitor.page.fill("input[name=username]", "ada")
         visitor.page.fill("input[name=password]", "any")
         visitor.page.keyboard.press("Enter")
@@ -175,6 +174,9 @@ def test_a_hub_with_notebook_7(image, visit, tmp_path):
         run_all(visitor, ready=".jp-Notebook-ExecutionIndicator[data-status=idle]")
         assert visitor.numbers("electrodes")
         visitor.close()
+        # The hub's own pages, and Notebook's list of files, have none of our code.
+        theirs = re.compile(r"Cannot convert undefined .* on http://[^/]+/(hub/|user/ada/tree)")
+        visitor.errors[:] = [error for error in visitor.errors if not theirs.match(error)]
 
 
 @pytest.fixture(scope="module")
