@@ -134,7 +134,7 @@ class Visitor:
         self.context.set_default_timeout(PATIENCE_MS)
         self.page, self.errors, self.sent = self.context.new_page(), [], []
         self.page.on("pageerror", self._threw)
-        self.page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
+        self.page.on("console", self._logged)
         self.page.on("websocket", lambda s: s.on("framesent", self._sending))
         self.page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/]|localhost[:/])"), self._outside)
         self.page.add_init_script(_NOTE_LINK)
@@ -146,6 +146,10 @@ class Visitor:
 
     def _threw(self, error):
         self.errors.append(f"{error.stack or error} on {self.page.url}")
+
+    def _logged(self, message):
+        if message.type == "error":
+            self.errors.append(f"{message.text} from {message.location['url']} on {self.page.url}")
 
     def _sending(self, frame):
         if "comm_msg" in (words := str(frame)) and not re.search('"echo"|"heartbeat"', words):
