@@ -174,8 +174,8 @@ def test_a_hub_with_notebook_7(image, visit, tmp_path):
         run_all(visitor, ready=".jp-Notebook-ExecutionIndicator[data-status=idle]")
         assert visitor.numbers("electrodes")
         visitor.close()
-        # The hub's own pages, and Notebook's list of files, have none of our code.
-        theirs = re.compile(r"Cannot convert undefined .* on http://[^/]+/(hub/|user/ada/tree)")
+        # Notebook's own list of files, which has none of our code, logs this.
+        theirs = re.compile(r"Cannot convert undefined .*/notebook_core\S* on \S*/user/ada/tree")
         visitor.errors[:] = [error for error in visitor.errors if not theirs.match(error)]
 
 
