@@ -2,11 +2,11 @@
 
 import json
 from argparse import Namespace
-from pathlib import Path
 
 from bcidash.analysis.summary import facts, summary
 from bcidash.cli.arguments import Command, add_recording, whole
 from bcidash.cli.files import entries, entries_in
+from bcidash.cli.results import is_folder
 from bcidash.cli.terminal import say, say_table
 from bcidash.datasets import download
 from bcidash.datasets.protect import check_output
@@ -37,7 +37,7 @@ def demo(args: Namespace) -> None:
 
 def info(args: Namespace) -> None:
     """show what a file holds, its notes, and whether it is the official one; or list a folder"""
-    if Path(args.file).is_dir():
+    if is_folder(args):
         return _list_folder(args)
     (entry,) = entries(args)
     rec, (is_official, verdict) = entry.read(), download.official(entry.source)
@@ -67,8 +67,8 @@ def report(args: Namespace) -> None:
     from bcidash.report import write_report
     from bcidash.widgets._library import items_in, items_of
 
-    is_folder = Path(args.file).is_dir()
-    found = entries_in(args) if is_folder else entries(args)
+    found = entries_in(args) if is_folder(args) else entries(args)
     check_output(args.out, found)
-    write_report(items_in(found) if is_folder else items_of(*found, private=True), args.out)
+    items = items_in(found) if is_folder(args) else items_of(*found, private=True)
+    write_report(items, args.out)
     say(f"Wrote {args.out}")

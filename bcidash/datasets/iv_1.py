@@ -27,7 +27,6 @@ PARADIGM = Paradigm(
     "non-invasive Berlin Brain-Computer Interface: Fast acquisition of effective performance in "
     "untrained subjects. NeuroImage 37(2), 539–550.",
 )
-STEP_MICROVOLTS = berlin.STEP_MICROVOLTS
 _ARTIFICIAL = ("c", "d", "e")
 #: Tangermann and others (2012), Review of the BCI Competition IV, section 3.5.
 _WINNING_SCORE = {"a": 0.404, "b": 0.422, "f": 0.416, "g": 0.287}

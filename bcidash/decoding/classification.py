@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from bcidash._errors import expect
 from bcidash._paradigm import Interval
 from bcidash.decoding.folds import bundles_of
 from bcidash.decoding.matching import Matched
@@ -118,7 +117,3 @@ def imbalance(trials: Matched, kind: str) -> list[str]:
         f"always answering {classes[counts.argmax()]!r} would score {share:.0f} %. "
         "Kappa and AUC allow for that."
     ]
-
-
-def expect_classification(value: object) -> None:
-    expect(value, Classification, "Pass the result of bcidash.classify or score_predictions")
