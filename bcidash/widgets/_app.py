@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-import anywidget
 import ipywidgets as w
 
 from bcidash._errors import DataError, unusable
@@ -13,6 +12,7 @@ from bcidash.widgets._data import Drawer
 from bcidash.widgets._notices import Notice, box
 from bcidash.widgets._options import Action, Option
 from bcidash.widgets._pages import Page
+from bcidash.widgets._scripted import Scripted
 from bcidash.widgets._selection import (
     AS_IS,
     CLASSES,
@@ -38,7 +38,7 @@ _MOST_WISHES, _LONGEST_WISH = 40, 200
 _REFERENCE = replace(REFERENCE, shown=lambda s: TRIAL.shown(s) and REFERENCE.shown(s))
 
 
-class Frame(anywidget.AnyWidget):
+class Frame(Scripted):
     """Brings the style sheet and, under Voila, keeps the wishes in the URL."""
 
     _esm = static("frame.js")

@@ -2,7 +2,7 @@
 
 The page asks for its content when it is ready, so nothing is lost to a message that arrives
 early, and a reloaded page gets it again. plotly.js travels once a page. Panels are no widgets of
-their own, because anywidget gives up on one that a busy browser has not set up within 2 seconds.
+their own, because each widget delays the page.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,10 +10,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import anywidget
-
 from bcidash.plots._plot import Plot
 from bcidash.widgets._calls import Call
+from bcidash.widgets._scripted import Scripted
 from bcidash.widgets._wire import PANEL, encode, packed_plotly, packing_plotly, static
 from bcidash.widgets._worker import Worker
 
@@ -75,7 +74,7 @@ class Host:
             self.send("plot", buffers, spec=spec, seen=self.seen)
 
 
-class Grid(anywidget.AnyWidget):
+class Grid(Scripted):
     _esm = static(*PANEL, "host.js")
 
     def __init__(self, on_event: Callable[[str, str, Any], None], worker: Worker) -> None:

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import anywidget
 import traitlets
 
 from bcidash._errors import unusable
 from bcidash.datasets.formats.limits import size_text
 from bcidash.widgets._calls import sentence
+from bcidash.widgets._scripted import Scripted
 from bcidash.widgets._wire import static
 
 #: All that one control takes from one visitor. The largest official MAT file has 291 MB.
@@ -26,7 +26,7 @@ def safe_name(name: str) -> str:
     return re.sub(r"(?i)^(?=$|(con|prn|aux|nul|com\d|lpt\d)(\.|$))", "_", name)
 
 
-class Upload(anywidget.AnyWidget):
+class Upload(Scripted):
     """Stores files in a folder of this kernel's own, which goes when the kernel does."""
 
     _esm = static("upload.js")

@@ -33,6 +33,8 @@ _SETTLE = """async (idle) => {
     before = now;
   }
 }"""
+#: What anywidget throws in a busy browser. A test shows that the page works all the same.
+_LATE = "[anywidget] Failed to initialize model."
 #: The kernel answers a page's link by writing it anew.
 _NOTE_LINK = """{
   const replace = history.replaceState;
@@ -129,15 +131,16 @@ def until(condition, seconds=120):
 class Visitor:
     """A browser page that notes console errors, and stops any request that would leave loopback."""
 
-    def __init__(self, browser, url, width=1400, height=900, wait=True, patient=True):
+    def __init__(self, browser, url, width=1400, height=900, wait=True, patient=True, script=""):
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.set_default_timeout(PATIENCE_MS)
         self.page, self.errors, self.sent = self.context.new_page(), [], []
+        self.late = []
         self.page.on("pageerror", self._threw)
         self.page.on("console", self._logged)
         self.page.on("websocket", lambda s: s.on("framesent", self._sending))
         self.page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/]|localhost[:/])"), self._outside)
-        self.page.add_init_script(_NOTE_LINK)
+        self.page.add_init_script(_NOTE_LINK + script)
         #: Whether `settle` also waits for what is computed after all panels are drawn.
         self.patient = patient
         self.page.goto(url)
@@ -145,7 +148,8 @@ class Visitor:
             self.settle()
 
     def _threw(self, error):
-        self.errors.append(f"{error.stack or error} on {self.page.url}")
+        found = self.late if error.message == _LATE else self.errors
+        found.append(f"{error.stack or error} on {self.page.url}")
 
     def _logged(self, message):
         if message.type == "error":

@@ -130,6 +130,20 @@ def test_classifier_zoom_replay_and_own_result(server, visit, evaluation, tmp_pa
     assert f"{np.nanmean(evaluation.target**2):.3f}" in row.inner_text()
 
 
+def test_a_browser_too_busy_for_anywidget_gets_plots_link_and_uploads(server, visit, tmp_path):
+    overdue = """AbortSignal.timeout = () => {
+      const timer = new AbortController();
+      queueMicrotask(() => timer.abort());
+      return timer.signal;
+    }"""
+    visitor = visit(server.url + "?dataset=ii-3", script=overdue)
+    assert visitor.late and visitor.numbers("spectra") and "tab=Overview" in visitor.page.url
+    visitor.press("Get data")
+    (tmp_path / "x.txt").write_text("nothing")
+    visitor.page.set_input_files("input[type=file]", tmp_path / "x.txt")
+    visitor.page.get_by_text("No recording that can be read").wait_for()
+
+
 def download(visitor, key, kind):
     with visitor.page.expect_download() as caught:
         visitor.panel(key).get_by_role("button", name=kind).click()

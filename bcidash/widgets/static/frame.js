@@ -112,12 +112,13 @@ function watchKernel(model) {
 }
 
 function render({ model, el }) {
+  const channel = model.get("layout"); // see widgets/_scripted.py
   el.hidden = true;
   addEventListener("bcidash-drawn", nameHandles);
   if (!document.body.dataset.voila) return;
   allowShutdown();
   watchKernel(model);
-  model.on("msg:custom", (wishes) => {
+  channel.on("msg:custom", (wishes) => {
     const url = new URL(location);
     // The token has done its work by now, and must not travel with a copied link.
     const kept = [...url.searchParams].filter(([key]) => NOT_OURS.slice(1).includes(key));
@@ -125,7 +126,7 @@ function render({ model, el }) {
     history.replaceState(null, "", url.href.replaceAll("%2C", ","));
   });
   const asked = [...new URL(location).searchParams].filter(([key]) => !NOT_OURS.includes(key));
-  model.send(Object.fromEntries(asked));
+  channel.send(Object.fromEntries(asked));
 }
 
 export default { render };

@@ -17,7 +17,7 @@ function sharedPlotly(ask) {
 }
 
 /** One panel, and what it does with a message. */
-function host(key, model, plotly) {
+function host(key, channel, plotly) {
   const el = node("div");
   el.dataset.place = "hidden";
   let zooms = 0;
@@ -27,9 +27,9 @@ function host(key, model, plotly) {
     csv: () =>
       new Promise((resolve) => {
         takeCsv = resolve;
-        model.send({ type: "csv", key });
+        channel.send({ type: "csv", key });
       }),
-    event: (type, value) => model.send({ type, key, value, number: type === "zoom" ? ++zooms : 0 }),
+    event: (type, value) => channel.send({ type, key, value, number: type === "zoom" ? ++zooms : 0 }),
   });
   const receive = (message, buffers) => {
     if (message.type === "plot") {
@@ -50,17 +50,18 @@ function host(key, model, plotly) {
 }
 
 function render({ model, el }) {
+  const channel = model.get("layout"); // see widgets/_scripted.py
   el.classList.add("bcidash-grid");
-  const plotly = () => sharedPlotly(() => model.send({ type: "plotly" }));
+  const plotly = () => sharedPlotly(() => channel.send({ type: "plotly" }));
   const hosts = new Map();
-  const hostOf = (key) => hosts.get(key) ?? hosts.set(key, host(key, model, plotly)).get(key);
+  const hostOf = (key) => hosts.get(key) ?? hosts.set(key, host(key, channel, plotly)).get(key);
   const echoes = new Map();
   /** Resolves once the kernel has dealt with all that was sent before; with `idle`, its work too. */
   el.echo = (idle) =>
     new Promise((resolve) => {
       const number = Math.random();
       echoes.set(number, resolve);
-      model.send({ type: "echo", number, idle });
+      channel.send({ type: "echo", number, idle });
     });
   const receive = (message, buffers) => {
     if (message.type === "plotly") {
@@ -77,11 +78,11 @@ function render({ model, el }) {
       hostOf(message.key).receive(message, buffers);
     }
   };
-  model.on("msg:custom", receive);
+  channel.on("msg:custom", receive);
   plotly();
-  model.send({ type: "ready" });
+  channel.send({ type: "ready" });
   return () => {
-    model.off("msg:custom", receive);
+    channel.off("msg:custom", receive);
     for (const { panel } of hosts.values()) panel.close();
     for (const resolve of echoes.values()) resolve();
   };

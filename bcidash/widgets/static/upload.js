@@ -3,6 +3,7 @@
 const CHUNK_BYTES = 2 ** 21;
 
 function render({ model, el }) {
+  const channel = model.get("layout"); // see widgets/_scripted.py
   el.classList.add("bcidash-upload");
   el.innerHTML = `<button type="button" class="jupyter-button"></button><input type="file" hidden>
     <progress hidden aria-label="Upload"></progress><span role="status"></span>`;
@@ -12,11 +13,11 @@ function render({ model, el }) {
   button.onclick = () => input.click();
 
   let take = null;
-  model.on("msg:custom", (reply) => take?.(reply));
+  channel.on("msg:custom", (reply) => take?.(reply));
   const ask = (message, buffers) =>
     new Promise((resolve) => {
       take = resolve;
-      model.send(message, undefined, buffers);
+      channel.send(message, undefined, buffers);
     });
 
   async function send(files) {
