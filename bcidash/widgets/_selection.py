@@ -4,7 +4,7 @@ import csv
 import io
 import threading
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
@@ -96,6 +96,17 @@ AS_IS = Flag(
 _OUTDATES: dict[str, tuple[str, ...]]
 _OUTDATES = dict.fromkeys(("subject", "task", "part", "classes", "trial"), ("window", "span"))
 _OUTDATES["dataset"] = ("window", "span", "classes", "trial")
+#: The settings that say which recording to read, and how.
+_CHOOSING = [one.name for one in (DATASET, SUBJECT, TASK, PART, CLASSES, TRIAL, AS_IS)]
+
+
+@dataclass(frozen=True)
+class _Chosen:
+    """What the wishes in `asked` come to. Each control asks for it at every change."""
+
+    asked: tuple
+    item: Item
+    wished: Request
 
 
 class Selection:
@@ -107,6 +118,7 @@ class Selection:
         self.listeners: list[Callable[[], None]] = []
         #: By a view's name, what it keeps from one recording to the next.
         self.kept: dict[str, Any] = {}
+        self._last: _Chosen | None = None
         self._recordings: dict[tuple, Memo] = {}
         self._computed: dict[tuple, Memo] = {}
         self._lock = threading.RLock()
@@ -137,29 +149,36 @@ class Selection:
         return values | {"dataset": CUSTOM} if moved else values
 
     @property
+    def _chosen(self) -> _Chosen:
+        last, asked = self._last, (self.library.items, *map(self.wishes.get, _CHOOSING))
+        if last is None or last.asked != asked:
+            part = self[PART]
+            item = next(item for item in _files(self) if item.part in (part, ""))
+            last = self._last = _Chosen(asked, item, self._wished(item))
+        return last
+
+    @property
     def item(self) -> Item:
-        part = self[PART]
-        return next(item for item in _files(self) if item.part in (part, ""))
+        return self._chosen.item
 
     @property
     def part(self) -> str:
         """The trials to use: "train", "test" or "all"."""
         return "all" if self.item.part or not PART.shown(self) else self[PART]
 
-    @property
-    def _wished(self) -> Request:
-        request = replace(self.item.request, correct=not self[AS_IS])
+    def _wished(self, item: Item) -> Request:
+        request = replace(item.request, correct=not self[AS_IS])
         if classes := self.wishes.get(CLASSES.name):
             (names,) = csv.reader([" ".join(classes.splitlines())])
             request = replace(request, classes=tuple(names))
-        if self.item.dataset == CUSTOM and (span := as_span(self.wishes.get(TRIAL.name, ""))):
+        if item.dataset == CUSTOM and (span := as_span(self.wishes.get(TRIAL.name, ""))):
             request = replace(request, tmin=span[0], tmax=span[1])
         return request
 
     @property
     def key(self) -> tuple:
         """Changes with the recording, and is known without reading it."""
-        return self.item.key(self._wished)
+        return self.item.key(self._chosen.wished)
 
     @property
     def rec(self) -> Recording:
@@ -172,7 +191,7 @@ class Selection:
 
     @property
     def reading(self) -> Memo:
-        return self._reading(self.item, self._wished)
+        return self._reading(self.item, self._chosen.wished)
 
     def _reading(self, item: Item, wished: Request) -> Memo:
         """Only the chosen recording and its calibration stay in memory."""
@@ -181,7 +200,7 @@ class Selection:
             if key in self._recordings:
                 return self._recordings[key]
             own = filter(None, (self.item, self.library.partner(self.item, "calibration")))
-            wanted = [one.key(self._wished) for one in own]
+            wanted = [one.key(self._chosen.wished) for one in own]
             memo = Memo(lambda: _read(item, wished))
             if key in wanted:
                 self._recordings = {k: v for k, v in self._recordings.items() if k in wanted}
@@ -191,7 +210,7 @@ class Selection:
             return memo
 
     def _named(self, variable: str, item: Item) -> Named:
-        wished, code = self._wished, item.code(self.request)
+        wished, code = self._chosen.wished, item.code(self.request)
         return Named(variable, code, lambda: self._reading(item, wished).get()[0], item.key(wished))
 
     @property
