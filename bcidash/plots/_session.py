@@ -97,7 +97,9 @@ def session(rec: Recording) -> Plot:
     names = [f"{mark['name']} ({len(mark['x'])})" for mark in marks]
     canvas.axis("y").update(tickvals=list(range(len(marks))), ticktext=names, automargin=True)
     canvas.axis("y").update(range=[len(marks) - 0.4, -0.6], gridcolor=GRID, fixedrange=True)
-    canvas.layout["showlegend"], canvas.layout["margin"]["t"] = False, 8
+    canvas.layout["showlegend"] = False
+    # With too little room for the names, plotly would draw it all a second time.
+    canvas.layout["margin"] |= {"t": 8, "l": min(16 + 7 * max(map(len, names)), 140)}
     canvas.axis("x")["showgrid"] = False
     _shade_runs(canvas, rec)
     trials = rec.trials

@@ -77,10 +77,12 @@ class Host:
 class Grid(Scripted):
     _esm = static(*PANEL, "host.js")
 
-    def __init__(self, on_event: Callable[[str, str, Any], None], worker: Worker) -> None:
+    def __init__(
+        self, hosts: dict[str, Host], on_event: Callable[[str, str, Any], None], worker: Worker
+    ) -> None:
         super().__init__()
-        self._worker = worker
-        self.on_event, self.hosts, self._order = on_event, dict[str, Host](), list[str]()
+        self.hosts, self.on_event, self._worker = hosts, on_event, worker
+        self._order: list[str] = []
         self.is_shown = False
         self.on_msg(self._receive)
         packing_plotly()

@@ -23,12 +23,10 @@ _REDRAW_SECONDS, _REDRAW_SHARE = 0.7, 0.2
 class Page:
     def __init__(self, view: View, selection: Selection, worker: Worker) -> None:
         self.view, self.selection, self.worker = view, selection, worker
-        self.grid = Grid(self._event, worker)
-        self.hosts = self.grid.hosts
+        self.hosts: dict[str, Host] = {}
         self.panels: dict[str, Panel] = {}
         self.controls: Controls | None = None
-        self._above = box("view")
-        self.widget = box("view", [self._above, self.grid])
+        self.widget = box("view")
 
     def _build(self) -> Controls:
         """Put off until the view is first shown, since each widget delays the page."""
@@ -41,7 +39,8 @@ class Page:
         self.intro, self.problem = Notice("intro"), Notice("problem")
         self.progress = ProgressLine()
         row = box("controls", [*widgets, self.intro, self.progress])
-        self._above.children = [row, self.problem]
+        self.grid = Grid(self.hosts, self._event, self.worker)
+        self.widget.children = [row, self.problem, self.grid]
         return controls
 
     def act(self, change: Callable[[], None]) -> None:

@@ -8,10 +8,9 @@
       const container = window._JUPYTERLAB["jupyterlab-plotly"];
       await container.init({});
       const { rendererFactory } = (await container.get("./mimeExtension"))().default[0];
-      // It unpacks plotly.js for its first figure, which is also the slowest. Nobody sees this one.
+      // It unpacks plotly.js for its first figure. Nobody sees this one.
       const [mimeType] = rendererFactory.mimeTypes;
-      const data = [{ y: [0, 1] }, { y: [1, 0], mode: "markers+text", text: "a" }];
-      const figure = { data, layout: { annotations: [{ text: "a" }], shapes: [{}] } };
+      const figure = { data: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } } };
       await rendererFactory.createRenderer({ mimeType }).renderModel({ data: { [mimeType]: figure } });
       if (window.Plotly) window.bcidashPlotly ??= { arrived: true, ready: Promise.resolve(Plotly) };
     } catch (error) {
