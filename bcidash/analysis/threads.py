@@ -9,6 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
+
 from bcidash import _progress
 
 _P = ParamSpec("_P")
@@ -51,3 +53,10 @@ def on_two_threads(work: Callable[[Any], Any], pieces: Sequence[Any]) -> list[An
     finally:
         pool.shutdown(cancel_futures=True)
     return results
+
+
+def in_halves(work: Callable[[np.ndarray], np.ndarray], rows: np.ndarray) -> np.ndarray:
+    """`work(rows)` on two threads, for a brief step that treats each row alone."""
+    with ThreadPoolExecutor(1) as pool:
+        second = pool.submit(work, rows[len(rows) // 2 :])
+        return np.concatenate([work(rows[: len(rows) // 2]), second.result()])

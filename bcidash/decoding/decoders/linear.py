@@ -9,11 +9,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bcidash.analysis.threads import in_halves
+
+#: Decomposing a stack of matrices with this many numbers is worth a second thread.
+_LARGE_STACK = 20_000
+
+
+def _each_matrix(work: Callable[[np.ndarray], np.ndarray], matrices: np.ndarray) -> np.ndarray:
+    is_large = matrices.ndim > 2 and len(matrices) > 1 and matrices.size > _LARGE_STACK
+    return in_halves(work, matrices) if is_large else work(matrices)
+
 
 def matrix_function(matrices: np.ndarray, function: Callable) -> np.ndarray:
     """Apply `function` to the eigenvalues of symmetric matrices, (..., n, n)."""
-    values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(values)[..., None, :]) @ vectors.mT
+
+    def apply(some: np.ndarray) -> np.ndarray:
+        values, vectors = np.linalg.eigh(some)
+        return (vectors * function(values)[..., None, :]) @ vectors.mT
+
+    return _each_matrix(apply, matrices)
 
 
 def whitener(covariance: np.ndarray) -> np.ndarray:
@@ -70,7 +84,7 @@ class Ridge:
         size = (self.centred**2).sum(axis=-2).mean(axis=-1) + 1e-30
         # The principal components' scores (..., n_trials, k), from the smaller product.
         if n_features < n_trials:
-            scores = self.centred @ np.linalg.eigh(self.centred.mT @ self.centred)[1]
+            scores = _each_matrix(lambda one: one @ np.linalg.eigh(one.mT @ one)[1], self.centred)
         else:
             values, vectors = np.linalg.eigh(self.centred @ self.centred.mT)
             scores = vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
