@@ -9,6 +9,7 @@ from bcidash._paradigm import Interval
 from bcidash.analysis.contrast import tested_maps
 from bcidash.analysis.filters import outside_passband
 from bcidash.analysis.measure import Measure
+from bcidash.analysis.scalp import isolines
 from bcidash.analysis.trials import frame_times
 from bcidash.analysis.wavelets import check_freqs
 from bcidash.plots._canvas import Canvas
@@ -27,15 +28,16 @@ from bcidash.recording import Recording
 
 
 def _outline(times: np.ndarray, freqs: np.ndarray, cells: np.ndarray) -> Spec:
-    """The borders of the true `cells`, (n_freqs, n_times), as strokes parted by NaN."""
-    x, y = (np.append(at, 2 * at[-1] - at[-2]) - (at[1] - at[0]) / 2 for at in (times, freqs))
-    rows, columns = np.nonzero(np.diff(cells, axis=0, prepend=False, append=False))
-    level = np.array([[x[columns], x[columns + 1]], [y[rows], y[rows]]])
-    rows, columns = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
-    upright = np.array([[x[columns], x[columns]], [y[rows], y[rows + 1]]])
-    ends = np.concatenate([level, upright], axis=2).astype(np.float32)  # (x or y, end, stroke)
-    across, down = np.pad(ends, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
-    strokes = line(across.T.ravel(), down.T.ravel(), "significant", INK, 0.8, showlegend=False)
+    """The borders of the true `cells`, (n_freqs, n_times), as closed curves parted by NaN."""
+    # A point on each side of every cell's edge, so that the contour between them is that edge.
+    x, y = (
+        (at[0] + (at[1] - at[0]) * (np.arange(len(at) + 1)[:, None] + [-0.501, -0.499])).ravel()
+        for at in (times, freqs)
+    )
+    doubled = np.pad(cells.repeat(2, axis=0).repeat(2, axis=1), 1).astype(float)
+    curves = [np.vstack([curve, [np.nan] * 2]) for curve in isolines(x, y, doubled, [0.5])]
+    across, down = np.vstack(curves).T.astype(np.float32)
+    strokes = line(across, down, "significant", INK, 0.8, showlegend=False)
     return strokes | {"hoverinfo": "skip", "hovertemplate": ""}
 
 

@@ -14,7 +14,7 @@ from bcidash.plots._plot import Plot
 from bcidash.plots._style import DARK
 
 #: The scripts that make a panel, in a widget, a report or a lesson's page.
-PANEL = "wire.js", "motion.js", "panel.js"
+PANEL = "wire.js", "motion.js", "pointer.js", "saving.js", "panel.js"
 
 
 def static(*names: str) -> str:

@@ -117,3 +117,24 @@ def test_a_figure_in_a_table_never_wraps_within_itself(page):
         == [["10.7 %", 1], ["(4.8–13.5)", 1], ["at 3.90 s", 1]] * 6
     )
     assert page.locator("td").first.bounding_box()["height"] > 36  # so it did have to wrap
+
+
+@pytest.mark.parametrize("interval", [(5, 7), None])
+def test_a_changed_box_gives_the_picture_of_a_fresh_drawing(page, ii_3, interval):
+    first, second = (
+        plots.time_frequency.build(ii_3, "C3", interval=one) for one in ((4, 6), interval)
+    )
+    page.mouse.move(0, 0)
+    show(page, first)
+    before = page.screenshot()
+    spec, buffers = encode(second, "")
+    without_redrawing = """async ([spec, buffers]) => {
+      panel.Plotly = { relayout: panel.Plotly.relayout };
+      panel.show(spec, buffers.map(bytes));
+      await new Promise((drawn) => addEventListener("bcidash-drawn", drawn, { once: true }));
+      panel.Plotly = await plotly;
+    }"""
+    page.evaluate(without_redrawing, [spec, [*map(_text, buffers)]])
+    changed = page.screenshot()
+    show(page, second)
+    assert before != changed == page.screenshot()

@@ -1,9 +1,10 @@
-"""Lines along a recording end where its signal does."""
+"""Lines end where their signal, or their cluster, does."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.path import Path
 
 import bcidash
 from bcidash import plots
@@ -46,3 +47,15 @@ def test_a_streams_output_is_not_joined_across_runs(calibration, evaluation):
     out = bcidash.decode(calibration, replace(evaluation, breaks=np.array([2500])), "baseline")
     first, second = pieces(plots.output(out, (20, 30)), out.name)
     assert (first[-1], second[0]) == pytest.approx((24.99, 25))
+
+
+def test_outlines_enclose_just_the_significant_cells(calibration):
+    plot = plots.time_frequency.build(calibration, "C3")
+    outlined = [i for i, trace in enumerate(plot.data) if trace.get("name") == "significant"]
+    assert outlined
+    for clusters, outline in (plot.data[i - 1 : i + 1] for i in outlined):
+        points = np.column_stack([outline["x"], outline["y"]])
+        curves = np.split(points, np.flatnonzero(np.isnan(points[:, 0])) + 1)[:-1]
+        centres = np.reshape(np.meshgrid(clusters["x"], clusters["y"]), (2, -1)).T
+        crossings = sum(Path(curve[:-1]).contains_points(centres) for curve in curves)
+        np.testing.assert_array_equal(crossings % 2, np.isfinite(clusters["z"]).ravel())

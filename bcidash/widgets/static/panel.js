@@ -36,6 +36,23 @@ function fitted({ width, height, margin }, room) {
   return { width: room, height: Math.round(down + scale * (height - down)) };
 }
 
+function same(a, b) {
+  if (a === b) return true;
+  if (!a || !b || typeof a !== "object" || typeof b !== "object" || ArrayBuffer.isView(a)) return false;
+  const keys = Object.keys(a);
+  return keys.length === Object.keys(b).length && keys.every((key) => same(a[key], b[key]));
+}
+
+let lastTurn = Promise.resolve();
+
+/** A first drawing is slow, so the one before it gets on screen first. */
+function awaitTurn() {
+  const turn = lastTurn;
+  const painted = (done) => (requestAnimationFrame(() => setTimeout(done)), setTimeout(done, 200));
+  lastTurn = turn.then(() => new Promise(painted));
+  return turn;
+}
+
 class Panel {
   /** `link` has plotly(), csv() and event(kind, value). */
   constructor(root, link) {
@@ -51,9 +68,9 @@ class Panel {
     this.player = new Player(() => this.move());
     this.player.load(null);
     this.plot.after(this.player.element);
-    this.tool("SVG", "Download as SVG", () => this.saveImage("svg"));
-    this.tool("PNG", "Download as PNG", () => this.saveImage("png"));
-    this.tool("CSV", "Download the numbers", async () => this.save(await link.csv(), "csv"));
+    this.tool("SVG", "Download as SVG", () => saveImage(this, "svg"));
+    this.tool("PNG", "Download as PNG", () => saveImage(this, "png"));
+    this.tool("CSV", "Download the numbers", async () => save(this, await link.csv(), "csv"));
     this.tool("Show the code", "Code that draws this in a notebook", (button) => {
       const code = this.part("pre");
       code.hidden = !code.hidden;
@@ -71,7 +88,7 @@ class Panel {
       scrollMargin: `${NEAR_PIXELS}px`,
     });
     if (link.event) this.views.observe(root);
-    this.print = () => this.see(true);
+    this.print = () => this.see((this.printing = true));
     addEventListener("beforeprint", this.print);
     this.themes = new MutationObserver(() => this.wire && this.show(...this.wire));
     this.themes.observe(document.body, { attributeFilter: ["data-jp-theme-light"] });
@@ -196,6 +213,8 @@ class Panel {
 
   async round() {
     if (this.spec.data.length) this.Plotly ??= await this.link.plotly();
+    const queues = this.link.event && !this.printing;
+    if (this.spec.data.length && !this.plot.on && queues) await awaitTurn();
     if (this.dragging) await this.dragging;
     this.stale = false;
     this.part("pre").textContent = this.code();
@@ -208,66 +227,17 @@ class Panel {
       const browse = layout.meta?.browse && this.link.event;
       const config = browse ? { ...CONFIG, doubleClick: false } : CONFIG;
       const fresh = !this.plot.on;
-      const size = { ...this.size(), selections: [] };
+      const { shapes = [], ...rest } = { ...layout, ...this.size() };
+      const onlyShapes = !fresh && !browse && !this.spec.motion && same(this.last, [data, rest]);
+      this.last = [data, rest];
       // Plotly writes into the layout, and would take its own entries for ours next time.
-      await this.Plotly.react(this.plot, data, { ...structuredClone(layout), ...size }, config);
-      if (fresh && this.link.event) this.listen();
+      const changes = structuredClone({ shapes, selections: [] });
+      if (onlyShapes) await this.Plotly.relayout(this.plot, changes);
+      else await this.Plotly.react(this.plot, data, { ...structuredClone(rest), ...changes }, config);
+      if (fresh && this.link.event) listen(this);
     }
     this.drawn++;
     dispatchEvent(new Event("bcidash-drawn"));
-  }
-
-  listen() {
-    const { plot, link } = this;
-    const browses = () => this.spec.layout.meta?.browse;
-    plot.onpointerdown = () => {
-      // Redrawing in the middle of a drag would end it.
-      this.dragging = new Promise((resolve) => {
-        const done = () => setTimeout(() => resolve((this.dragging = null)));
-        for (const name of ["pointerup", "pointercancel"]) addEventListener(name, done, { once: true });
-      });
-    };
-    plot.on("plotly_relayout", (change) => {
-      if (browses() && Object.keys(change).some((key) => key.startsWith("xaxis.range"))) {
-        link.event("zoom", [...plot.layout.xaxis.range]);
-      }
-    });
-    plot.on("plotly_doubleclick", () => browses() && link.event("zoom", null));
-    plot.on("plotly_click", ({ points: [point] }) => {
-      const picked = meaning(point);
-      if (picked) link.event("pick", picked);
-      if (point.data.meta === "strip") link.event("jump", point.x);
-    });
-    const point = (on) => plot.classList.toggle("bcidash-pointing", Boolean(on));
-    plot.on("plotly_hover", ({ points: [{ data }] }) => point(data.meta));
-    plot.on("plotly_unhover", () => point(false));
-    plot.on("plotly_selected", (selected) => {
-      const ranges = Object.entries(selected?.range ?? {});
-      if (ranges.length) link.event("box", Object.fromEntries(ranges.map(([k, v]) => [k[0], v])));
-    });
-  }
-
-  save(blob, extension) {
-    const name = `${this.spec.source} ${this.spec.title}`.replace(/[^\p{L}\p{N}]+/gu, "-");
-    const href = URL.createObjectURL(blob);
-    Object.assign(node("a"), { href, download: `${name.toLowerCase()}.${extension}` }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
-  }
-
-  /** Always on white, with the title and the recording's name. */
-  async saveImage(format) {
-    const spec = decode(...this.wire, false);
-    const { data, layout } = this.figure(spec);
-    for (const axis of Object.keys(layout).filter((key) => /^[xy]axis/.test(key))) {
-      const shown = this.stale ? null : this.plot.layout?.[axis];
-      if (shown?.autorange === false) layout[axis].range = shown.range;
-    }
-    const size = { width: spec.titled.width ?? Math.max(this.width, 700), height: spec.titled.height };
-    const figure = { data, layout: { ...layout, ...spec.titled }, config: CONFIG };
-    const options = { format, ...size, scale: format === "png" ? 3 : 1, imageDataOnly: true };
-    const image = await (await this.link.plotly()).toImage(figure, options);
-    const bytes = format === "svg" ? image : Uint8Array.from(atob(image), (c) => c.charCodeAt(0));
-    this.save(new Blob([bytes]), format);
   }
 
   close() {
