@@ -21,6 +21,7 @@ from bcidash.launch.environment import choose_data, free_port, jupyter_home, not
 from bcidash.launch.visitors import Places, room_for
 
 _SWEEP_MILLISECONDS = 500
+_BUSY_SECONDS = 300
 _ONLY_LOCALHOST = (
     "This server answers only to the name localhost. For a proxy under another name, give "
     "--base-url the whole address, set BCIDASH_TOKEN, or add --no-token."
@@ -79,6 +80,8 @@ def _config(home: Path, idle: int) -> Any:
     config.VoilaConfiguration.update(preheat_kernel=True, default_pool_size=1)
     # A waiting kernel sends plotly.js at once, and packed to a third of the extension's 5 MB.
     config.VoilaConfiguration.extension_denylist = ["jupyterlab-plotly"]
+    # When a class arrives at once, the usual 4 s for a cell's output would leave the pages empty.
+    config.VoilaExecutor.update(iopub_timeout=_BUSY_SECONDS, startup_timeout=_BUSY_SECONDS)
     config.VoilaKernelManager.fill_delay = 4  # the next kernel must not slow this page's load
     config.MappingKernelManager.update(cull_idle_timeout=idle, cull_interval=max(idle // 4, 1))
     config.MappingKernelManager.kernel_manager_class = "bcidash.launch.handlers.Kernel"

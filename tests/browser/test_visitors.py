@@ -101,6 +101,18 @@ def test_a_waiting_kernel_that_died_is_not_handed_out(visit, demo):
 
 
 @pytest.mark.slow
+def test_a_page_gets_the_dashboard_even_if_the_kernels_output_is_late(demo, tmp_path):
+    """As when a class arrives at once. By default Voila waits 4 s, and then sends an empty page."""
+    (tmp_path / "late.py").write_text(
+        "out = get_ipython().kernel.iopub_thread\n"
+        "out.send_multipart = lambda message, **_: out.schedule(\n"
+        "    lambda: out.io_loop.call_later(7, out.socket.send_multipart, message))\n"
+    )
+    with driver.bcidash("serve", env={"PYTHONSTARTUP": tmp_path / "late.py"}) as server:
+        assert "widget-view+json" in get(server.url).text
+
+
+@pytest.mark.slow
 def test_five_visitors_have_their_own_pages_and_free_their_kernels(visit, demo):
     with driver.bcidash("serve", "--idle=3") as running:
         bands = [(low, low + 4) for low in range(6, 26, 4)]
