@@ -210,8 +210,9 @@ def _band(
     if band:
         settings = [replace(setting, band=None) for setting in settings]
     fitters = [Fitter(recipe.make(setting), recipe.entry.unsupervised) for setting in settings]
-    parts = []  # (n_batches, n_windows)
+    parts: list[list[np.ndarray]] = [[] for _ in fitters]
     for batch in batches(trials):
         passed = band_passed(batch, band, trials.rec.sfreq)
-        parts.append([fitter.pipeline[0].transform(passed) for fitter in fitters])
-    return list(zip(fitters, map(np.concatenate, zip(*parts, strict=True)), strict=True))
+        for fitter, own in zip(fitters, parts, strict=True):
+            own.append(fitter.pipeline[0].transform(passed))
+    return [(fitter, np.concatenate(parts.pop(0))) for fitter in fitters]

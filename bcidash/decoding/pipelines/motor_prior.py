@@ -4,7 +4,7 @@ Thirty trials cannot tell which of thousands of covariances matter. A Bayesian l
 (Rasmussen and Williams 2006, chapters 2 and 5) needs no more, if its prior says so.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Self
 
 import numpy as np
@@ -21,10 +21,17 @@ _RIDGE = 0.04
 _NOISE = 1.0
 #: How far the weights of other people may be trusted. The person's own trials weigh these up.
 _TRUSTS = (0.0, 0.5, 1.0)
+_BATCH_VALUES = 2**18
 
 
 def _length(matrices: np.ndarray) -> np.ndarray:
     return np.linalg.norm(matrices, axis=(-2, -1), keepdims=True) + np.float32(1e-12)
+
+
+def _in_batches(work: Callable[[np.ndarray], np.ndarray], trials: np.ndarray) -> np.ndarray:
+    """`work(trials)`, whose temporary arrays would be several times the size of all trials."""
+    batches = np.array_split(trials, 1 + trials.size // _BATCH_VALUES)
+    return np.concatenate([work(batch) for batch in batches])
 
 
 class _Person:
@@ -36,26 +43,36 @@ class _Person:
         mean = (covariances / power).mean(axis=0) * np.median(power, axis=0)
         self.priors, self.ridge = priors, linear.ridge_for(mean, _RIDGE)
         self.whiten = linear.whitener(mean + self.ridge)
-        tangents = self._tangents(covariances)
+        tangents = _in_batches(self._tangents, covariances)
         self.centre = tangents.mean(axis=0)
         features = self._weighted(tangents)
         self.mean = features.mean(axis=1, keepdims=True)
         features -= self.mean
-        self.size = _length(features) / len(tangents) ** 0.5
+        self.size = np.array([_length(one) for one in features]) / len(tangents) ** 0.5
+        features /= self.size
         #: (n_priors, n_trials, n_features), centred, with a mean squared length of 1.
-        self.trained = features / self.size
+        self.trained = features
 
     def _tangents(self, covariances: np.ndarray) -> np.ndarray:
         return linear.tangent(covariances + self.ridge, self.whiten).astype(np.float32)
 
     def _weighted(self, tangents: np.ndarray) -> np.ndarray:
         """Of length 1 in each band, so that a loud trial counts like any other."""
-        weighted = np.array([prior.contrast(tangents - self.centre) for prior in self.priors])
-        return (weighted / _length(weighted)).reshape(len(self.priors), len(tangents), -1)
+        weighted, centred = (
+            np.empty((len(self.priors), *tangents.shape), "f4"),
+            tangents - self.centre,
+        )
+        for one, prior in zip(weighted, self.priors, strict=True):
+            one[:] = _in_batches(prior.contrast, centred)
+            one /= _length(one)
+        return weighted.reshape(len(self.priors), len(tangents), -1)
 
     def features(self, covariances: np.ndarray) -> np.ndarray:
         """Other trials, in the form of `trained`."""
-        return (self._weighted(self._tangents(covariances)) - self.mean) / self.size
+        features = self._weighted(_in_batches(self._tangents, covariances))
+        features -= self.mean
+        features /= self.size
+        return features
 
 
 def _sharpened(weights: np.ndarray) -> np.ndarray:
@@ -149,7 +166,8 @@ class MotorPrior(ClassifierMixin, BaseEstimator):
         They are for the four bands that count most, after whitening, which sharpens them.
         """
         by_band, whiten = self._by_band(self.person_.trained), self.person_.whiten
-        power = np.log((whiten @ (X + self.person_.ridge) * whiten).sum(axis=-1))
+        ridge = self.person_.ridge
+        power = np.log(_in_batches(lambda x: (whiten @ (x + ridge) * whiten).sum(axis=-1), X))
         patterns = np.full((len(self.bands), len(self.sites)), np.nan)
         patterns[:, self.picks] = (by_band[..., None] * power).mean(axis=0)
         strongest = np.argsort(-by_band.std(axis=0))[:4]
@@ -157,8 +175,9 @@ class MotorPrior(ClassifierMixin, BaseEstimator):
 
     def _by_band(self, features: np.ndarray) -> np.ndarray:
         """(n_trials, n_bands): each band's part of the decision."""
-        parts = (features * self.weights_).sum(axis=0, dtype=float)
-        return parts.reshape(len(parts), len(self.bands), -1).sum(axis=-1)
+        shape = len(features), -1, len(self.bands), features.shape[-1] // len(self.bands)
+        pair = features.reshape(shape), self.weights_.reshape(shape)
+        return np.einsum("ptbf,pobf->tb", *pair, dtype=float)
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         """(n_trials,), negative for the first class."""
