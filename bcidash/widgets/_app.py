@@ -162,8 +162,11 @@ class App(w.Box, Settings):
             self.tabs.selected_index = list(self.pages).index(self._page.view.name)
         else:
             self.body.children = [self._page.widget]
+        if needs_room := self._page.view.needs_room:
+            self.selection.forget_results()
         for page in self.pages.values():
-            page.outdate(forget=self.selection.key != self._showing)
+            in_the_way = needs_room and page is not self._page
+            page.outdate(forget=in_the_way or self.selection.key != self._showing)
         self._showing = self.selection.key
         self.worker.start(self._redraw())
 

@@ -59,7 +59,7 @@ class Page:
             self.act(self.selection.set)
 
     def outdate(self, forget: bool) -> None:
-        """Mark all plots as old. With `forget`, they are of another recording."""
+        """Mark all plots as old. With `forget`, let go of them and of what they were made of."""
         if self.controls:
             self.problem.say()
             self.progress.say()

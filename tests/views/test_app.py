@@ -118,6 +118,16 @@ def test_the_last_recording_is_let_go(demo):
     assert old() is None
 
 
+def test_the_subjects_tab_has_the_classifiers_results_let_go(demo):
+    app = widgets.dashboard(demo, dataset="iii-3b", tab="Classifier", pipeline="bandpower-lda")
+    old = weakref.ref(app.result)
+    app.tab = "Signals"
+    assert old() is not None
+    app.tab = "Subjects"
+    gc.collect()
+    assert old() is None
+
+
 def test_own_results_stand_beside_the_decoders(ii_4, ii_3, tmp_path):
     bcidash.write_result(bcidash.decode(ii_4, decoder="baseline"), tmp_path / "mine.txt")
     mine = bcidash.read_result(tmp_path / "mine.txt", ii_4)

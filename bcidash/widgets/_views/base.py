@@ -69,6 +69,8 @@ class View:
     takes_results: Callable[[Selection], bool] | None = None
     #: The menu of its sub-views, each of which a report shows.
     kinds: Choice | None = None
+    #: It reads recordings of its own, so the other views let go of their results.
+    needs_room: bool = False
 
     def panels(self, selection: Selection) -> list[Panel]:
         try:

@@ -142,7 +142,6 @@ def _panels(s: Selection) -> list[Panel]:
 
 def _steps(s: Selection) -> Iterator[Step]:
     people, (options, pipelines) = _people(s), _settings(s)
-    s.forget_results()  # which would stay in memory beside each subject's
     for stage, doing in _DOING.items():
         for number, person in enumerate(people):
             if person.erd_for != options or person.reached(pipelines) < stage:
@@ -163,4 +162,5 @@ VIEW = View(
     _panels,
     steps=_steps,
     outcome=_summaries,
+    needs_room=True,
 )
