@@ -23,7 +23,8 @@ def _packed(data: bytes) -> str:
     return base64.b64encode(gzip.compress(data, 6, mtime=0)).decode()
 
 
-def _sections(view: View, selection: Selection) -> Iterator[str]:
+def sections(view: View, selection: Selection) -> Iterator[str]:
+    """The HTML of each of a view's panels, with its data inside."""
     said = Said()
     for panel in view.finished(selection):
         plot = panel.call.build()
@@ -51,7 +52,7 @@ def _parts(selection: Selection) -> Iterator[tuple[str, str]]:
         for kind, words in view.kinds.choices(selection).items() if view.kinds else [("", "")]:
             if view.kinds:
                 selection.set(**{view.kinds.name: kind})
-            yield f"{view.name} {words}".strip(), "\n".join(_sections(view, selection))
+            yield f"{view.name} {words}".strip(), "\n".join(sections(view, selection))
 
 
 def write_report(items: list[Item], path: StrPath) -> None:

@@ -186,7 +186,8 @@ def _cell(record: Record, starred: bool) -> str:
 
 
 def _write(path: str, records: list[Record]) -> None:
-    from bcidash.plots._plot import _cell as safe
+    from bcidash.plots._plot import csv_cell
 
     with whole_or_nothing(path) as part, part.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([records[0], *(map(safe, row.values()) for row in records)])
+        rows = (map(csv_cell, record.values()) for record in records)
+        csv.writer(file).writerows([records[0], *rows])

@@ -72,14 +72,14 @@ def freeze_views() -> None:
     from IPython import get_ipython
     from IPython.display import display
 
-    from bcidash.report import _sections
+    from bcidash.report import sections
     from bcidash.widgets._app import App
     from bcidash.widgets._settings import TAB
     from bcidash.widgets._views import VIEWS
 
     def show(app: App) -> None:
         app.worker.stop()
-        panels = "\n".join(_sections(VIEWS[app.selection[TAB]], app.selection))
+        panels = "\n".join(sections(VIEWS[app.selection[TAB]], app.selection))
         caption = html.escape(f"In the notebook this view has controls. {app.recording.credit}")
         markup = f'<div class="bcidash-grid">{panels}</div><p class="aside">{caption}</p>'
         display({PANELS: markup}, raw=True)

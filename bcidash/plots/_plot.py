@@ -98,13 +98,14 @@ class Plot:
         """The numbers, each row with the recording's name. No text cell can run as a formula."""
         table, out = self.table() if self.table else {}, io.StringIO()
         writer = csv.writer(out)
-        writer.writerow(map(_cell, ["recording", *table]))
-        columns = [map(_cell, np.asarray(column).tolist()) for column in table.values()]
-        writer.writerows((_cell(self.source), *row) for row in zip(*columns, strict=True))
+        writer.writerow(map(csv_cell, ["recording", *table]))
+        columns = [map(csv_cell, np.asarray(column).tolist()) for column in table.values()]
+        writer.writerows((csv_cell(self.source), *row) for row in zip(*columns, strict=True))
         return out.getvalue()
 
 
-def _cell(value: Any) -> str:
+def csv_cell(value: Any) -> str:
+    """A number, or text that no spreadsheet takes for a formula."""
     if isinstance(value, str):
         risky = value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
         return f"'{value}" if risky else value
