@@ -6,6 +6,15 @@ import numpy as np
 _LENGTH, _TOLERANCE = 12, 2e-3
 #: A fingerprint that turns up more often than this in each trial is of a flat or periodic signal.
 _COMMON = 4
+#: `by_resemblance` needs no more channels than this, and no higher rate or frequency in Hz.
+_CHANNELS, _RATE, _HIGHEST = 8, 100, 40
+#: The shortest overlap that it looks for, in samples at that rate.
+_SHORTEST = 25
+#: Signs of shared signal correlate more than the first number, and more than the second times what
+#: nine in ten pairs reach at that lag. For unrelated trials that is 5.8 standard deviations.
+_ALIKE, _STANDS_OUT = 0.4, 3.5
+#: So many trials are tried first. If a smaller share of them resembles another, that is chance.
+_SAMPLE, _CROPPED = 32, 0.25
 
 
 def by_time(onsets: np.ndarray, length: int) -> np.ndarray:
@@ -64,6 +73,62 @@ def _matches(sought: np.ndarray, held: np.ndarray) -> tuple[np.ndarray, np.ndarr
     which, at = which[near], at[near]
     same = np.linalg.norm(held[at] - sought[which], axis=1) < _TOLERANCE
     return which[same], at[same]
+
+
+def spread(n_channels: int) -> slice:
+    """The channels to give `by_resemblance`."""
+    return slice(None, None, -(-n_channels // _CHANNELS))
+
+
+def by_resemblance(trials: np.ndarray, sfreq: float, known: np.ndarray) -> np.ndarray:
+    """The pairs `known`, and those that at some lag are far more alike than the others.
+
+    `trials` is (n_trials, n_channels, n_times). This finds shared signal that is no longer the
+    same sample for sample, because each side was filtered, resampled or given noise on its own.
+    """
+    signs = _signs(trials, sfreq)
+    n_trials, n_sources, n_times = signs.shape
+    if n_trials < 2 or n_times < _SHORTEST or not n_sources:
+        return known
+    size = 2 ** int(np.ceil(np.log2(2 * n_times - _SHORTEST)))
+    lags = np.arange(_SHORTEST - n_times, n_times - _SHORTEST + 1)
+    n_shared = (n_sources * (n_times - np.abs(lags))).astype(np.float32)
+    spectra = np.fft.rfft(signs, size).transpose(2, 0, 1).copy()  # (frequency, trial, source)
+
+    def correlations(row: int, others: slice) -> np.ndarray:
+        """(n_others, n_lags)"""
+        cross = spectra[:, others] @ spectra[:, row, :, None].conj()
+        return np.fft.irfft(cross[..., 0].T, size)[:, lags] / n_shared
+
+    def partners(row: int, first: int) -> list[tuple[int, int]]:
+        alike = first + np.flatnonzero((correlations(row, slice(first, None)) > limit).any(axis=1))
+        return [(min(row, other), max(row, other)) for other in alike if other != row]
+
+    # What trials have in common anyway, such as an evoked response or the mains, raises the limit.
+    step = -(-n_trials // _SAMPLE)
+    sample = range(0, n_trials, step)
+    usual = [correlations(row, slice(row + 1, None, step)) for row in sample]
+    limit = np.maximum(_ALIKE, _STANDS_OUT * np.quantile(np.abs(np.vstack(usual)), 0.9, axis=0))
+    tried = [set(partners(row, 0)) for row in sample]
+    is_new = set().union(*tried) - set(map(tuple, np.sort(known, axis=1)))
+    if not is_new or np.mean([bool(pairs) for pairs in tried]) < _CROPPED:
+        return known
+    return np.vstack([known, *(pair for row in range(n_trials) for pair in partners(row, row))])
+
+
+def _signs(trials: np.ndarray, sfreq: float) -> np.ndarray:
+    """(n_trials, n_sources, n_times): the signs of the slopes of uncorrelated sources.
+
+    Signs leave no weight to a loud artefact, nor to a trial's own scale.
+    """
+    slopes = np.diff(np.nan_to_num(trials), prepend=np.nan_to_num(trials[..., :1])).astype(float)
+    n_times = slopes.shape[-1]
+    below_mains = np.fft.rfftfreq(n_times, 1 / sfreq) <= _HIGHEST
+    waves = np.fft.irfft(np.fft.rfft(slopes) * below_mains, n_times)
+    waves = waves[..., :: max(int(sfreq // _RATE), 1)]
+    waves /= np.linalg.norm(waves, axis=(1, 2), keepdims=True) + 1e-300
+    power, sources = np.linalg.eigh((waves @ waves.swapaxes(1, 2)).sum(axis=0))
+    return np.sign(sources[:, power > 1e-4 * power[-1]].T @ waves).astype(np.float32)
 
 
 def likeness(first: np.ndarray, second: np.ndarray, lag: int, *, detrend: bool = False) -> float:

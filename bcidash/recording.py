@@ -229,6 +229,10 @@ class Recording:
         signal = [self.data(s, s + length, channel, dtype=float)[0] for s in self.starts]
         found = _overlaps.by_content(np.reshape(signal, (-1, length)))
         pairs = np.vstack([_overlaps.by_time(onsets, length), found])
+        if np.isnan(onsets).any():
+            picks = self.good[_overlaps.spread(len(self.good))]
+            trials = np.array([self.data(start, start + length, picks) for start in self.starts])
+            pairs = _overlaps.by_resemblance(trials, self.sfreq, pairs)
         return np.unique(np.sort(pairs, axis=1), axis=0)
 
     def rows(self, part: str) -> np.ndarray:

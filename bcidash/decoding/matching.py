@@ -134,8 +134,9 @@ class Matched:
 
     def shares_signal(self, other: "Matched") -> np.ndarray:
         """For each of these trials, whether some of it is also in one of `other`'s."""
-        middle = len(self.train.good) // 2
-        signal = [one.trials(channels=slice(middle, middle + 1))[:, 0] for one in (self, other)]
-        pairs = np.sort(_overlaps.by_content(np.vstack(signal)), axis=1)
+        channels = _overlaps.spread(len(self.train.good))
+        signal = np.vstack([one.trials(channels=channels) for one in (self, other)])
+        same = _overlaps.by_content(signal[:, signal.shape[1] // 2])
+        pairs = np.sort(_overlaps.by_resemblance(signal, self.train.sfreq, same), axis=1)
         n = len(self.rows)
         return np.isin(np.arange(n), pairs[pairs[:, 1] >= n, 0])

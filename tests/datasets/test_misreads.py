@@ -189,6 +189,39 @@ def test_crops_of_one_trial_are_known_to_overlap(read, form):
     assert len(first) == 60 and (first == second).all()
 
 
+@pytest.mark.parametrize("change", ["filter", "resample", "noise"])
+def test_crops_that_were_each_changed_are_known_to_overlap(read, change):
+    raw, rng = noise(), np.random.default_rng(0)
+    cues, ids = mne.events_from_annotations(raw, verbose=False)
+    events = np.array([[at + 113 * k, 0, code] for at, _, code in cues for k in range(2)])
+    epochs, order = cut(raw, -0.5, 2.5, events=events, event_id=ids), rng.permutation(40)
+    if change == "filter":
+        epochs.filter(8, 30, verbose=False)
+    if change == "resample":
+        epochs.resample(128, verbose=False)
+    data = epochs.get_data()[order]
+    if change == "noise":
+        data += 0.3 * data.std() * rng.normal(size=data.shape)
+    events = np.column_stack([np.arange(40), events[order, 1:]])
+    crops = mne.EpochsArray(data, epochs.info, events, -0.5, ids, verbose="error")
+    first, second = (order // 2)[read(crops).overlaps.T]
+    assert len(first) == 20 and (first == second).all()
+
+
+@pytest.mark.parametrize("common", ["evoked response", "mains", "rhythm of one class"])
+def test_what_separate_epochs_have_in_common_is_no_overlap(read, common):
+    epochs, rng = cut(noise()), np.random.default_rng(0)
+    data, times = epochs.get_data(), epochs.times
+    phase, is_first = rng.uniform(0, 7, (20, 1, 1)), epochs.events[:, 2, None, None] == 1
+    added = {
+        "evoked response": np.sin(30 * times) * np.exp(-((times - 0.3) ** 2) / 0.1),
+        "mains": np.sin(2 * np.pi * 45 * times + phase),
+        "rhythm of one class": is_first * np.sin(2 * np.pi * 11 * times + phase),
+    }[common]
+    data += 20 * data.std() * rng.normal(size=(data.shape[1], 1)) * added
+    assert not len(read(mne.EpochsArray(data, epochs.info, epochs.events, -2)).overlaps)
+
+
 def test_separate_epochs_with_made_up_events_do_not_overlap(read):
     epochs = cut(noise())
     events = np.column_stack([10 * np.arange(20), epochs.events[:, 1:]])

@@ -97,3 +97,11 @@ def test_blocks_of_a_stream_keep_their_distance(calibration):
 def test_folds_that_cannot_be_made(ii_4, scheme, cause):
     with pytest.raises(bcidash.DataError, match=cause):
         bcidash.cross_validate(ii_4, folds=scheme)
+
+
+def test_a_filtered_copy_is_no_test_set():
+    raw = make.raw(np.random.default_rng(0).normal(0, 10, (3, 24_400)), names=make.NAMES[2:5])
+    train = bcidash.from_mne(raw)
+    test = bcidash.from_mne(raw.copy().filter(1, 35, verbose=False).resample(128, verbose=False))
+    with pytest.raises(bcidash.DataError, match="share signal with the test trials"):
+        bcidash.classify(train, test=test)
