@@ -84,8 +84,8 @@ def _notes(outs: list[Result], levels: list[dict[str, float]]) -> list[str]:
     notes = [in_words(outs[0], other) for other in outs[1:]] + [*map(_silence, outs)]
     for out in outs:
         for caveat in wording.caveats(out):
-            shared = all(caveat in wording.caveats(other) for other in outs)
-            notes.append(caveat if shared else f"{out.name}: {caveat}")
+            names = [other.name for other in outs if caveat in wording.caveats(other)]
+            notes.append(caveat if len(names) == len(outs) else f"{', '.join(names)}: {caveat}")
     for out, chance in zip(outs, levels, strict=True):
         if wording.basis(out) != wording.basis(outs[0]):
             notes.append(f"Unlike {outs[0].name}, {out.name} was {wording.basis(out)}.")

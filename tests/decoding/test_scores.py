@@ -57,3 +57,6 @@ def test_more_than_one_bit_is_explained(demo):
         True,
         False,
     ]
+    notes = bcidash.plots.scores.build([sure, replace(sure, name="twin"), out]).notes
+    (note,) = [note for note in notes if "1 bit at most" in note]
+    assert note.startswith("default, twin: ")
