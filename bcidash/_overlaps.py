@@ -1,5 +1,7 @@
 """Finding trials that share signal, which must never be on both sides of a split."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 #: Samples in a fingerprint, and how far two fingerprints of the same signal may lie apart.
@@ -80,13 +82,23 @@ def spread(n_channels: int) -> slice:
     return slice(None, None, -(-n_channels // _CHANNELS))
 
 
-def by_resemblance(trials: np.ndarray, sfreq: float, known: np.ndarray) -> np.ndarray:
+def _slopes(trial: np.ndarray, sfreq: float) -> np.ndarray:
+    """(n_channels, n_times) at a low rate, without the mains, and scaled to length 1."""
+    slopes = np.nan_to_num(np.diff(trial, prepend=trial[:, :1]).astype(float))
+    n_times = slopes.shape[1]
+    below_mains = np.fft.rfftfreq(n_times, 1 / sfreq) <= _HIGHEST
+    waves = np.fft.irfft(np.fft.rfft(slopes) * below_mains, n_times)
+    waves = waves[:, :: max(int(sfreq // _RATE), 1)]
+    return (waves / (np.linalg.norm(waves) + 1e-300)).astype(np.float32)
+
+
+def by_resemblance(trials: Iterable[np.ndarray], sfreq: float, known: np.ndarray) -> np.ndarray:
     """The pairs `known`, and those that at some lag are far more alike than the others.
 
-    `trials` is (n_trials, n_channels, n_times). This finds shared signal that is no longer the
-    same sample for sample, because each side was filtered, resampled or given noise on its own.
+    Each trial is (n_channels, n_times). This finds shared signal that is no longer the same
+    sample for sample, because each side was filtered, resampled or given noise on its own.
     """
-    signs = _signs(trials, sfreq)
+    signs = _signs(np.array([_slopes(trial, sfreq) for trial in trials]))
     n_trials, n_sources, n_times = signs.shape
     if n_trials < 2 or n_times < _SHORTEST or not n_sources:
         return known
@@ -102,7 +114,7 @@ def by_resemblance(trials: np.ndarray, sfreq: float, known: np.ndarray) -> np.nd
 
     def partners(row: int, first: int) -> list[tuple[int, int]]:
         alike = first + np.flatnonzero((correlations(row, slice(first, None)) > limit).any(axis=1))
-        return [(min(row, other), max(row, other)) for other in alike if other != row]
+        return [(min(row, other), max(row, other)) for other in map(int, alike) if other != row]
 
     # What trials have in common anyway, such as an evoked response or the mains, raises the limit.
     step = -(-n_trials // _SAMPLE)
@@ -116,19 +128,13 @@ def by_resemblance(trials: np.ndarray, sfreq: float, known: np.ndarray) -> np.nd
     return np.vstack([known, *(pair for row in range(n_trials) for pair in partners(row, row))])
 
 
-def _signs(trials: np.ndarray, sfreq: float) -> np.ndarray:
-    """(n_trials, n_sources, n_times): the signs of the slopes of uncorrelated sources.
+def _signs(waves: np.ndarray) -> np.ndarray:
+    """(n_trials, n_sources, n_times): the signs of uncorrelated sources.
 
     Signs leave no weight to a loud artefact, nor to a trial's own scale.
     """
-    slopes = np.diff(np.nan_to_num(trials), prepend=np.nan_to_num(trials[..., :1])).astype(float)
-    n_times = slopes.shape[-1]
-    below_mains = np.fft.rfftfreq(n_times, 1 / sfreq) <= _HIGHEST
-    waves = np.fft.irfft(np.fft.rfft(slopes) * below_mains, n_times)
-    waves = waves[..., :: max(int(sfreq // _RATE), 1)]
-    waves /= np.linalg.norm(waves, axis=(1, 2), keepdims=True) + 1e-300
     power, sources = np.linalg.eigh((waves @ waves.swapaxes(1, 2)).sum(axis=0))
-    return np.sign(sources[:, power > 1e-4 * power[-1]].T @ waves).astype(np.float32)
+    return np.sign(sources[:, power > 1e-4 * power[-1]].T @ waves)
 
 
 def likeness(first: np.ndarray, second: np.ndarray, lag: int, *, detrend: bool = False) -> float:

@@ -231,7 +231,7 @@ class Recording:
         pairs = np.vstack([_overlaps.by_time(onsets, length), found])
         if np.isnan(onsets).any():
             picks = self.good[_overlaps.spread(len(self.good))]
-            trials = np.array([self.data(start, start + length, picks) for start in self.starts])
+            trials = (self.data(start, start + length, picks) for start in self.starts)
             pairs = _overlaps.by_resemblance(trials, self.sfreq, pairs)
         return np.unique(np.sort(pairs, axis=1), axis=0)
 

@@ -134,9 +134,14 @@ class Matched:
 
     def shares_signal(self, other: "Matched") -> np.ndarray:
         """For each of these trials, whether some of it is also in one of `other`'s."""
-        channels = _overlaps.spread(len(self.train.good))
-        signal = np.vstack([one.trials(channels=channels) for one in (self, other)])
-        same = _overlaps.by_content(signal[:, signal.shape[1] // 2])
-        pairs = np.sort(_overlaps.by_resemblance(signal, self.train.sfreq, same), axis=1)
+        middle, some = len(self.train.good) // 2, _overlaps.spread(len(self.train.good))
+        signal = [one.trials(channels=slice(middle, middle + 1))[:, 0] for one in (self, other)]
+        same = _overlaps.by_content(np.vstack(signal))
+        trials = (
+            one.trials(slice(i, i + 1), some)[0]
+            for one in (self, other)
+            for i in range(len(one.rows))
+        )
+        pairs = np.sort(_overlaps.by_resemblance(trials, self.train.sfreq, same), axis=1)
         n = len(self.rows)
         return np.isin(np.arange(n), pairs[pairs[:, 1] >= n, 0])
