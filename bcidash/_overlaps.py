@@ -105,7 +105,9 @@ def by_resemblance(trials: Iterable[np.ndarray], sfreq: float, known: np.ndarray
     size = 2 ** int(np.ceil(np.log2(2 * n_times - _SHORTEST)))
     lags = np.arange(_SHORTEST - n_times, n_times - _SHORTEST + 1)
     n_shared = (n_sources * (n_times - np.abs(lags))).astype(np.float32)
-    spectra = np.fft.rfft(signs, size).transpose(2, 0, 1).copy()  # (frequency, trial, source)
+    spectra = np.empty((size // 2 + 1, n_trials, n_sources), np.complex64)
+    for row, trial in enumerate(signs):
+        spectra[:, row] = np.fft.rfft(trial, size).T
 
     def correlations(row: int, others: slice) -> np.ndarray:
         """(n_others, n_lags)"""

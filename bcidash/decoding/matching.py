@@ -135,8 +135,8 @@ class Matched:
     def shares_signal(self, other: "Matched") -> np.ndarray:
         """For each of these trials, whether some of it is also in one of `other`'s."""
         middle, some = len(self.train.good) // 2, _overlaps.spread(len(self.train.good))
-        signal = [one.trials(channels=slice(middle, middle + 1))[:, 0] for one in (self, other)]
-        same = _overlaps.by_content(np.vstack(signal))
+        signal = (one.trials(channels=slice(middle, middle + 1))[:, 0] for one in (self, other))
+        same = _overlaps.by_content(np.vstack(list(signal)))
         trials = (
             one.trials(slice(i, i + 1), some)[0]
             for one in (self, other)
