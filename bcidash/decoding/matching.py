@@ -136,12 +136,15 @@ class Matched:
         """For each of these trials, whether some of it is also in one of `other`'s."""
         middle, some = len(self.train.good) // 2, _overlaps.spread(len(self.train.good))
         signal = (one.trials(channels=slice(middle, middle + 1))[:, 0] for one in (self, other))
-        same = _overlaps.by_content(np.vstack(list(signal)))
-        trials = (
-            one.trials(slice(i, i + 1), some)[0]
-            for one in (self, other)
-            for i in range(len(one.rows))
-        )
-        pairs = np.sort(_overlaps.by_resemblance(trials, self.train.sfreq, same), axis=1)
-        n = len(self.rows)
+        pairs = _overlaps.by_content(np.vstack(list(signal)))
+        a, b = self.rec, other.rec
+        # Two continuous recordings with one rate and one filter would share samples exactly.
+        if not (a.continuous and b.continuous) or (a.sfreq, a.passband) != (b.sfreq, b.passband):
+            trials = (
+                one.trials(slice(i, i + 1), some)[0]
+                for one in (self, other)
+                for i in range(len(one.rows))
+            )
+            pairs = _overlaps.by_resemblance(trials, self.train.sfreq, pairs)
+        pairs, n = np.sort(pairs, axis=1), len(self.rows)
         return np.isin(np.arange(n), pairs[pairs[:, 1] >= n, 0])

@@ -99,9 +99,10 @@ def test_folds_that_cannot_be_made(ii_4, scheme, cause):
         bcidash.cross_validate(ii_4, folds=scheme)
 
 
-def test_a_filtered_copy_is_no_test_set():
+@pytest.mark.parametrize("rate", [100, 128])
+def test_a_filtered_copy_is_no_test_set(rate):
     raw = make.raw(np.random.default_rng(0).normal(0, 10, (3, 24_400)), names=make.NAMES[2:5])
     train = bcidash.from_mne(raw)
-    test = bcidash.from_mne(raw.copy().filter(1, 35, verbose=False).resample(128, verbose=False))
+    test = bcidash.from_mne(raw.copy().filter(1, 35, verbose=False).resample(rate, verbose=False))
     with pytest.raises(bcidash.DataError, match="share signal with the test trials"):
         bcidash.classify(train, test=test)
