@@ -15,7 +15,7 @@ from bcidash.decoding.decoders.models import Calibration, StreamModel, TrialMode
 from bcidash.decoding.folds import Folds, bundles_of, split_stream, split_trials, too_few
 from bcidash.decoding.holdout import Holdout, hold_out, other_recording
 from bcidash.decoding.matching import Matched, narrowed, resampled, scored_as, unofficial
-from bcidash.decoding.result import Decoding
+from bcidash.decoding.result import Decoding, Learned
 from bcidash.decoding.scoring import scores, wording
 from bcidash.decoding.scoring.chance import RefittedChance
 from bcidash.recording import Recording
@@ -136,7 +136,7 @@ def _decode_trials(choice: Choice, split: Holdout) -> Decoding:
         cues += fit.rec.n_samples + len(fit.rec.offsets)
     model.fit(_prepared(model, fit.trials()), fit.labels, fit.rec.trials.cue[fit.rows])
     output = model.output(_prepared(model, tested.trials()), cues)
-    return _result(choice, model, tested, output, tested.labels, split.hindsight)
+    return _result(choice, model, model.learned(), tested, output, tested.labels, split.hindsight)
 
 
 def _cross_validate_trials(
@@ -146,8 +146,8 @@ def _cross_validate_trials(
     refit, labels = _Refit(model, rec, rows), rec.trials.label[rows]
     output = split.held_out(refit, labels)
     model.fit(refit.trials, labels, refit.cues)  # for what it learns
-    tested = Matched(rec, rows[split.tested], rec)
-    out = _result(choice, model, tested, output, tested.labels, hindsight=folds != "forward")
+    tested, hindsight = Matched(rec, rows[split.tested], rec), folds != "forward"
+    out = _result(choice, model, model.learned(), tested, output, tested.labels, hindsight)
     moments = scores.deciding_moments(output, rec.times, rec.paradigm)
     again = partial(_Refit, model, rec, rows, moments)
     score = partial(scores.each_set, rec.times[moments], rec.paradigm)
@@ -182,11 +182,12 @@ def _decode_stream(choice: Choice, split: Holdout) -> Decoding:
     cal = Calibration.of(split.fit.rec.blinded(), split.fit.rows)
     model = choice.make(cal)
     model.fit(split.samples_to_fit()[:: data.decimation(cal.rec)])
-    output = _stream_output(model, cal.sfreq, test, data.stream_data(test, tested.picks))
+    learned = model.learned()
+    del cal.data  # to make room for the test's
+    output = _stream_output(model, cal.sfreq, tested)
     truth = data.true_target(test, tested.rows)
-    return _result(
-        choice, model, tested, output, truth if tested.sign > 0 else -truth, split.hindsight
-    )
+    truth = truth if tested.sign > 0 else -truth
+    return _result(choice, model, learned, tested, output, truth, split.hindsight)
 
 
 def _cross_validate_stream(
@@ -203,16 +204,19 @@ def _cross_validate_stream(
         for start, stop in pairwise(np.unique(cal.segments.clip(block.start, block.stop))):
             output[start:stop] = model.output(cal.data[:, start:stop])
     model.fit(cal.everything)  # for what it learns
+    learned = model.learned()
+    del cal.data  # to make room for the output at the recording's own rate
     output, truth = np.repeat(output, factor)[: rec.n_samples], data.cued_target(rec, rows)
     truth[: blocks[0][1].start * factor] = np.nan  # going forward, the beginning is not tested
-    out = _result(choice, model, Matched(rec, rows, rec), output, truth, folds != "forward")
+    out = _result(
+        choice, model, learned, Matched(rec, rows, rec), output, truth, folds != "forward"
+    )
     return replace(out, cross_validated=True, scheme=scheme)
 
 
-def _stream_output(
-    model: StreamModel, sfreq: float, rec: Recording, stream: np.ndarray
-) -> np.ndarray:
-    """(rec.n_samples,) from a model that works at `sfreq`. It starts afresh in each segment."""
+def _stream_output(model: StreamModel, sfreq: float, tested: Matched) -> np.ndarray:
+    """(n_samples,) from a model that works at `sfreq`. It starts afresh in each segment."""
+    rec, stream = tested.rec, data.stream_data(tested.rec, tested.picks)
     factor, output = data.decimation(rec), np.zeros(stream.shape[1])
     rate = rec.sfreq / factor
     for start, stop in data.stream_segments(rec):
@@ -225,6 +229,7 @@ def _stream_output(
 def _result(
     choice: Choice,
     model: TrialModel | StreamModel,
+    learned: Learned,
     tested: Matched,
     output: np.ndarray,
     truth: np.ndarray,
@@ -254,7 +259,7 @@ def _result(
         description=f"{model.description} {causality}",
         causal=model.causal,
         causality=causality,
-        learned=model.learned(),
+        learned=learned,
         simulated=rec.simulated,
         unofficial=rec.unofficial,
         warnings=rec.warnings,

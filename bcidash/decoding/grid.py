@@ -14,7 +14,7 @@ from bcidash.decoding import data, pipelines
 from bcidash.decoding.classification import Classification
 from bcidash.decoding.folds import Folds, Split, split_trials
 from bcidash.decoding.matching import Matched
-from bcidash.decoding.pipelines.fitting import Fitter, batches
+from bcidash.decoding.pipelines.fitting import Fitter, transformed
 from bcidash.decoding.pipelines.setting import Setting
 from bcidash.decoding.scoring.decisions import decision_scores
 from bcidash.recording import Recording
@@ -210,9 +210,9 @@ def _band(
     if band:
         settings = [replace(setting, band=None) for setting in settings]
     fitters = [Fitter(recipe.make(setting), recipe.entry.unsupervised) for setting in settings]
-    parts: list[list[np.ndarray]] = [[] for _ in fitters]
-    for batch in batches(trials):
+
+    def first_steps(batch: np.ndarray) -> list[np.ndarray]:
         passed = band_passed(batch, band, trials.rec.sfreq)
-        for fitter, own in zip(fitters, parts, strict=True):
-            own.append(fitter.pipeline[0].transform(passed))
-    return [(fitter, np.concatenate(parts.pop(0))) for fitter in fitters]
+        return [fitter.pipeline[0].transform(passed) for fitter in fitters]
+
+    return list(zip(fitters, transformed(trials, first_steps), strict=True))

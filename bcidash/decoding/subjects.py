@@ -185,15 +185,19 @@ def summarise_subject(
             lambda: summarise(rec, band, reference=reference, method=method, spatial=spatial)
         )
 
+    def rating(run: _Run, name: str) -> Rating:
+        result = run(rec, tested, name)
+        if chance:
+            attempt(partial(result.find_chance, progress))
+        return _rating(result)
+
     def rated(names: Sequence[str], earlier: dict[str, Rating], run: _Run) -> dict[str, Rating]:
         found = {}
         for name in [names] if isinstance(names, str) else names:
             if name in earlier and not (chance and isnan(earlier[name].chance)):
                 found[name] = earlier[name]
-            elif result := attempt(partial(run, rec, tested, name)):
-                if chance:
-                    attempt(partial(result.find_chance, progress))
-                found[name] = _rating(result)
+            elif new := attempt(partial(rating, run, name)):
+                found[name] = new
         return found
 
     if pipelines is None:

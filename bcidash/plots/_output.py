@@ -34,7 +34,7 @@ def output_label(out: Decoding) -> str:
 @per_decoding
 def reach(out: Decoding) -> float:
     """1, unless the output is on a larger scale."""
-    return max(float(np.abs(np.nan_to_num(out.output)).max(initial=0)), 1.0)
+    return float(max(np.nanmax(out.output, initial=1), -np.nanmin(out.output, initial=-1)))
 
 
 @per_decoding

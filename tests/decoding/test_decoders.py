@@ -122,9 +122,9 @@ def test_no_filter_or_window_of_an_uncued_fit_crosses_a_run(decoder):
     rec = people.joined(0, 1, n_trials=10)
     cal, outputs = Calibration.of(rec, data.training_rows(rec)), []
     for spike in (0, 1e12):  # unscored itself, but a filter would ring on into the second run
-        signal = cal.data.copy()
-        signal[:, rec.segments[0, 1] - 1] += spike
-        model = choose(rec, decoder).make(replace(cal, data=signal))
+        spiked = Calibration.of(rec, data.training_rows(rec))
+        spiked.data[:, rec.segments[0, 1] - 1] += spike
+        model = choose(rec, decoder).make(spiked)
         model.fit(cal.everything)
         outputs.append(model.output(cal.data[:, :3000]))
     assert_allclose(*outputs, atol=1e-6)

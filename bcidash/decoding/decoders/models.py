@@ -1,6 +1,7 @@
 """What `decode` asks of a decoder. Neither kind ever gets a test label."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -12,14 +13,12 @@ from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 
 
-@dataclass(frozen=True)
+@dataclass
 class Calibration:
     """A cued recording as one stream, labelled the way an uncued one is scored."""
 
     rec: Recording
     picks: np.ndarray
-    #: (n_picks, n_samples) at `sfreq`.
-    data: np.ndarray
     sfreq: float
     #: (n_samples,) −1, 0 or +1; NaN in transients and pauses.
     target: np.ndarray
@@ -35,7 +34,6 @@ class Calibration:
         cal = cls(
             rec=rec,
             picks=rec.good,
-            data=source.stream_data(rec, rec.good),
             sfreq=rec.sfreq / factor,
             target=source.cued_target(rec, rows)[::factor].copy(),
             starts=rec.starts[rows] // factor,
@@ -44,6 +42,11 @@ class Calibration:
         if not cal.has_classes(cal.everything):
             raise rec.error("its cues leave no rest between them", "Use cues at least 6 s apart")
         return cal
+
+    @cached_property
+    def data(self) -> np.ndarray:
+        """(n_picks, n_samples) at `sfreq`. Deleting it frees the memory until it is next used."""
+        return source.stream_data(self.rec, self.picks)
 
     @property
     def everything(self) -> np.ndarray:

@@ -70,10 +70,13 @@ def _levelled(log_power: np.ndarray, level: np.ndarray) -> np.ndarray:
 
     A frame without signal, as in a gap, counts as an ordinary one and not as the deepest ERD.
     """
-    silent = (log_power < np.log(2 * _SILENCE)).all(axis=-1, keepdims=True)
-    change, steps = np.where(silent, 0, log_power - level), _LEVEL_SECONDS * FRAMES_A_SECOND
-    known = 1 - np.exp(-np.arange(1, change.shape[1] + 1) / steps)[:, None]
-    return change - known.astype(np.float32) * filtering.fading_mean(change, steps, axis=1)
+    out, steps = np.empty(log_power.shape), _LEVEL_SECONDS * FRAMES_A_SECOND
+    known = 1 - np.exp(-np.arange(1, log_power.shape[1] + 1) / steps)[:, None]
+    for model, frames in enumerate(log_power):
+        silent = (frames < np.log(2 * _SILENCE)).all(axis=-1, keepdims=True)
+        change = np.where(silent, 0, frames - level[model])
+        out[model] = change - known * filtering.fading_mean(change, steps, axis=0)
+    return out
 
 
 def _discriminants(features: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -179,10 +182,10 @@ class Uncued:
         whole, mean = data[:, : n_frames * self.hop], np.full(self.hop, 1 / self.hop, np.float32)
         for j, band in enumerate(self.bands):
             band_pass = filtering.butterworth(2, band, self.cal.sfreq)
-            sources = on_all[j].reshape(n_models * n_filters, -1) @ whole
-            sources -= sources[:, :1].copy()
-            for model, rows in enumerate(np.split(sources, n_models)):
-                squares = np.square(band_pass(rows)).reshape(n_filters, n_frames, self.hop)
+            for model in range(n_models):
+                sources = on_all[j, model] @ whole
+                sources -= sources[:, :1].copy()
+                squares = np.square(band_pass(sources)).reshape(n_filters, n_frames, self.hop)
                 power[model, :, j] = (squares @ mean).T
         return np.log(power + np.float32(_SILENCE)).reshape(n_models, n_frames, -1)
 

@@ -17,7 +17,7 @@ from bcidash.decoding.pipelines.csp import CSP
 from bcidash.decoding.result import Learned
 from bcidash.recording import Recording
 
-_BATCH_VALUES = 2**22
+_BATCH_VALUES = 2**21
 _STREAM_WINDOW_SECONDS = 1.5
 
 
@@ -27,8 +27,9 @@ def _log_variance(windows: np.ndarray) -> np.ndarray:
 
 def _covariances(windows: np.ndarray) -> np.ndarray:
     covariances = (windows @ windows.mT).astype(float)
-    size = covariances.diagonal(0, 1, 2).mean(axis=1)[:, None, None]
-    return covariances + (1e-4 * size + 1e-12) * np.eye(windows.shape[1])
+    diagonals = np.einsum("wcc->wc", covariances)  # a view
+    diagonals += 1e-4 * diagonals.mean(axis=1, keepdims=True) + 1e-12
+    return covariances
 
 
 class _AgainstRest(TransformerMixin, BaseEstimator):

@@ -8,7 +8,7 @@ Besides scikit-learn's methods, the step after the first may have:
 - `patterns_` and `named_features(features)`, dictionaries by name, once it is fitted.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -55,11 +55,18 @@ def discriminant(
     )
 
 
-def batches(trials: Matched) -> Iterator[np.ndarray]:
-    """The whole trials as float32, a few at a time."""
+def transformed(
+    trials: Matched, work: Callable[[np.ndarray], list[np.ndarray]]
+) -> list[np.ndarray]:
+    """The arrays that `work` makes of the whole trials. It gets a few at a time, as float32."""
     size = max(_BATCH_VALUES // (len(trials.train.good) * len(trials.train.offsets)), 1)
-    for start in range(0, len(trials.rows), size):
-        yield trials.trials(slice(start, start + size), dtype=np.float32)
+    count, found = len(trials.rows), list[np.ndarray]()
+    for start in range(0, count, size):
+        parts = work(trials.trials(slice(start, start + size), dtype=np.float32))
+        found = found or [np.empty((count, *part.shape[1:]), part.dtype) for part in parts]
+        for whole, part in zip(found, parts, strict=True):
+            whole[start : start + size] = part
+    return found
 
 
 def zero_one(labels: np.ndarray) -> np.ndarray:
@@ -78,7 +85,7 @@ class Fitter:
             self.pool = []
 
     def features(self, trials: Matched) -> np.ndarray:
-        return np.concatenate([self.pipeline[0].transform(batch) for batch in batches(trials)])
+        return transformed(trials, lambda batch: [self.pipeline[0].transform(batch)])[0]
 
     def _pooled(self, features: np.ndarray, label_sets: np.ndarray) -> tuple[np.ndarray, ...]:
         if not self.pool:

@@ -28,10 +28,13 @@ def _length(matrices: np.ndarray) -> np.ndarray:
     return np.linalg.norm(matrices, axis=(-2, -1), keepdims=True) + np.float32(1e-12)
 
 
+def _batches(trials: np.ndarray) -> list[np.ndarray]:
+    return np.array_split(trials, min(1 + trials.size // _BATCH_VALUES, len(trials) or 1))
+
+
 def _in_batches(work: Callable[[np.ndarray], np.ndarray], trials: np.ndarray) -> np.ndarray:
     """`work(trials)`, whose temporary arrays would be several times the size of all trials."""
-    batches = np.array_split(trials, 1 + trials.size // _BATCH_VALUES)
-    return np.concatenate([work(batch) for batch in batches])
+    return np.concatenate([work(batch) for batch in _batches(trials)])
 
 
 class _Person:
@@ -40,7 +43,8 @@ class _Person:
     def __init__(self, covariances: np.ndarray, priors: list[motor_areas.Prior]) -> None:
         # Each trial adds its shape to the mean, but not its loudness.
         power = linear.mean_power(covariances).astype(float) + 1e-30
-        mean = (covariances / power).mean(axis=0) * np.median(power, axis=0)
+        shape = np.einsum("tbij,tb->bij", covariances, 1 / power[..., 0, 0]) / len(covariances)
+        mean = shape * np.median(power, axis=0)
         self.priors, self.ridge = priors, linear.ridge_for(mean, _RIDGE)
         self.whiten = linear.whitener(mean + self.ridge)
         tangents = _in_batches(self._tangents, covariances)
@@ -58,18 +62,16 @@ class _Person:
 
     def _weighted(self, tangents: np.ndarray) -> np.ndarray:
         """Of length 1 in each band, so that a loud trial counts like any other."""
-        weighted, centred = (
-            np.empty((len(self.priors), *tangents.shape), "f4"),
-            tangents - self.centre,
-        )
-        for one, prior in zip(weighted, self.priors, strict=True):
-            one[:] = _in_batches(prior.contrast, centred)
-            one /= _length(one)
+        weighted = np.empty((len(self.priors), *tangents.shape), np.float32)
+        for own, prior in zip(weighted, self.priors, strict=True):
+            for out, batch in zip(_batches(own), _batches(tangents), strict=True):
+                out[:] = prior.contrast(batch - self.centre)
+                out /= _length(out)
         return weighted.reshape(len(self.priors), len(tangents), -1)
 
     def features(self, covariances: np.ndarray) -> np.ndarray:
-        """Other trials, in the form of `trained`."""
-        features = self._weighted(_in_batches(self._tangents, covariances))
+        """A batch of other trials, in the form of `trained`."""
+        features = self._weighted(self._tangents(covariances))
         features -= self.mean
         features /= self.size
         return features
@@ -158,6 +160,7 @@ class MotorPrior(ClassifierMixin, BaseEstimator):
         self.person_ = self._person(X)
         self.weights_ = self._weights(self.person_, signs[None])
         self.patterns_ = self._patterns(X)
+        del self.person_.trained  # it is larger than X
         return self
 
     def _patterns(self, X: np.ndarray) -> dict[str, np.ndarray]:
@@ -179,18 +182,20 @@ class MotorPrior(ClassifierMixin, BaseEstimator):
         pair = features.reshape(shape), self.weights_.reshape(shape)
         return np.einsum("ptbf,pobf->tb", *pair, dtype=float)
 
+    def _parts(self, X: np.ndarray) -> np.ndarray:
+        return _in_batches(lambda batch: self._by_band(self.person_.features(batch)), X)
+
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         """(n_trials,), negative for the first class."""
-        return self._by_band(self.person_.features(X)).sum(axis=1)
+        return self._parts(X).sum(axis=1)
 
     def predict(self, X: np.ndarray) -> np.ndarray:
         return self.classes_[(self.decision_function(X) > 0).astype(int)]
 
     def named_features(self, X: np.ndarray) -> dict[str, np.ndarray]:
         """Each band's part of the decision."""
-        by_band = self._by_band(self.person_.features(X)).T
         names = [f"{signals.band_name(band)} evidence" for band in self.bands]
-        return dict(zip(names, by_band, strict=True))
+        return dict(zip(names, self._parts(X).T, strict=True))
 
     def shuffled_decisions(
         self, train: np.ndarray, label_sets: np.ndarray, test: np.ndarray
@@ -198,4 +203,5 @@ class MotorPrior(ClassifierMixin, BaseEstimator):
         """(n_sets, n_test): `fit` and `decision_function` for each set of labels, but quicker."""
         person = self._person(train)
         weights = self._weights(person, np.where(label_sets == label_sets.max(), 1.0, -1.0))
-        return (weights @ person.features(test).mT).sum(axis=0, dtype=float)
+        parts = [weights @ person.features(batch).mT for batch in _batches(test)]
+        return np.concatenate(parts, axis=-1).sum(axis=0, dtype=float)
