@@ -72,8 +72,12 @@ def jupyter_home() -> Iterator[Path]:
             "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", quiet],
             "display_name": "Python 3",
             "language": "python",
-            # What a killed kernel leaves behind, such as uploads, goes with this folder.
-            "env": {"TMPDIR": str(home / "tmp")},
+            "env": {
+                # What a killed kernel leaves behind, such as uploads, goes with this folder.
+                "TMPDIR": str(home / "tmp"),
+                # Else glibc keeps what each thread has freed for that thread alone.
+                "MALLOC_ARENA_MAX": "1",
+            },
         }
         (kernel / "kernel.json").write_text(json.dumps(spec), "utf-8")
         for file in Path(__file__).with_name("template").iterdir():
