@@ -21,6 +21,8 @@ from bcidash.recording import UNLABELLED, Recording
 SIMULATED_TAG = "simulated by bcidash"
 #: Text files have no header, so this file beside them lists their names and sizes.
 SIMULATED_LIST = "SIMULATED.txt"
+#: A sample as large as this counts as missing.
+_ABSURD = 1e15
 
 
 def is_simulated(source: Source) -> bool:
@@ -190,9 +192,12 @@ def _survey(samples: Samples, marked: np.ndarray) -> tuple[np.ndarray, np.ndarra
         picks = np.arange(n_channels)[:, None]
         flat = [all(np.ptp(samples[i, :stop]) == 0 for stop in (1000, n_samples)) for i in picks]
         return np.array(flat), np.empty((0, 2), int)
+    low, high = samples.min(axis=1), samples.max(axis=1)
+    if (np.maximum(-low, high) < _ABSURD).all():
+        return low == high, np.empty((0, 2), int)
     absent = np.empty(samples.shape, bool)
     for row, mask in zip(samples, absent, strict=True):
-        mask[:] = ~(np.abs(row) < 1e15)
+        mask[:] = ~(np.abs(row) < _ABSURD)
         row[mask] = np.nan
     flat = ~(np.fmax.reduce(samples, axis=1) > np.fmin.reduce(samples, axis=1))
     # A pause that all channels share is nobody's fault, however long it is.

@@ -100,7 +100,8 @@ def content_of(inst: Any, origin: Source | str, notes: list[str]) -> Content:
         raise unusable(origin, "it holds no signal of real numbers", "Pass the EEG itself")
     names = [inst.ch_names[i] for i in picks]
     samples = data if is_raw else data.swapaxes(0, 1).reshape(len(picks), -1)
-    samples = _projected(samples * 1e6, info, picks, notes)
+    samples *= 1e6  # MNE gave a copy
+    samples = _projected(samples, info, picks, notes)
     content = Content(
         samples,
         sfreq,

@@ -27,6 +27,27 @@ def test_epochs(raw):
     assert_allclose(rec.times, epochs.times)
 
 
+@pytest.mark.parametrize("picks", ["all", [0]])
+@pytest.mark.parametrize("cut", [False, True])
+def test_the_users_object_is_left_as_it_was(raw, picks, cut):
+    inst = raw.pick(picks)
+    if cut:
+        inst = mne.Epochs(inst, tmin=-1, tmax=3, baseline=None, preload=True, verbose=False)
+    before = inst.get_data().copy()
+    bcidash.from_mne(inst)
+    assert np.array_equal(inst.get_data(), before)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 1e30, -1e30])
+def test_one_sample_that_is_no_voltage_is_a_gap(raw, value):
+    raw[1, :] = 0
+    clean = bcidash.from_mne(raw)
+    raw[2, 500:501] = value
+    rec = bcidash.from_mne(raw)
+    assert (clean.gaps.tolist(), rec.gaps.tolist()) == ([], [[500, 501]])
+    assert clean.bads == rec.bads == [raw.ch_names[1]]
+
+
 def test_ambiguity_is_named(raw):
     rec = bcidash.from_mne(raw)
     assert (rec.classes, rec.all_classes) == (("a", "b"), ("a", "b", "c"))
