@@ -33,7 +33,7 @@ def load(probe: Probe) -> tuple[Any, Content]:
     """The file as MNE reads it, and its content under the usual names."""
     notes: list[str] = []
     inst = mne_files.load(probe.source, probe.format, notes)
-    content = mne_objects.content_of(inst, probe.source, notes)
+    content = mne_objects.content_of(inst, probe.source, notes, copy=False)
     names = dict(zip(content.ch_names, channels.tidy(content.ch_names, notes), strict=True))
     return inst, replace(
         content,

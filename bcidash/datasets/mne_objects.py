@@ -84,8 +84,11 @@ def from_mne(
     return recording_of(inst, content, name, request, subject=name)
 
 
-def content_of(inst: Any, origin: Source | str, notes: list[str]) -> Content:
-    """The EEG of a Raw; or of Epochs laid end to end, with an event at the start of each."""
+def content_of(inst: Any, origin: Source | str, notes: list[str], *, copy: bool = True) -> Content:
+    """The EEG of a Raw; or of Epochs laid end to end, with an event at the start of each.
+
+    Without `copy`, a loaded Raw may give up its own array, which is then no longer in volts.
+    """
     import mne
 
     info, is_raw = inst.info, isinstance(inst, mne.io.BaseRaw)
@@ -93,14 +96,16 @@ def content_of(inst: Any, origin: Source | str, notes: list[str]) -> Content:
     picks = mne.pick_types(info, eeg=True, exclude=())
     if not len(picks):
         raise unusable(origin, "it has no EEG channels", "Set their type with set_channel_types")
-    data = inst.get_data(picks, verbose=False)
+    triggers = _triggers(inst) if is_raw else {}
+    taken = is_raw and not copy and len(picks) == len(inst.ch_names)
+    data = inst._data if taken else inst.get_data(picks, verbose=False)
     if not is_raw and not len(data):
         raise unusable(origin, "all its epochs were dropped", "See its drop_log, and reject fewer")
     if not data.size or data.dtype.kind == "c":
         raise unusable(origin, "it holds no signal of real numbers", "Pass the EEG itself")
     names = [inst.ch_names[i] for i in picks]
     samples = data if is_raw else data.swapaxes(0, 1).reshape(len(picks), -1)
-    samples *= 1e6  # MNE gave a copy
+    samples *= 1e6
     samples = _projected(samples, info, picks, notes)
     content = Content(
         samples,
@@ -111,7 +116,7 @@ def content_of(inst: Any, origin: Source | str, notes: list[str]) -> Content:
         bads=[name for name in info["bads"] if name in names],
         sites=montage_sites(names, np.array([info["chs"][i]["loc"][:3] for i in picks])),
         passband=channels.passband(info["highpass"], info["lowpass"], sfreq),
-        triggers=_triggers(inst) if is_raw else {},
+        triggers=triggers,
         simulated="(simulated)" in (info["description"] or ""),
     )
     if is_raw:
