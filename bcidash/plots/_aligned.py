@@ -109,7 +109,8 @@ def output_images(out: Decoding) -> Plot:
     ['heatmap', 'heatmap']
     """
     times, images = _by_class(out)
-    canvas = class_images(images, times, time_title(out.paradigm), output_label(out), reach(out))
+    x_title = time_title(out.paradigm)
+    canvas = class_images(out.classes, images, times, x_title, output_label(out), reach(out))
     hint = f"Blue speaks for {out.classes[0]} and red for {out.classes[1]}: a row of the wrong "
     hint += "colour is a mistake."
     rows = [_of_class(out, name, out.rows) for name in images]

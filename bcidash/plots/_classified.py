@@ -7,6 +7,7 @@ from bcidash.decoding.classification import Classification
 from bcidash.decoding.pipelines.insight import Features, Points
 from bcidash.decoding.scoring.wording import origin
 from bcidash.plots._canvas import Canvas
+from bcidash.plots._names import shortened
 from bcidash.plots._plot import Plot, PlotFunction, Spec, clickable, stacked, text
 from bcidash.plots._style import INK, MUTED, PAPER, class_colour, image, line
 from bcidash.recording import UNLABELLED
@@ -56,7 +57,9 @@ def confusion(res: Classification) -> Plot:
     counts = res.confusion
     percent = 100 * counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     canvas = Canvas("Predicted class", "True class", height=250)
-    canvas.layout |= {"width": 280, "margin": {"l": 76, "r": 6, "t": 6, "b": 46}}
+    names = shortened(res.classes)
+    left = max(40 + 7 * max(map(len, names)), 76)
+    canvas.layout |= {"width": left + 204, "margin": {"l": left, "r": 6, "t": 6, "b": 46}}
     gaps = {"xgap": 3, "ygap": 3, "hoverinfo": "skip", "hovertemplate": ""}
     canvas.add(image([0, 1], [0, 1], percent, **gaps))
     canvas.layout["coloraxis"] = {"colorscale": _BLUES, "cmin": 0, "cmax": 100, "showscale": False}
@@ -66,7 +69,7 @@ def confusion(res: Classification) -> Plot:
         canvas.label(str(count), predicted, true, size=22, colour=colour, yshift=8)
         canvas.label(f"{share:.0f} %", predicted, true, size=12, colour=colour, yshift=-14)
     for name, span in (("x", [-0.5, 1.5]), ("y", [1.5, -0.5])):
-        canvas.axis(name).update(tickvals=[0, 1], ticktext=[*map(text, res.classes)], range=span)
+        canvas.axis(name).update(tickvals=[0, 1], ticktext=[*map(text, names)], range=span)
         canvas.axis(name).update(showgrid=False, showline=False, ticks="", fixedrange=True)
     canvas.axis("y").update(automargin=True, ticklabelstandoff=5)
     table = {"true": np.array(res.classes)[:, None], "predicted": np.array(res.classes)}
@@ -102,7 +105,7 @@ def decisions(res: Classification) -> Plot:
     >>> [len(dots.x) for dots in bcidash.plots.decisions(res).data[:2]]
     [70, 70]
     """
-    first, second = res.classes
+    first, second = shortened(res.classes)
     canvas = Canvas("Trial of the recording", f"Decision (− {first}, + {second})", height=330)
     numbers, size = res.rows + 1, _dot_size(len(res.rows))
     for label, name in _classes(res).items():

@@ -8,6 +8,7 @@ from bcidash.decoding.classification import Classification
 from bcidash.decoding.result import Decoding
 from bcidash.plots import _heads
 from bcidash.plots._canvas import Canvas
+from bcidash.plots._names import shortened
 from bcidash.plots._plot import Plot, PlotFunction, text, tidy
 from bcidash.plots._style import BAR_PIXELS, INK, colour_axis, image, time_title
 from bcidash.recording import Recording
@@ -50,6 +51,7 @@ def patterns(out: Decoding | Classification, rec: Recording, *, names: bool = Fa
     titles, title = list(maps), f"Spatial patterns: {out.name}"
     if len(bands := {name.partition(", ")[2] for name in maps}) == 1 and "" not in bands:
         titles, title = [name.partition(", ")[0] for name in maps], f"{title}, {bands.pop()}"
+    titles = shortened(out.classes, titles)
     _heads.check_sites(rec)
     cap, values, pixels = Cap.of(rec), np.array([*maps.values()]), 340 if names else 200
     columns = len(maps) if len(maps) < 4 else -(-len(maps) // 2)

@@ -12,6 +12,7 @@ from bcidash.analysis.subjects import GrandAverage, Summary, grand_average
 from bcidash.decoding.subjects import Subject
 from bcidash.plots import _heads
 from bcidash.plots._canvas import Canvas
+from bcidash.plots._names import shortened
 from bcidash.plots._plot import Plot, PlotFunction, stacked, tidy
 from bcidash.plots._style import class_colour, line, ribbon, seconds, time_title
 from bcidash.plots._topography import map_hint, scale_end
@@ -67,6 +68,10 @@ def placed_cap(electrodes: list[str], sites: np.ndarray, bipolar: bool) -> Cap:
     return Cap(names, sites[placed], not bipolar and len(names) >= _heads.FEWEST_SITES)
 
 
+def classes_of(summaries: Sequence[Summary]) -> list[str]:
+    return list(dict.fromkeys(name for one in summaries for name in one.percent))
+
+
 def _counted(name: str, n: int) -> str:
     return f"{name} ({n} subjects)" if n > 1 else f"{name} (1 subject)"
 
@@ -112,7 +117,8 @@ def grand_topography(
     picks, maps = [grand.electrodes.index(name) for name in cap.names], grand.scalp(interval)
     means = np.array([one.mean[picks] for one in maps.values()])  # (n_maps, n_sites)
     low, high = np.stack([one.bounds[:, picks] for one in maps.values()], axis=1)
-    titles = [_counted(name, one.n_subjects) for name, one in maps.items()]
+    counts = [one.n_subjects for one in maps.values()]
+    titles = list(map(_counted, shortened(classes_of(grand.subjects), maps), counts))
     end, height = scale_end("erd", means, vmax), 400 if names else 330
     canvas = _heads.heads(cap, means[None], titles, LABEL, end, height=height, names=names)
     spans = [
@@ -164,7 +170,7 @@ def grand_time_course(
     summaries, source = with_erd(subjects)
     grand, first = grand_average(summaries), summaries[0]
     names = [channels] if isinstance(channels, str) else list(channels or grand.motor)
-    classes = list(dict.fromkeys(name for one in grand.subjects for name in one.percent))
+    classes = classes_of(grand.subjects)
     curves = {name: found for name, found in grand.curves(names).items() if name in classes}
     times = grand.times
     canvas = Canvas(time_title(first.paradigm), LABEL, titles=names, x_range=(times[0], times[-1]))

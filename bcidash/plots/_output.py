@@ -11,6 +11,7 @@ from bcidash.decoding.result import Decoding
 from bcidash.decoding.scoring.wording import origin
 from bcidash.decoding.timeline import Stream, as_stream, per_decoding
 from bcidash.plots import _browsing as browsing
+from bcidash.plots._names import shortened
 from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, stacked
 from bcidash.plots._style import MUTED, class_colour, decoder_colour, line
 from bcidash.recording import UNLABELLED
@@ -28,7 +29,8 @@ def class_names(out: Decoding) -> dict[int, str]:
 
 
 def output_label(out: Decoding) -> str:
-    return f"Output (− {out.classes[0]}, + {out.classes[1]})"
+    first, second = shortened(out.classes)
+    return f"Output (− {first}, + {second})"
 
 
 @per_decoding

@@ -5,6 +5,7 @@ import numpy as np
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.timeline import as_stream
 from bcidash.plots._canvas import Canvas
+from bcidash.plots._names import shortened
 from bcidash.plots._output import output_label, reach, seams
 from bcidash.plots._plot import Plot, PlotFunction, Spec, text
 from bcidash.plots._style import INK, class_colour, line, pale
@@ -53,10 +54,8 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
     canvas.axis("x").update(range=[past[0], 0], fixedrange=True)
     canvas.axis("y").update(domain=[0, 0.66], range=[-1.05 * end, 1.05 * end], fixedrange=True)
     canvas.add_axes(1, (0, 1), (0.82, 1))
-    sides = {
-        "tickvals": [-end, 0, end],
-        "ticktext": [text(out.classes[0]), "0", text(out.classes[1])],
-    }
+    first, second = map(text, shortened(out.classes))
+    sides = {"tickvals": [-end, 0, end], "ticktext": [first, "0", second]}
     canvas.axis("x", 1).update(sides, range=[-1.12 * end, 1.12 * end], fixedrange=True)
     canvas.axis("y", 1).update(visible=False, range=[-1, 1], fixedrange=True)
 

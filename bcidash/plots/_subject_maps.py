@@ -10,7 +10,8 @@ from bcidash.analysis.scalp import Cap
 from bcidash.analysis.subjects import Summary
 from bcidash.decoding.subjects import Subject
 from bcidash.plots import _heads
-from bcidash.plots._grand import LABEL, band_name, placed_cap, with_erd
+from bcidash.plots._grand import LABEL, band_name, classes_of, placed_cap, with_erd
+from bcidash.plots._names import shortened
 from bcidash.plots._plot import Plot, PlotFunction, clickable, stacked, text
 from bcidash.plots._style import seconds
 from bcidash.plots._topography import map_hint, scale_end
@@ -36,7 +37,7 @@ def _on_one_cap(
         by_name = dict(zip(one.electrodes, maps.get(shown[-1], ()), strict=False))
         row[:] = [by_name.get(name, np.nan) for name in cap.names]
     if show and np.isnan(values).all():
-        classes = ", ".join(dict.fromkeys(name for one in summaries for name in one.percent))
+        classes = ", ".join(classes_of(summaries))
         raise unusable("Subjects", f"none has a class {show!r}", f"Use one of {classes}")
     return cap, values, shown
 
@@ -83,7 +84,7 @@ def subject_maps(
     end = scale_end("erd", values, vmax, 0.95 if cap.mappable else 1)
     canvas, centres = _heads.wrapped(labels, columns, pixels, LABEL, end, 20 if mixed else 6)
     if mixed and count <= columns:
-        for (x, y), what in zip(centres, shown, strict=True):
+        for (x, y), what in zip(centres, shortened(classes_of(summaries), shown), strict=True):
             canvas.label(what, x, y - 1, yanchor="top")
     ids = [one.subject for one in summaries]
     if cap.mappable:

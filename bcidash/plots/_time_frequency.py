@@ -14,6 +14,7 @@ from bcidash.analysis.trials import frame_times
 from bcidash.analysis.wavelets import check_freqs
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._courses import chosen, too_few
+from bcidash.plots._names import shortened
 from bcidash.plots._plot import Plot, PlotFunction, Spec, tidy
 from bcidash.plots._style import (
     BAR_PIXELS,
@@ -106,7 +107,9 @@ def time_frequency(
     canvas = Canvas(
         time_title(rec.paradigm),
         "Frequency (Hz)",
-        titles=[f"{channel}, {title}" for title in maps for channel in names],
+        titles=[
+            f"{channel}, {title}" for title in shortened(rec.classes, maps) for channel in names
+        ],
         columns=len(names),
         height=max(60 + 165 * len(maps), 300),
         x_range=times[[0, -1]].tolist(),

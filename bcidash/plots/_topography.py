@@ -12,6 +12,7 @@ from bcidash.analysis.suggest import motor_channels
 from bcidash.analysis.trials import frame_rate, frame_times
 from bcidash.plots._courses import caveats
 from bcidash.plots._heads import check_sites, heads, moving
+from bcidash.plots._names import shortened
 from bcidash.plots._plot import Plot, PlotFunction, tidy
 from bcidash.plots._style import limit, seconds
 from bcidash.recording import Recording
@@ -141,7 +142,7 @@ def topography(
     canvas = heads(
         cap,
         values[None, ..., frame],
-        list(maps),
+        shortened(rec.classes, maps),
         measure.map_label,
         scale_end(quantity, values, vmax, 0.998),
         height=400 if names else 380,
@@ -216,7 +217,8 @@ def topography_mean(
     maps = measure.maps_during(interval)
     values = np.array([list(maps.values())])
     end, height = scale_end(quantity, values, vmax), 380 if names else 280
-    canvas = heads(cap, values, list(maps), measure.map_label, end, height=height, names=names)
+    titles = shortened(rec.classes, maps)
+    canvas = heads(cap, values, titles, measure.map_label, end, height=height, names=names)
     return canvas.plot(
         f"{measure.name}, {seconds(interval)}",
         rec.name,
@@ -279,7 +281,8 @@ def topography_strip(
     }
     titles, values = [seconds(span) for span in spans], np.array(list(maps.values()))
     end, height = scale_end(quantity, values, vmax), 30 + 136 * len(maps)
-    canvas = heads(cap, values, titles, measure.map_label, end, rows=list(maps), height=height)
+    rows = shortened(rec.classes, maps)
+    canvas = heads(cap, values, titles, measure.map_label, end, rows=rows, height=height)
     axes = {"from_s": [start for start, _ in spans], "channel": cap.names}
     hint = f"Each map averages its stretch of time from the {rec.paradigm.zero}."
     return canvas.plot(

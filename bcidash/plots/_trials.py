@@ -1,5 +1,7 @@
 """Band power trial by trial, and run by run."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from bcidash._paradigm import Interval
@@ -9,16 +11,22 @@ from bcidash.analysis.measure import Measure, frames_in
 from bcidash.analysis.suggest import motor_channels, runs
 from bcidash.analysis.trials import frame_times, groups, usable_rows
 from bcidash.plots._canvas import Canvas
+from bcidash.plots._names import shortened
 from bcidash.plots._plot import Plot, PlotFunction, Table, clickable, stacked
 from bcidash.plots._style import BAR_PIXELS, class_colour, colour_axis, image, line, time_title
 from bcidash.recording import Recording
 
 
 def class_images(
-    images: dict[str, np.ndarray], times: np.ndarray, x_title: str, label: str, end: float
+    classes: Sequence[str],
+    images: dict[str, np.ndarray],
+    times: np.ndarray,
+    x_title: str,
+    label: str,
+    end: float,
 ) -> Canvas:
     """An image of (n_trials, n_times) for each class, side by side."""
-    canvas = Canvas(x_title, "Trial of its class", titles=list(images), height=330)
+    canvas = Canvas(x_title, "Trial of its class", titles=shortened(classes, images), height=330)
     for cell, values in enumerate(images.values()):
         canvas.add(image(times, np.arange(1.0, len(values) + 1), values), cell)
         canvas.axis("x", cell)["showgrid"] = canvas.axis("y", cell)["showgrid"] = False
@@ -75,7 +83,7 @@ def trial_images(
     }
     images = {name: 100 * (values / (level[name] or np.nan) - 1) for name, values in power.items()}
     label = "ERD/ERS (%)" if rests else "Power (% from the mean)"
-    canvas = class_images(images, times, time_title(rec.paradigm), label, 100)
+    canvas = class_images(rec.classes, images, times, time_title(rec.paradigm), label, 100)
     rows = {name: usable_rows(rec)[members] for name, members in groups(rec, part).items()}
     for cell, name in enumerate(images):
         canvas.data[cell] = clickable(canvas.data[cell], rows={"trial": rows[name]})

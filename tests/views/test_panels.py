@@ -14,6 +14,7 @@ import bcidash
 from bcidash import plots
 from bcidash.datasets.discovery import discover
 from bcidash.demo import berlin
+from bcidash.plots._names import shortened
 from bcidash.widgets._library import Library, items_of
 from bcidash.widgets._selection import Selection
 from bcidash.widgets._views import VIEWS
@@ -187,6 +188,32 @@ def test_text_from_a_file_stays_text(tmp_path):
                 n.value for n in ast.walk(ast.parse(call.code())) if isinstance(n, ast.Constant)
             ]
             assert str(entry.source.path) in values
+
+
+@pytest.mark.parametrize(
+    ("classes", "short"),
+    [
+        (["both fists", "both feet"], ["both fists", "both feet"]),
+        (["Stimulus/S  1", "Stimulus/S  2"], ["…S  1", "…S  2"]),
+        (["OVTK_GDF_Left", "OVTK_GDF_Right"], ["…GDF_Left", "…GDF_Right"]),
+        (["left hand squeezing a ball", "rest"], ["left hand s…", "rest"]),
+        (["ImaginedMovementLeft", "ImaginedMovementRight"], ["…vementLeft", "…vementRight"]),
+        (["imagine hand", "imagine hand (a+b)"], ["…hand", "…hand (a+b)"]),
+    ],
+)
+def test_shortened_classes_still_differ(classes, short):
+    assert shortened(classes) == short
+    assert shortened(classes, [" − ".join(classes)]) == [" − ".join(short)]
+
+
+def test_long_class_names_are_cut_in_titles_and_whole_in_tables(tmp_path):
+    first, second = (f"Stimulus/imagine squeezing {side} hand" for side in ("left", "right"))
+    entry = _file(make.save(tmp_path / "a.mat", make.berlin(classes=(first, second))))
+    found = built(Selection(Library(items_of(entry))))
+    layouts = {key: str(plot.layout) for key, (_, plot) in found.items()}
+    assert [key for key, layout in layouts.items() if first in layout] == [("Overview", "session")]
+    assert "…right hand − …left hand" in layouts["ERD/ERS", "maps"]
+    assert f"{second} − {first}" in found["ERD/ERS", "maps"][1].csv()
 
 
 def test_bipolar_values_are_never_interpolated(ii_3, calibration):
