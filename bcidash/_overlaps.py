@@ -6,6 +6,10 @@ import numpy as np
 
 #: Samples in a fingerprint, and how far two fingerprints of the same signal may lie apart.
 _LENGTH, _TOLERANCE = 12, 2e-3
+#: Its samples lie at least this far apart, as a rate: filtered signal is all alike at close range.
+_FINEST = 150
+#: A match must hold up to this frequency in Hz too, where the mains cannot make it.
+_BELOW_MAINS = 30
 #: A fingerprint that turns up more often than this in each trial is of a flat or periodic signal.
 _COMMON = 4
 #: `by_resemblance` needs no more channels than this, and no higher rate or frequency in Hz.
@@ -27,38 +31,51 @@ def by_time(onsets: np.ndarray, length: int) -> np.ndarray:
     return np.array(pairs, int).reshape(-1, 2)
 
 
-def by_content(trials: np.ndarray) -> np.ndarray:
+def by_content(trials: np.ndarray, sfreq: float) -> np.ndarray:
     """Pairs of trials, (n_pairs, 2), in which one channel, (n_trials, n_times), repeats.
 
     Of two overlapping trials one begins inside the other, so it is enough to look for each
     trial's beginning; and for its middle, in case its edges were filtered. A fingerprint is a few
     second differences scaled to length 1, which a trial's own baseline, trend or scale leave alone.
     """
-    n_trials, n_places = len(trials), trials.shape[1] - _LENGTH - 1
+    step = max(int(sfreq // _FINEST), 1)
+    span = (_LENGTH + 1) * step
+    n_trials, n_places = len(trials), trials.shape[1] - span
     if n_places < 1 or n_trials < 2:
         return np.empty((0, 2), int)
     owners, places = np.repeat(np.arange(n_trials), 2), np.tile([0, n_places // 2], n_trials)
-    snippets = trials[owners[:, None], places[:, None] + np.arange(_LENGTH + 2)]
-    sought = _fingerprints(snippets)[:, 0]
+    snippets = trials[owners[:, None], places[:, None] + np.arange(span + 1)]
+    sought = _fingerprints(snippets, step)[:, 0]
     allowed = np.where(np.count_nonzero(sought, axis=1) < _LENGTH / 2, -1, _COMMON * n_trials)
     matches = []
     for other, signal in enumerate(trials):  # one at a time, since all together would be large
         looking = np.flatnonzero((allowed >= 0) & (owners != other))
-        which, at = _matches(sought[looking], _fingerprints(signal))
+        which, at = _matches(sought[looking], _fingerprints(signal, step))
         np.subtract.at(allowed, looking[which], 1)
         matches += [(k, other, place) for k, place in zip(looking[which], at, strict=True)]
     pairs = {
         (owners[k], other)
         for k, other, at in matches
-        if allowed[k] >= 0
-        and likeness(trials[owners[k]], trials[other], places[k] - at, detrend=True) > 0.9
+        if allowed[k] >= 0 and _agree(trials[owners[k]], trials[other], places[k] - at, sfreq)
     }
     return np.array(list(pairs), int).reshape(-1, 2)
 
 
-def _fingerprints(signal: np.ndarray) -> np.ndarray:
-    """One for each place along the last axis, (…, n_places, _LENGTH)."""
-    windows = np.lib.stride_tricks.sliding_window_view(np.diff(signal, 2), _LENGTH, axis=-1)
+def _agree(first: np.ndarray, second: np.ndarray, lag: int, sfreq: float) -> bool:
+    """Whether two signals have the same slopes where they overlap, with the mains and without."""
+    slopes = np.diff(_shared(first, second, lag))
+    taper = np.blackman(slopes.shape[1])
+    slopes -= np.average(slopes, 1, taper, keepdims=True)
+    slow = np.fft.rfft(slopes * taper)[:, : int(_BELOW_MAINS * len(taper) / sfreq) + 1]
+    return _cosine(*slopes) > 0.9 and _cosine(*slow) > 0.9
+
+
+def _fingerprints(signal: np.ndarray, step: int) -> np.ndarray:
+    """One for each place along the last axis, of every `step`-th sample: (…, n_places, _LENGTH)."""
+    for _ in range(2):
+        signal = signal[..., step:] - signal[..., :-step]
+    width = (_LENGTH - 1) * step + 1
+    windows = np.lib.stride_tricks.sliding_window_view(signal, width, axis=-1)[..., ::step]
     return windows / (np.sqrt(np.einsum("...l,...l->...", windows, windows))[..., None] + 1e-300)
 
 
@@ -139,12 +156,17 @@ def _signs(waves: np.ndarray) -> np.ndarray:
     return np.sign(sources[:, power > 1e-4 * power[-1]].T @ waves)
 
 
-def likeness(first: np.ndarray, second: np.ndarray, lag: int, *, detrend: bool = False) -> float:
+def likeness(first: np.ndarray, second: np.ndarray, lag: int) -> float:
     """The correlation of two signals where they overlap, if `second` begins `lag` samples later."""
+    shared = _shared(first, second, lag)
+    return _cosine(*(shared - shared.mean(axis=1, keepdims=True)))
+
+
+def _shared(first: np.ndarray, second: np.ndarray, lag: int) -> np.ndarray:
     if lag < 0:
         first, second, lag = second, first, -lag
-    shared = np.array([first[lag:], second[: len(second) - lag]])
-    if detrend:
-        shared = np.diff(shared)
-    a, b = shared - shared.mean(axis=1, keepdims=True)
-    return float(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-300))
+    return np.array([first[lag:], second[: len(second) - lag]])
+
+
+def _cosine(a: np.ndarray, b: np.ndarray) -> float:
+    return float(np.vdot(a, b).real / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-300))

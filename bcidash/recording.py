@@ -227,7 +227,7 @@ class Recording:
         length, channel = len(self.offsets), self.good[[len(self.good) // 2]]
         onsets = self.trials.cue.astype(float) if self.continuous else self.trials.cut_at
         signal = [self.data(s, s + length, channel, dtype=float)[0] for s in self.starts]
-        found = _overlaps.by_content(np.reshape(signal, (-1, length)))
+        found = _overlaps.by_content(np.reshape(signal, (-1, length)), self.sfreq)
         pairs = np.vstack([_overlaps.by_time(onsets, length), found])
         if np.isnan(onsets).any():
             picks = self.good[_overlaps.spread(len(self.good))]

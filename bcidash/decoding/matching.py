@@ -135,9 +135,8 @@ class Matched:
     def shares_signal(self, other: "Matched") -> np.ndarray:
         """For each of these trials, whether some of it is also in one of `other`'s."""
         middle = slice(len(self.train.good) // 2, len(self.train.good) // 2 + 1)
-        pairs = _overlaps.by_content(
-            np.vstack([one.trials(channels=middle)[:, 0] for one in (self, other)])
-        )
+        both = np.vstack([one.trials(channels=middle)[:, 0] for one in (self, other)])
+        pairs = _overlaps.by_content(both, self.train.sfreq)
         a, b = self.rec, other.rec
         # Two continuous recordings with one rate and one filter would share samples exactly.
         if not (a.continuous and b.continuous) or (a.sfreq, a.passband) != (b.sfreq, b.passband):

@@ -222,6 +222,16 @@ def test_what_separate_epochs_have_in_common_is_no_overlap(read, common):
     assert not len(read(mne.EpochsArray(data, epochs.info, epochs.events, -2)).overlaps)
 
 
+@pytest.mark.parametrize(("sfreq", "hum", "band"), [(2048, 0, (8, 13)), (1000, 500, (1, 70))])
+def test_smooth_signal_at_a_high_rate_overlaps_only_where_it_is_repeated(sfreq, hum, band):
+    rng, times = np.random.default_rng(0), np.arange(250 * sfreq) / sfreq
+    data = rng.normal(0, 30, (1, len(times))) + hum * np.sin(2 * np.pi * 50.02 * times)
+    raw = make.raw(data, sfreq, ["C3"], period=4).filter(*band, verbose=False)
+    assert not len(bcidash.from_mne(raw, tmin=0, tmax=3).overlaps)
+    raw[:, 41 * sfreq : 44 * sfreq] = raw.get_data(start=4 * sfreq, stop=7 * sfreq)
+    assert bcidash.from_mne(raw, tmin=0, tmax=3).overlaps.tolist() == [[0, 9]]
+
+
 def test_separate_epochs_with_made_up_events_do_not_overlap(read):
     epochs = cut(noise())
     events = np.column_stack([10 * np.arange(20), epochs.events[:, 1:]])
