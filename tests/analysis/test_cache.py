@@ -1,10 +1,17 @@
 import gc
+from collections import OrderedDict
 
 import numpy as np
 import pytest
 
 from bcidash.analysis import cache
 from tests import make
+
+
+@pytest.fixture(autouse=True)
+def empty(monkeypatch):
+    """Without what other tests' recordings have left in it."""
+    monkeypatch.setattr(cache, "_entries", OrderedDict())
 
 
 @cache.cached
