@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bcidash._paradigm import Interval
-from bcidash.decoding.folds import bundles_of
+from bcidash.decoding.folds import bundles_of, in_blocks
 from bcidash.decoding.matching import Matched
 from bcidash.decoding.pipelines.insight import Features, FinalFit
 from bcidash.decoding.result import Learned, Result
@@ -36,6 +36,7 @@ class Classification(Result):
     @classmethod
     def of(cls, tested: Matched, decision: np.ndarray, name: str, words: str) -> "Classification":
         rec, rows = tested.rec, tested.rows
+        doubts = *in_blocks(rec, rows), *imbalance(tested, "tested")
         return cls(
             decision=decision,
             true_labels=tested.labels,
@@ -51,7 +52,7 @@ class Classification(Result):
             description=words,
             simulated=rec.simulated or tested.train.simulated,
             unofficial=rec.unofficial,
-        ).warned(*tested.train.warnings, *rec.warnings, *imbalance(tested, "tested"))
+        ).warned(*tested.train.warnings, *rec.warnings, *doubts)
 
     def warned(self, *warnings: str) -> "Classification":
         return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *warnings))))

@@ -12,7 +12,7 @@ from bcidash.analysis.threads import one_thread
 from bcidash.decoding import data
 from bcidash.decoding.decoders import Band, Choice, choose
 from bcidash.decoding.decoders.models import Calibration, StreamModel, TrialModel
-from bcidash.decoding.folds import Folds, bundles_of, split_stream, split_trials, too_few
+from bcidash.decoding.folds import Folds, bundles_of, in_blocks, split_stream, split_trials, too_few
 from bcidash.decoding.holdout import Holdout, hold_out, other_recording
 from bcidash.decoding.matching import Matched, narrowed, resampled, scored_as, unofficial
 from bcidash.decoding.result import Decoding, Learned
@@ -262,5 +262,5 @@ def _result(
         learned=learned,
         simulated=rec.simulated,
         unofficial=rec.unofficial,
-        warnings=rec.warnings,
+        warnings=(*rec.warnings, *in_blocks(rec, tested.rows)),
     )

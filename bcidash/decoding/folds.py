@@ -124,6 +124,26 @@ def bundles_of(rec: Recording, rows: np.ndarray) -> np.ndarray:
     return np.unique(numbers[rows], return_inverse=True)[1]
 
 
+def in_blocks(rec: Recording, rows: np.ndarray) -> list[str]:
+    """A warning if the class changes half as often as in a random order, and beyond chance."""
+    rows = rows[rec.trials.label[rows] != 0]
+    rows = rows[np.argsort(_onsets(rec, rows), kind="stable")]
+    labels = rec.trials.label[rows[np.sort(np.unique(bundles_of(rec, rows), return_index=True)[1])]]
+    if not fewest_of_a_class(labels):
+        return []
+    # Wald and Wolfowitz's runs test.
+    changes, usual = np.count_nonzero(np.diff(labels)), 2 * np.mean(labels < 0) * np.sum(labels > 0)
+    if usual - changes <= max(usual / 2, 2.5 * np.sqrt(usual * (usual - 1) / (len(labels) - 1))):
+        return []
+    is_timed = rec.continuous or not np.isnan(rec.trials.cut_at).any()
+    return [
+        f"Its {len(labels)} trials come in {changes + 1} blocks of one class. "
+        + ("Any" if is_timed else "If they were recorded in that order, any")
+        + " slow drift tells the classes apart too, so the score may be far too good, and neither "
+        "its interval nor its chance level holds. Record the classes in random order."
+    ]
+
+
 def _steps(in_time: np.ndarray, runs: np.ndarray, labels: np.ndarray) -> list[np.ndarray]:
     """The runs; or the first third (or as many as a fit needs), and the rest in equal steps."""
     if len(np.unique(runs)) > 1:

@@ -1,6 +1,7 @@
 """No sample is on both sides of a split."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import mne
 import numpy as np
@@ -106,3 +107,37 @@ def test_a_filtered_copy_is_no_test_set(rate):
     test = bcidash.from_mne(raw.copy().filter(1, 35, verbose=False).resample(rate, verbose=False))
     with pytest.raises(bcidash.DataError, match="share signal with the test trials"):
         bcidash.classify(train, test=test)
+
+
+def test_classes_in_blocks_are_warned_of():
+    mixed = make.noise(n_trials=20)
+    blocked = make.with_labels(mixed, np.repeat([-1, 1], 10))
+    for score in (bcidash.classify, bcidash.cross_validate):
+        assert "20 trials come in 2 blocks of one class. Any" in score(blocked).warnings[0]
+        assert not score(mixed).warnings
+    assert "2 blocks" in str(bcidash.classify(make.noise(1, 20), blocked).warnings)
+    sorted_epochs = bcidash.from_mne(mixed.epochs()[np.argsort(mixed.trials.label)])
+    assert "If they were recorded in that order" in bcidash.classify(sorted_epochs).warnings[0]
+
+
+def test_of_all_orders_of_ten_trials_only_the_two_sorted_ones_are_blocks():
+    rec, warned = make.noise(n_trials=10), []
+    for firsts in combinations(range(10), 5):
+        rec.trials.label[:] = np.where(np.isin(range(10), firsts), -1, 1)
+        warned += [firsts] * len(folds.in_blocks(rec, rec.rows("all")))
+    assert warned == [(0, 1, 2, 3, 4), (5, 6, 7, 8, 9)]
+
+
+@pytest.mark.parametrize("counts", [(7, 8), (22, 23), (5, 40)])
+def test_a_random_order_is_seldom_taken_for_blocks(counts):
+    rec, rng = make.noise(n_trials=sum(counts)), np.random.default_rng(0)
+    warned = 0
+    for _ in range(400):
+        rec.trials.label[:] = rng.permutation(np.repeat([-1, 1], counts))
+        warned += len(folds.in_blocks(rec, rec.rows("all")))
+    assert warned <= 4
+
+
+def test_crops_of_mixed_trials_are_no_blocks():
+    rec, _ = crops(np.arange)
+    assert not folds.in_blocks(rec, rec.rows("all"))
