@@ -36,7 +36,7 @@ def are_numbered(names: Sequence[str]) -> bool:
 def electrodes(names: Sequence[str]) -> list[str]:
     """Each channel's 10-5 name; or its own, if it has none or would share it with another."""
     if are_numbered(names):
-        return list(names)
+        return [f"cap {name}" if electrode(name) else name for name in names]
     seconds = {name.rpartition("-")[2] for name in names if "-" in name}
     if len(seconds) == 1 and electrode(common := seconds.pop()):  # C3-Cz, C4-Cz, …
         found = [electrode(name.removesuffix(f"-{common}")) for name in names]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from bcidash._electrodes import electrodes
+from bcidash._electrodes import are_numbered, electrodes
 from bcidash._paradigm import Interval
 from bcidash._samples import Samples
 
@@ -61,7 +61,7 @@ def microvolts(name: str, unit: str, notes: list[str]) -> float | None:
 
 def tidy(names: list[str], notes: list[str]) -> list[str]:
     """The channels of a file under their electrodes' names."""
-    found = electrodes(names)
+    found = names if are_numbered(names) else electrodes(names)
     changed = [f"{old} is {new}" for old, new in zip(names, found, strict=True) if old != new]
     if changed:
         more = f", and so on for {len(changed)} in all" if changed[3:] else ""

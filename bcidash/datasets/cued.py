@@ -68,11 +68,10 @@ def run_numbers(stretch: np.ndarray) -> np.ndarray:
 def own_paradigm(content: Content, cues: Cues, origin: Source | str, request: Request) -> Paradigm:
     """For a recording that nothing describes."""
     is_physionet = set(cues.classes) == {"T1", "T2"}  # whose runs may end with their last cue
-    paradigm = timing.guessed(
-        origin, content, cues, (-2.0, 4.0) if is_physionet else timing.USUAL_WINDOW
-    )
+    longest = (-2.0, 4.0) if is_physionet else timing.USUAL_WINDOW
+    paradigm = timing.guessed(origin, content, cues, longest)
     if request.tmin is None and request.tmax is None and len(cues.sample):
-        content.notes.append(timing.note(paradigm))
+        content.notes.append(timing.note(paradigm, cut=paradigm.window != longest))
     return paradigm
 
 
@@ -90,11 +89,12 @@ def recording_of(
     paradigm = timing.adjusted(paradigm, request, origin)
     duration = timing.task_seconds(paradigm)
     trials = classes.trials_of(cues, pair, duration, notes)
+    notes += timing.crowded(paradigm, trials.cue / sfreq)
     breaks = events.breaks_in(content)
     trials = replace(trials, run=run_numbers(np.searchsorted(breaks, trials.cue, side="right")))
     if len(cues.classes) > 2 and (trials.label == 0).any():
         notes.append(f"Without their labels, test trials may be of other classes than {pair}.")
-    others = ~np.isin(cues.sample, trials.cue) & ~events.is_minor(cues.name)
+    others = ~np.isin(cues.sample, trials.cue) & ~cues.is_minor
     others[: cues.skip] = False
     lengths = np.where(cues.seconds > 1.5, cues.seconds, duration)[others] * sfreq
     return assemble(

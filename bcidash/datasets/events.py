@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +29,8 @@ _MINOR = re.compile(
     r"(?i)Response/|Comment/|T0$|.*(relax|fixat|cross|baseline|start|beep)"
     r"|.*((?<![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))(rest|end|feedback_continuous)(?![a-z])"
 )
+#: Only so many of the commonest events are compared with each other.
+_MOST_KINDS = 20
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,10 @@ class Cues:
     classes: dict[str, int | None]
     #: This many at the start make no trials, but count when trials are numbered.
     skip: int = 0
+
+    @property
+    def is_minor(self) -> np.ndarray:
+        return np.isin(self.name, list(minor_names(self.name.tolist())))
 
 
 def numbered(sample: int, code: int) -> Event:
@@ -106,8 +113,20 @@ def _settled(values: np.ndarray, idle: int) -> np.ndarray:
     return np.repeat(codes, lengths)
 
 
-def is_minor(names: np.ndarray) -> np.ndarray:
-    return np.array([bool(_MINOR.match(name)) for name in names], bool)
+def minor_names(names: Sequence[str]) -> set[str]:
+    """Among events in order of time, those that are seldom a class.
+
+    They say so by their name, or come once between any two cues, as a trial's start does.
+    """
+    counts = Counter(names)
+    minor = set(filter(_MINOR.match, counts))
+    recurring = {name: n for name, n in counts.most_common(_MOST_KINDS) if name not in minor}
+    for name, count in recurring.items():
+        cues = {other for other, n in recurring.items() if 1 < n < 0.9 * count}
+        if len(cues) > 1 and name != UNLABELLED:
+            turns = np.diff([one == name for one in names if one == name or one in cues])
+            minor |= {name} if turns.mean() >= 0.9 else set()
+    return minor
 
 
 def cue_events(events: list[Event], notes: list[str]) -> list[Event]:
@@ -142,8 +161,10 @@ def offered(events: list[Event]) -> dict[str, int | None]:
     if len(counts) == 2 and all(name.isdecimal() for name in counts):
         by_code = False  # "10" before "9", as in MNE's Epochs: the order sets the outputs' sign
 
+    minor = minor_names([event.name for event in sorted(events, key=lambda event: event.sample)])
+
     def rank(name: str) -> tuple:
-        unlikely = len(counts) > 2 and (counts[name] == 1, bool(_MINOR.match(name)))
+        unlikely = len(counts) > 2 and (counts[name] == 1, name in minor)
         return unlikely, codes[name] if by_code else name
 
     return {name: codes[name] for name in sorted(counts, key=rank)}

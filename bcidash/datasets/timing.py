@@ -8,10 +8,11 @@ from bcidash._errors import unusable
 from bcidash._paradigm import Interval, Paradigm, Phase
 from bcidash.datasets.base import Request
 from bcidash.datasets.content import Content
-from bcidash.datasets.events import Cues, breaks_in, is_minor
+from bcidash.datasets.events import Cues, breaks_in
 from bcidash.datasets.formats import limits
 
 USUAL_WINDOW = (-2.0, 5.0)
+_SET_IT = "Set them with tmin= and tmax=, --trial, or the dashboard's Trial slider."
 
 
 def paradigm_of(origin: object, window: Interval, reference: Interval | None = None) -> Paradigm:
@@ -41,7 +42,7 @@ def guessed(
 ) -> Paradigm:
     """The longest trial within `longest` that meets neither the next trial nor its run's end."""
     tmin, tmax = longest
-    at = np.unique(cues.sample[~is_minor(cues.name)])
+    at = np.unique(cues.sample[~cues.is_minor])
     if len(at) > 2:
         edges = np.r_[0, breaks_in(content), content.samples.shape[1]]
         run = np.searchsorted(edges, at, side="right")
@@ -86,9 +87,21 @@ def task_seconds(paradigm: Paradigm) -> float:
     return imagery[0] if imagery else max(paradigm.window[1], 0.0)
 
 
-def note(paradigm: Paradigm) -> str:
+def note(paradigm: Paradigm, *, cut: bool = False) -> str:
     start, stop = paradigm.window
+    why = ", which is all the room that its markers leave" if cut else ""
     return (
         f"The file does not describe its trials, so they are taken to run from {start:g} to "
-        f"{stop:g} s. Set them with tmin= and tmax=, --trial, or the dashboard's Trial slider."
+        f"{stop:g} s{why}. {_SET_IT}"
     )
+
+
+def crowded(paradigm: Paradigm, seconds: np.ndarray) -> list[str]:
+    """A note if most trials, cued at `seconds`, reach well into the next."""
+    start, stop = paradigm.window
+    if len(seconds) < 2 or (apart := np.median(np.diff(seconds))) > 0.8 * (stop - start):
+        return []
+    return [
+        f"Its cues are {apart:.2g} s apart, so trials of {start:g} to {stop:g} s reach into each "
+        f"other, and into each other's rest. {_SET_IT}"
+    ]

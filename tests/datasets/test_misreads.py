@@ -237,3 +237,35 @@ def test_separate_epochs_with_made_up_events_do_not_overlap(read):
     events = np.column_stack([10 * np.arange(20), epochs.events[:, 1:]])
     made = mne.EpochsArray(epochs.get_data(), epochs.info, events, -2, verbose=False)
     assert not len(read(made).overlaps)
+
+
+@pytest.mark.parametrize("offsets", [{"S  1": -3}, {"go on": 1}, {"S  1": -1, "S  9": 2}])
+def test_a_marker_in_every_trial_is_neither_a_class_nor_the_next_trial(read, offsets):
+    raw = noise(classes=("S  2", "S  3"))
+    clean, cues = read(raw), raw.annotations.onset.copy()
+    for name, offset in offsets.items():
+        raw.annotations.append(cues + offset, 0, name)
+    rec = read(raw)
+    assert (rec.classes, rec.paradigm) == (clean.classes, clean.paradigm)
+    assert not len(rec.other_cues) and set(offsets) < set(rec.all_classes)
+
+
+def test_a_common_class_or_one_between_ratings_stays_a_class(read):
+    assert read(noise(classes=list("aabaac"))).classes == ("a", "b")
+    raw = noise(classes=("a", "b"))
+    raw.annotations.append(raw.annotations.onset + 5, 0, np.resize(list("vwxyz"), 20))
+    assert read(raw).classes == ("a", "b")
+
+
+def test_close_cues_are_noted_whether_the_trial_is_cut_or_not(read):
+    rec = read(noise(period=2))
+    assert said(rec, "all the room that its markers leave") != said(rec, "2 s apart, so trials")
+    assert not said(read(noise()), "room") and not said(read(noise()), "apart")
+
+
+def test_a_numbered_caps_c3_is_not_that_of_the_ten_twenty_system(read):
+    names = [f"{bank}{number}" for bank in "ABC" for number in range(1, 21)]
+    numbered = read(noise(names))
+    assert numbered.ch_names == names and numbered.pick(["C3"]).tolist() == [42]
+    with pytest.raises(bcidash.DataError, match="in its channels"):
+        bcidash.classify(make.noise(1), numbered)
