@@ -66,6 +66,17 @@ def test_a_folder_leaves_artificial_subjects_out_of_the_mean(cli, tmp_path):
     assert mean == pytest.approx((a + b) / 2, abs=0.001)
 
 
+@pytest.mark.parametrize("command", ["decode", "classify"])
+def test_scores_of_own_files_come_with_what_was_assumed(cli, tmp_path, command):
+    for seed, classes in enumerate(["ab", "BA", ("x", "y", "z")]):
+        data = np.random.default_rng(seed).normal(0, 10, (8, 10_000))
+        make.raw(data, classes=list(classes)).save(tmp_path / f"p{seed}_raw.fif", verbose="error")
+    options = "--folds", 2, *(["--pipeline", "mdm"] if command == "classify" else [])
+    note, folder = "- p2: It has 3 classes (x, y, z)", cli(command, tmp_path, *options)
+    assert note in folder and note in cli(command, tmp_path / "p2_raw.fif", *options)
+    assert "custom a and b, mean of 2" in folder
+
+
 def test_classify_prints_what_the_function_gives(cli, demo, ii_3):
     options = "--window", 1, 3, "--band", 8, 13, "--pipeline", "csp-lda", "--pipeline", "tangent"
     printed = cli("classify", ii_3.path, *options)

@@ -122,6 +122,7 @@ def _recording(args: Namespace) -> list[Record]:
         say(comparison.in_words(*outs))
     if test and not args.folds and outs[0].cross_validated:
         say(f"{test[0].name} has no labels, so these scores are cross-validated.")
+    results.Assumptions(train, *test).say()
     return [_record(out, train, with_chance=True) for out in outs]
 
 
@@ -132,7 +133,8 @@ def _record(out: Classification, train: Recording, with_chance: bool) -> Record:
         low, high = out.intervals[key]
         record |= {key: value, f"{key}_low_95": low, f"{key}_high_95": high}
         record[f"{key}_chance"] = chance.get(key, np.nan)
-    return record | {"basis": results.basis(out, train), "warnings": " ".join(out.warnings)}
+    record |= {"classes": " and ".join(out.classes), "basis": results.basis(out, train)}
+    return record | {"warnings": " ".join(out.warnings)}
 
 
 def _folder(args: Namespace) -> tuple[list[Record], list[str]]:
@@ -141,7 +143,9 @@ def _folder(args: Namespace) -> tuple[list[Record], list[str]]:
     names, others = list(dict.fromkeys(args.pipeline or PIPELINES)), _others(args)
     rows, records, problems = [["Accuracy (%)", *names, "Basis"]], list[Record](), list[str]()
     groups: dict[tuple[str, str], list[list[float]]] = defaultdict(list)
+    assumed = results.Assumptions()
     for train, test in results.each_subject(args, problems, ("test", "labels")):
+        assumed.add(train)
         found, origin = {}, ""
         for name in args.pipeline or pipeline_names(train):
             try:
@@ -169,6 +173,7 @@ def _folder(args: Namespace) -> tuple[list[Record], list[str]]:
         if args.chance:
             remarks.append("* above chance (p ≤ 0.05, for each cell on its own).")
         say(*remarks, *_warnings(records))
+    assumed.say()
     return records, list(dict.fromkeys(problems))
 
 

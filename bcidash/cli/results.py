@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from bcidash._errors import DataError, unusable
+from bcidash._errors import DataError, some, unusable
 from bcidash.cli.arguments import Add, add_recording, whole
 from bcidash.cli.files import request_of
 from bcidash.cli.terminal import say, say_table
@@ -53,8 +53,26 @@ def basis(out: Result, train: Recording) -> str:
 
 def group_name(rec: Recording) -> str:
     """What the recordings in one mean have in common."""
-    name = f"{rec.dataset} {rec.task}".strip()
+    own = " and ".join(sorted(rec.classes, key=str.casefold)).casefold()
+    name = f"{rec.dataset} {own if rec.dataset == CUSTOM else rec.task}".strip()
     return f"{name} (simulated)" if rec.simulated else name
+
+
+class Assumptions:
+    """The reader's notes on the user's own recordings, on which their scores rest."""
+
+    def __init__(self, *recordings: Recording) -> None:
+        self._whose: dict[str, list[str]] = {}
+        self.add(*recordings)
+
+    def add(self, *recordings: Recording) -> None:
+        for rec in recordings:
+            for note in rec.notes if rec.dataset == CUSTOM else ():
+                self._whose.setdefault(note, []).append(rec.subject)
+
+    def say(self) -> None:
+        if self._whose:
+            say("", "Notes", *(f"- {some(who)}: {note}" for note, who in self._whose.items()))
 
 
 def is_folder(args: Namespace) -> bool:

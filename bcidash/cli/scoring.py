@@ -47,6 +47,7 @@ def decode(args: Namespace) -> int:
         results.say_result(shown, *filter(None, remarks))
     else:
         say(f"{out.name} fits {out.recording}, but there are no test labels to score it with.")
+    results.Assumptions(train, *test).say()
     if args.out:
         say(f"Wrote {args.out} and {write_result(out, args.out)}")
     return 0
@@ -69,7 +70,9 @@ def _folder(args: Namespace) -> int:
         list[str](),
     )
     groups: dict[tuple[str, str, str], list[float]] = defaultdict(list)
+    assumed, warnings = results.Assumptions(), list[str]()
     for train, test in results.each_subject(args, problems, ("test", "labels", "out", "result")):
+        assumed.add(train)
         try:
             out = _run(args, train, test)[1]
             key = wording.figure_keys(out)[0]
@@ -78,6 +81,7 @@ def _folder(args: Namespace) -> int:
             problems.append(str(error))
             continue
         rows.append([train.name, wording.figure_name(key), *figures, results.basis(out, train)])
+        warnings += [f"{train.name}: {words}" for words in out.warnings]
         if not train.artificial:
             group = results.group_name(train), key, wording.origin(out)
             groups[group].append((out.figures or {})[key])
@@ -89,5 +93,7 @@ def _folder(args: Namespace) -> int:
             )
     if rows[1:]:
         say_table(rows)
+        say(*warnings)
+    assumed.say()
     say(*problems, error=True)
     return int(bool(problems))

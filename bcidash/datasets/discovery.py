@@ -22,6 +22,8 @@ _SUFFIXES += (".edf", ".bdf", ".fif", ".fif.gz", ".vhdr", ".set")
 #: Names that promise a recording, unless they also say that they hold labels or results.
 _EXPECTED = re.compile(r"(?i)bciciv_|sp1s_|dataset_bci|o3vr|s4b|x11b|.*\.(edf|bdf|vhdr)$")
 _LABELS = re.compile(r"(?i).*(label|true_y|result)|[AB]\d+[TE]\.mat")
+#: A run's name in the Brain Imaging Data Structure.
+_BIDS_RUN = re.compile(r"(sub-.+)_run-(\d{1,6})(.*)")
 _MOST_FILES = 20_000
 
 
@@ -40,13 +42,21 @@ class Entry:
     #: The runs that follow `source`, if the recording is several files.
     later_runs: tuple[Source, ...] = ()
     request: Request = field(default_factory=Request)
+    #: Whether the other files of its folder have given its subject another name.
+    is_renamed: bool = False
 
     @property
     def sources(self) -> tuple[Source, ...]:
         return self.source, *self.later_runs
 
     def read(self) -> Recording:
-        return read_runs(list(map(recognise, self.sources)), self.labels, self.request)
+        rec = read_runs(list(map(recognise, self.sources)), self.labels, self.request)
+        return replace(rec, subject=self.identity.subject) if self.is_renamed else rec
+
+    def renamed(self, subject: str) -> "Entry":
+        title = self.title.replace(self.identity.subject, subject, 1)
+        identity = replace(self.identity, subject=subject)
+        return replace(self, title=title, identity=identity, is_renamed=True)
 
     def stamp(self) -> tuple:
         """Changes when a file, its labels or its companions do."""
@@ -151,7 +161,8 @@ def discover(*folders: StrPath) -> Catalogue:
             main = found.probe.source
             labels = found.labels_beside() or _labels_elsewhere(found, sources)
             entries[main] = entry_of(found, labels)
-    return Catalogue(_distinct(_grouped(list(entries.values()))), list(dict.fromkeys(problems)))
+    recordings = _told_apart(_grouped(list(entries.values())))
+    return Catalogue(_distinct(recordings), list(dict.fromkeys(problems)))
 
 
 def discover_own(*more: StrPath, folder: Path | None = None) -> Catalogue:
@@ -170,13 +181,40 @@ def discover_own(*more: StrPath, folder: Path | None = None) -> Catalogue:
     return Catalogue(list(best.values()), found.problems)
 
 
+def _is_own(entry: Entry) -> bool:
+    """Whether only its name says whose it is, and no other file belongs to it by that name."""
+    return (
+        entry.dataset == CUSTOM
+        and not (entry.identity.part or entry.labels)
+        and bool(entry.identity.subject)
+    )
+
+
+def _told_apart(entries: list[Entry]) -> list[Entry]:
+    """Own files of one name in several folders, as "P1/session" and "P2/session"."""
+    folders: dict[tuple, set[Path]] = {}
+    for entry in filter(_is_own, entries):
+        folders.setdefault((entry.title, entry.source.root), set()).add(entry.source.path.parent)
+    named = []
+    for entry in entries:
+        places = folders.get((entry.title, entry.source.root), set())
+        if _is_own(entry) and len(places) > 1:
+            folder = entry.source.path.parent.relative_to(os.path.commonpath(list(places)))
+            entry = entry.renamed((folder / entry.identity.subject).as_posix())
+        named.append(entry)
+    return named
+
+
 def _grouped(entries: list[Entry]) -> list[Entry]:
     """The runs of one subject and task in one folder tree as one entry. A copy counts once."""
     groups: dict[object, dict[int, Entry]] = {}
     for entry in sorted(entries, key=lambda entry: len(entry.source.name)):
-        about = entry.dataset, entry.title, entry.identity.task, entry.source.root
-        runs = groups.setdefault(about if entry.identity.run else entry.source, {})
-        runs.setdefault(entry.identity.run, entry)
+        run, about = entry.identity.run, (entry.title, entry.identity.task, entry.source.root)
+        key: object = (entry.dataset, *about) if run else entry.source
+        if _is_own(entry) and (named := _BIDS_RUN.fullmatch(entry.identity.subject)):
+            entry, run = entry.renamed(named[1] + named[3]), int(named[2])
+            key = entry.title, entry.source.location.parent, entry.source.location.suffix
+        groups.setdefault(key, {}).setdefault(run, entry)
     place = {entry.source: i for i, entry in enumerate(entries)}
     joined = []
     for runs in groups.values():
@@ -214,5 +252,9 @@ def _distinct(entries: list[Entry]) -> list[Entry]:
     for entry in entries:
         key = entry.dataset, entry.title, entry.identity.task, entry.identity.part
         seen[key] += 1
-        out.append(replace(entry, title=f"{entry.title} ({seen[key]})") if seen[key] > 1 else entry)
+        if seen[key] > 1 and _is_own(entry):
+            entry = entry.renamed(f"{entry.identity.subject} ({seen[key]})")
+        elif seen[key] > 1:
+            entry = replace(entry, title=f"{entry.title} ({seen[key]})")
+        out.append(entry)
     return out

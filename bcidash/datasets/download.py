@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bcidash._errors import DataError, unusable
+from bcidash._errors import DataError, some, unusable
 from bcidash._files import StrPath, data_folder, whole_or_nothing
 from bcidash.datasets.base import Dataset, Download
 from bcidash.datasets.formats.source import Source
@@ -21,7 +21,6 @@ SITE = "https://www.bbci.de/competition/"
 #: Called with what is being fetched (a file's name, and remarks), its bytes so far, and its total
 #: (0 if unknown). An exception that it raises stops the download, to be resumed later.
 Progress = Callable[[str, int, int], None]
-_NAMES_LISTED = 3
 
 
 @dataclass(frozen=True)
@@ -146,9 +145,7 @@ def _address(dataset: Dataset, site: str | None) -> str:
 
 
 def _by_hand(items: list[Download], error: TransferError, page: str, folder: Path) -> str:
-    names = ", ".join(item.name for item in items[:_NAMES_LISTED])
-    if len(items) > _NAMES_LISTED:
-        names += f" and {len(items) - _NAMES_LISTED} more"
+    names = some([item.name for item in items])
     verb = f"{error.mend}. Or get" if error.mend else "Get"
     them = "them" if len(items) > 1 else "it"
     return str(unusable(names, str(error), f"{verb} {them} from {page} and put {them} in {folder}"))

@@ -49,3 +49,15 @@ def test_real_and_simulated_files_are_never_paired(tmp_path, demo):
     found = discover(tmp_path)
     assert [e.title for e in found.entries] == ["a", "a (simulated)", "b (simulated)"]
     assert found.partner(found.entries[0], "evaluation") is None
+
+
+def test_own_files_are_grouped_by_run_and_told_apart_by_folder(tmp_path):
+    runs = [f"sub-07/sub-07_task-mi_run-{run}_eeg.fif" for run in ("10", "2")]
+    for seed, name in enumerate([*runs, "day/P1/session_raw.fif", "day/P2/session_raw.fif"]):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        make.noise(seed, 8).raw.save(tmp_path / name, verbose="error")
+    entries = discover(tmp_path).entries
+    names = ["P1/session", "P2/session", "sub-07_task-mi"]
+    assert [entry.title for entry in entries] == [e.read().subject for e in entries] == names
+    assert [source.path for source in entries[2].sources] == [tmp_path / run for run in runs[::-1]]
+    assert entries[2].read().trials.run.tolist() == [0] * 8 + [1] * 8
