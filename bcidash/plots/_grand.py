@@ -1,10 +1,11 @@
 """ERD/ERS across subjects: their grand average."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from bcidash._errors import unusable
+from bcidash._errors import some, unusable
 from bcidash._paradigm import Interval
 from bcidash.analysis.intervals import FEWEST
 from bcidash.analysis.scalp import Cap
@@ -29,6 +30,10 @@ def group_name(subjects: Sequence[Subject]) -> str:
     return f"{name} (simulated)" if any(one.simulated for one in subjects) else name
 
 
+def named(subjects: Sequence[Subject | Summary]) -> str:
+    return some([one.subject or one.name for one in subjects], 6)
+
+
 def lacking(subjects: Sequence[Subject], what: str, mend: str) -> Exception:
     """The error for a list in which no subject has `what`, with the first one's reason."""
     reasons = [problem for one in subjects for problem in one.problems]
@@ -39,21 +44,40 @@ def with_erd(subjects: Sequence[Subject]) -> tuple[list[Summary], str]:
     found = [one.erd for one in subjects if one.erd]
     if not found:
         raise lacking(subjects, "ERD/ERS", "That needs cues and a rest interval before them")
-    if len({(one.band, one.reference) for one in found}) > 1:
-        cause = "they were summarised with different bands or reference intervals"
-        raise unusable("Subjects", cause, "Summarise them in one call, with `reference` set")
-    return found, group_name([one for one in subjects if one.erd])
+    if len({one.band for one in found}) > 1:
+        raise unusable("Subjects", "their bands differ", "Summarise them in one call")
+    spelled = {name.casefold(): name for name in reversed(classes_of(found))}
+    alike = [
+        replace(one, percent={spelled[name.casefold()]: v for name, v in one.percent.items()})
+        if len({name.casefold() for name in one.percent}) == len(one.percent)
+        else one
+        for one in found
+    ]
+    return alike, group_name([one for one in subjects if one.erd])
+
+
+def shared_interval(summaries: Sequence[Summary], interval: Interval | None) -> Interval:
+    """As much of `interval`, or of the first one's task, as all their trials have."""
+    start, stop = interval or summaries[0].paradigm.task
+    starts, stops = zip(*(one.paradigm.window for one in summaries), strict=True)
+    first, last = max(start, *starts), min(stop, *stops)
+    return (round(first, 2), round(last, 2)) if first < last else (start, stop)
 
 
 def band_name(one: Summary) -> str:
     return f"{one.band[0]:g}–{one.band[1]:g} Hz"
 
 
-def _who_counts(grand: GrandAverage) -> list[str]:
-    notes = []
+def _who_counts(subjects: Sequence[Subject], grand: GrandAverage) -> list[str]:
+    notes, without = [], [one for one in subjects if one.paradigm and not one.erd]
+    if without:
+        why = next((one.problems[0] for one in without if one.problems), "")
+        why = why or "Their trials have no rest before the cue."
+        notes.append(f"Left out, without ERD/ERS: {named(without)}. {why}")
+    if len(rests := dict.fromkeys(one.reference for one in grand.subjects)) > 1:
+        notes.append(f"Their reference intervals differ: {some(list(map(seconds, rests)))}.")
     if grand.left_out:
-        names = ", ".join(one.subject for one in grand.left_out)
-        notes.append(f"Artificial subjects are left out: {names}.")
+        notes.append(f"Artificial subjects are left out: {named(grand.left_out)}.")
     if grand.subjects[0].artificial:
         notes.append("All of these subjects are artificial.")
     return notes
@@ -112,7 +136,7 @@ def grand_topography(
     """
     summaries, source = with_erd(subjects)
     grand, first = grand_average(summaries), summaries[0]
-    interval = interval or first.paradigm.task
+    interval = shared_interval(grand.subjects, interval)
     cap = placed_cap(grand.electrodes, grand.sites, any(one.bipolar for one in summaries))
     picks, maps = [grand.electrodes.index(name) for name in cap.names], grand.scalp(interval)
     means = np.array([one.mean[picks] for one in maps.values()])  # (n_maps, n_sites)
@@ -138,7 +162,7 @@ def grand_topography(
         source,
         hint,
         table=lambda: stacked([table]),
-        notes=_who_counts(grand),
+        notes=_who_counts(subjects, grand),
     )
 
 
@@ -181,7 +205,8 @@ def grand_time_course(
             canvas.add(line(times, found.mean[cell], legend, colour), cell)
         canvas.rule(y=0, cell=cell)
         canvas.rule(x=0, cell=cell)
-        canvas.shade(first.reference, cell, "reference")
+        if all(one.reference == first.reference for one in grand.subjects):
+            canvas.shade(first.reference, cell, "reference")
     canvas.fit_y(0.1)
     columns = {
         LABEL: {name: found.mean for name, found in curves.items()},
@@ -196,5 +221,5 @@ def grand_time_course(
         source,
         f"Below 0 the rhythm is weaker than in the reference interval. {hint}",
         table=lambda: tidy("class", {"channel": names, "time_s": times}, columns),
-        notes=_who_counts(grand),
+        notes=_who_counts(subjects, grand),
     )

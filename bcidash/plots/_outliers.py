@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bcidash._errors import some
 from bcidash._paradigm import Interval
 from bcidash.analysis.outliers import FACTOR, Amplitudes, amplitudes
 from bcidash.plots._canvas import Canvas
@@ -20,7 +21,7 @@ from bcidash.recording import Recording
 
 #: The cells beside the image: the trials' classes above it, and the usual amplitudes to its right.
 _CLASSES, _USUAL = 1, 2
-_STRIP_PIXELS, _MOST_NAMED = 30, 3
+_STRIP_PIXELS = 30
 
 
 def _add_classes(canvas: Canvas, rec: Recording, found: Amplitudes, height: float) -> None:
@@ -63,11 +64,6 @@ def _labels(rec: Recording) -> list[str]:
     return [text(f"{name} (bad)" if name in rec.bads else name) for name in rec.ch_names]
 
 
-def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
-
-
 def _findings(rec: Recording, found: Amplitudes) -> str:
     trials = []
     for row in found.odd_trials:
@@ -77,11 +73,11 @@ def _findings(rec: Recording, found: Amplitudes) -> str:
         trials.append(f"{row + 1} ({size} at {rec.ch_names[rec.good[at]]})")
     words = f"No trial is off by a factor of {FACTOR}."
     if trials:
-        words = f"Trials off by a factor of {FACTOR} or more: {_listed(trials)}."
+        words = f"Trials off by a factor of {FACTOR} or more: {some(trials)}."
     louder = found.usual[found.odd_channels] > np.median(found.usual[rec.good])
     for kind, channels in (("louder", louder), ("quieter", ~louder)):
         if names := [rec.ch_names[i] for i in found.odd_channels[channels]]:
-            words += f" Far {kind} than the other channels throughout: {_listed(names)}."
+            words += f" Far {kind} than the other channels throughout: {some(names)}."
     return words
 
 

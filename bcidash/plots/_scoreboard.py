@@ -9,6 +9,7 @@ from bcidash.analysis.intervals import mean_interval
 from bcidash.decoding.scoring import wording
 from bcidash.decoding.subjects import Rating, Subject
 from bcidash.plots._canvas import Canvas
+from bcidash.plots._names import short_names
 from bcidash.plots._plot import Spec, clickable, text
 from bcidash.plots._scores import chance_mark
 from bcidash.plots._style import GREEN, MUTED, SPARE_COLOURS, line, name_colour
@@ -64,8 +65,8 @@ class Scoreboard:
         return f"{number} ({low} to {high})" if low.startswith("−") else f"{number} ({low}–{high})"
 
 
-def _label(one: Subject) -> str:
-    label = one.subject or one.name
+def _label(one: Subject, short: str = "") -> str:
+    label = short or one.subject or one.name
     return f"{label} (artificial)" if one.artificial else label
 
 
@@ -121,7 +122,9 @@ def draw(board: Scoreboard) -> Canvas:
         canvas.add(line(x, y, "the competition's winner", GREEN, hovertemplate="%{y:.3~g}") | star)
 
     step = -(-count // _MANY)
-    ticks = {float(i): text(_label(board.subjects[i])) for i in places[::step]}
+    short = short_names([one.subject for one in board.subjects])
+    labels = [text(_label(one, short[one.subject])) for one in board.subjects]
+    ticks = {float(i): labels[i] for i in places[::step]}
     room = max(4 - count, 0) / 2
     span = [-0.6 - room, count - 0.4 + room]
     if at_mean:

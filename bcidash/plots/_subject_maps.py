@@ -10,8 +10,16 @@ from bcidash.analysis.scalp import Cap
 from bcidash.analysis.subjects import Summary
 from bcidash.decoding.subjects import Subject
 from bcidash.plots import _heads
-from bcidash.plots._grand import LABEL, band_name, classes_of, placed_cap, with_erd
-from bcidash.plots._names import shortened
+from bcidash.plots._grand import (
+    LABEL,
+    band_name,
+    classes_of,
+    named,
+    placed_cap,
+    shared_interval,
+    with_erd,
+)
+from bcidash.plots._names import short_names, shortened
 from bcidash.plots._plot import Plot, PlotFunction, clickable, stacked, text
 from bcidash.plots._style import seconds
 from bcidash.plots._topography import map_hint, scale_end
@@ -76,17 +84,18 @@ def subject_maps(
     'Each subject: left, 8–13 Hz, 1 to 4 s'
     """
     summaries, source = with_erd(subjects)
-    interval, count = interval or summaries[0].paradigm.task, len(summaries)
+    interval, count = shared_interval(summaries, interval), len(summaries)
     cap, values, shown = _on_one_cap(summaries, interval, show)
     columns = min(count, 7) if count < 8 else int(np.clip(np.ceil(np.sqrt(2.4 * count)), 5, 14))
     pixels, mixed = min(_ROW_PIXELS // columns, _LARGEST_PIXELS), len(set(shown)) > 1
     labels = [f"{one.subject} (artificial)" if one.artificial else one.subject for one in summaries]
     end = scale_end("erd", values, vmax, 0.95 if cap.mappable else 1)
-    canvas, centres = _heads.wrapped(labels, columns, pixels, LABEL, end, 20 if mixed else 6)
+    short = short_names(ids := [one.subject for one in summaries])
+    titles = [short[name] + label[len(name) :] for name, label in zip(ids, labels, strict=True)]
+    canvas, centres = _heads.wrapped(titles, columns, pixels, LABEL, end, 20 if mixed else 6)
     if mixed and count <= columns:
         for (x, y), what in zip(centres, shortened(classes_of(summaries), shown), strict=True):
             canvas.label(what, x, y - 1, yanchor="top")
-    ids = [one.subject for one in summaries]
     if cap.mappable:
         _heads.add_maps(canvas, cap, centres, values, pixels)
     else:
@@ -101,12 +110,14 @@ def subject_maps(
     table = {"subject": np.array(ids)[:, None], "class": np.array(shown)[:, None]}
     table |= {"channel": np.array(cap.names), LABEL: values}
     hint = map_hint("erd", cap) if show else _difference_hint(shown)
+    unplaced = [one for one in summaries if np.isnan(one.sites).all()]
     what = "difference of the classes" if mixed else shown[0]
     return canvas.plot(
         f"Each subject: {what}, {band_name(summaries[0])}, {seconds(interval)}",
         source,
         f"{hint} Click a head to open that subject.",
         table=lambda: stacked([table]),
+        notes=[f"No channel has a known place in: {named(unplaced)}."] if unplaced else [],
     )
 
 

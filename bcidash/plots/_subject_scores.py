@@ -5,17 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from bcidash._errors import unusable
+from bcidash.datasets.base import CUSTOM
 from bcidash.decoding.scoring import wording
 from bcidash.decoding.scoring.comparison import paired_test
 from bcidash.decoding.subjects import Subject
-from bcidash.plots._grand import group_name, lacking
+from bcidash.plots._grand import group_name, lacking, named
 from bcidash.plots._plot import Plot, PlotFunction, stacked
 from bcidash.plots._scoreboard import Scoreboard, draw
 
 #: Swapping scores within fewer subjects cannot give p < 0.05.
 _FEWEST_TO_TEST = 6
-#: A note names at most this many subjects.
-_MOST_NAMED = 6
 #: Also shown while the others are still being scored.
 _ONE_SUBJECT = (
     "So far only one subject is scored. More come from the data folder; for PhysioNet's, use "
@@ -82,12 +81,6 @@ def _comparisons(board: Scoreboard) -> list[str]:
     return notes
 
 
-def _named(subjects: list[Subject]) -> str:
-    names = ", ".join(one.subject or one.name for one in subjects[:_MOST_NAMED])
-    more = len(subjects) - _MOST_NAMED
-    return f"{names} and {more} more" if more > 0 else names
-
-
 def _cross_validated(board: Scoreboard) -> list[Subject]:
     pairs = zip(board.subjects, board.ratings, strict=True)
     return [one for one, ratings in pairs if any(r.cross_validated for r in ratings.values())]
@@ -96,9 +89,11 @@ def _cross_validated(board: Scoreboard) -> list[Subject]:
 def _caveats(board: Scoreboard, score: str) -> list[str]:
     notes, crossed = [], _cross_validated(board)
     if artificial := [one for one in board.subjects if one.artificial]:
-        notes.append(f"Artificial, and left out of means and tests: {_named(artificial)}.")
+        notes.append(f"Artificial, and left out of means and tests: {named(artificial)}.")
     if 0 < len(crossed) < len(board.subjects):
-        notes.append(f"Cross-validated, for want of test labels: {_named(crossed)}.")
+        notes.append(f"Cross-validated, for want of test labels: {named(crossed)}.")
+    if board.subjects[1:] and any(one.experiment == CUSTOM for one in board.subjects):
+        notes.append("Each of your recordings counts as another person, in means and tests.")
     if any(one.simulated for one in board.subjects):
         notes.append("Simulated data: these are not competition results.")
     elif score == "official":
@@ -107,7 +102,7 @@ def _caveats(board: Scoreboard, score: str) -> list[str]:
             for one in board.subjects
             if one.paradigm and not one.artificial
         }
-        said = [f"{_named([won[w]])}: The competition's winner had {w}." for w in won if w]
+        said = [f"{named([won[w]])}: The competition's winner had {w}." for w in won if w]
         if said and crossed:
             said[-1] += " Cross-validation is not comparable with that."
         notes += said
@@ -117,7 +112,7 @@ def _caveats(board: Scoreboard, score: str) -> list[str]:
             names = [name for name, rating in ratings.items() if warning in rating.warnings]
             whose = "" if len(names) == len(ratings) else f" ({', '.join(names)})"
             warned.setdefault(f"{whose}: {warning}", []).append(one)
-    return notes + [_named(who) + warning for warning, who in warned.items()]
+    return notes + [named(who) + warning for warning, who in warned.items()]
 
 
 @PlotFunction

@@ -13,6 +13,7 @@ import bcidash
 from bcidash import plots
 from bcidash.analysis.scalp import on_head, scalp
 from bcidash.decoding.subjects import Rating, subjects, summarise_subject
+from tests import make
 
 QUICK = {"pipelines": ["bandpower-lda"], "decoders": ["baseline"]}
 FIRST, SECOND = [0.3, 0.4, 0.01, 0.45, 0.35], [0.4, 0.45, 0.9, 0.6, 0.51]
@@ -134,3 +135,23 @@ def test_no_official_score_where_there_was_no_competition(ii_3):
     own = replace(ii_3, paradigm=replace(ii_3.paradigm, official=False))
     with pytest.raises(bcidash.DataError, match="competition"):
         plots.subject_scores(subjects([own], pipelines=()), "official")
+
+
+def test_subjects_of_other_designs_are_averaged_where_they_can_be():
+    designs = {
+        "sub-01_task-imagery": (("left", "right"), -2, 5),
+        "sub-02_task-imagery": (("Left", "Right"), -1, 1.5),
+        "sub-03_task-imagery": (("left", "right"), 0, 4),
+    }
+    data, recs = np.random.default_rng(0).normal(0, 10, (8, 10_000)), []
+    for name, (classes, tmin, tmax) in designs.items():
+        raw = make.raw(data, classes=classes)
+        recs.append(bcidash.from_mne(raw, tmin=tmin, tmax=tmax, name=name))
+    found = subjects(recs, pipelines=())
+    grand, each = plots.grand_topography.build(found), plots.subject_maps.build(found, (0.5, 9))
+    assert grand.title.endswith("0.5 to 1.5 s") and each.title.endswith("0.5 to 1.5 s")
+    assert grand.layout["annotations"][0]["text"] == "left (2 subjects)"
+    assert "sub-03_task-imagery. Their trials have no rest" in grand.notes[0]
+    assert "differ: −1.5 to −0.5 s, −0.75 to −0.25 s" in grand.notes[1]
+    assert [one["text"] for one in each.layout["annotations"]] == ["…01_task-ima…", "…02_task-ima…"]
+    assert "sub-01_task-imagery" in each.csv()

@@ -158,7 +158,7 @@ def _summaries(s: Selection) -> list[Subject | None]:
 
 VIEW = View(
     "Subjects",
-    (base.BAND, base.INTERVAL, scoring.PIPELINE, scoring.AGAINST),
+    (base.BAND, base.INTERVAL, base.SPATIAL, scoring.PIPELINE, scoring.AGAINST),
     _panels,
     steps=_steps,
     outcome=_summaries,
