@@ -122,7 +122,7 @@ def _panels(s: Selection) -> list[Panel]:
     scored = [person for person in people if person.reached(pipelines) >= _SCORES]
     erd, opens = _named(s, people, mapped, scores=False), {"pick": _open}
     scores = _named(s, people, scored, scores=True)
-    interval = s[base.INTERVAL] if s.reading.is_sound and base.INTERVAL.wished(s) else None
+    interval = s[base.INTERVAL] if s.reading.is_sound and base.has_trials(s) else None
     panels = [
         Panel("grand-maps", Call(plots.grand_topography, erd, interval), True, pending=not mapped),
         Panel("grand-curves", Call(plots.grand_time_course, erd), True, pending=not mapped),
