@@ -12,6 +12,7 @@ import pytest
 
 import bcidash
 from bcidash import plots
+from bcidash.analysis.threads import one_thread
 from bcidash.datasets.discovery import discover
 from bcidash.demo import berlin
 from bcidash.plots._names import shortened
@@ -43,6 +44,7 @@ def built(selection):
     return found
 
 
+@one_thread(with_scipy=True)  # as in the dashboard: the number of threads changes the last bit
 def run(code, known):
     """A snippet's figure. `known` keeps what earlier snippets have computed by the same code."""
     *statements, last = ast.parse(code).body
@@ -96,7 +98,8 @@ def test_each_snippet_draws_its_panel(small_demo, wishes):
     assert len(drawn) >= 28
     for call, plot in drawn:
         figure = run(call.code(), known)
-        assert isinstance(figure, go.Figure) and figure.to_json() == plot.figure().to_json()
+        assert isinstance(figure, go.Figure)
+        assert figure.to_json() == plot.figure().to_json(), call.code()
         assert "(simulated)" in figure.layout.title.subtitle.text
         rows = list(csv.reader(io.StringIO(plot.csv())))
         assert len(rows) > 1 and all("(simulated)" in row[0] for row in rows[1:])
