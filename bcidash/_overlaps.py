@@ -1,6 +1,7 @@
 """Finding trials that share signal, which must never be on both sides of a split."""
 
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 
@@ -37,15 +38,16 @@ def by_content(trials: np.ndarray, sfreq: float) -> np.ndarray:
     Of two overlapping trials one begins inside the other, so it is enough to look for each
     trial's beginning; and for its middle, in case its edges were filtered. A fingerprint is a few
     second differences scaled to length 1, which a trial's own baseline, trend or scale leave alone.
+    A copy may be upside down or back to front, which leaves its band power as it was.
     """
     step = max(int(sfreq // _FINEST), 1)
     span = (_LENGTH + 1) * step
     n_trials, n_places = len(trials), trials.shape[1] - span
     if n_places < 1 or n_trials < 2:
         return np.empty((0, 2), int)
-    owners, places = np.repeat(np.arange(n_trials), 2), np.tile([0, n_places // 2], n_trials)
-    snippets = trials[owners[:, None], places[:, None] + np.arange(span + 1)]
-    sought = _fingerprints(snippets, step)[:, 0]
+    starts = list(product(range(n_trials), (1, -1), (0, n_places // 2)))
+    snippets = [trials[owner, ::way][place : place + span + 1] for owner, way, place in starts]
+    owners, sought = np.array(starts)[:, 0], _fingerprints(np.array(snippets), step)[:, 0]
     allowed = np.where(np.count_nonzero(sought, axis=1) < _LENGTH / 2, -1, _COMMON * n_trials)
     matches = []
     for other, signal in enumerate(trials):  # one at a time, since all together would be large
@@ -53,11 +55,11 @@ def by_content(trials: np.ndarray, sfreq: float) -> np.ndarray:
         which, at = _matches(sought[looking], _fingerprints(signal, step))
         np.subtract.at(allowed, looking[which], 1)
         matches += [(k, other, place) for k, place in zip(looking[which], at, strict=True)]
-    pairs = {
-        (owners[k], other)
-        for k, other, at in matches
-        if allowed[k] >= 0 and _agree(trials[owners[k]], trials[other], places[k] - at, sfreq)
-    }
+    pairs = set()
+    for k, other, at in matches:
+        owner, way, place = starts[k]
+        if allowed[k] >= 0 and _agree(trials[owner, ::way], trials[other], place - at, sfreq):
+            pairs.add((owner, other))
     return np.array(list(pairs), int).reshape(-1, 2)
 
 
@@ -67,7 +69,7 @@ def _agree(first: np.ndarray, second: np.ndarray, lag: int, sfreq: float) -> boo
     taper = np.blackman(slopes.shape[1])
     slopes -= np.average(slopes, 1, taper, keepdims=True)
     slow = np.fft.rfft(slopes * taper)[:, : int(_BELOW_MAINS * len(taper) / sfreq) + 1]
-    return _cosine(*slopes) > 0.9 and _cosine(*slow) > 0.9
+    return abs(_cosine(*slopes)) > 0.9 and abs(_cosine(*slow)) > 0.9
 
 
 def _fingerprints(signal: np.ndarray, step: int) -> np.ndarray:
@@ -80,17 +82,17 @@ def _fingerprints(signal: np.ndarray, step: int) -> np.ndarray:
 
 
 def _matches(sought: np.ndarray, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows of two sets of fingerprints that are the same."""
+    """The rows of two sets of fingerprints that are the same but for their sign."""
     # Two numbers for each fingerprint, its shadows on two fixed directions, narrow the search.
     directions = np.sin(np.arange(2 * _LENGTH) ** 2.0).reshape(2, -1) / np.sqrt(_LENGTH)
-    (first, second), keys = directions @ sought.T, directions @ held.T
+    (first, second), keys = np.abs(directions @ sought.T), np.abs(directions @ held.T)
     order = np.argsort(keys[0])
     low, high = np.searchsorted(keys[0, order], [first - _TOLERANCE, first + _TOLERANCE])
     which = np.repeat(np.arange(len(sought)), high - low)
     at = order[np.arange(len(which)) + (high - np.cumsum(high - low))[which]]
     near = np.abs(keys[1, at] - second[which]) < _TOLERANCE
     which, at = which[near], at[near]
-    same = np.linalg.norm(held[at] - sought[which], axis=1) < _TOLERANCE
+    same = np.abs(np.vecdot(held[at], sought[which])) > 1 - _TOLERANCE**2 / 2
     return which[same], at[same]
 
 
@@ -127,9 +129,9 @@ def by_resemblance(trials: Iterable[np.ndarray], sfreq: float, known: np.ndarray
         spectra[:, row] = np.fft.rfft(trial, size).T
 
     def correlations(row: int, others: slice) -> np.ndarray:
-        """(n_others, n_lags)"""
+        """(n_others, n_lags), without their sign."""
         cross = spectra[:, others] @ spectra[:, row, :, None].conj()
-        return np.fft.irfft(cross[..., 0].T, size)[:, lags] / n_shared
+        return np.abs(np.fft.irfft(cross[..., 0].T, size)[:, lags]) / n_shared
 
     def partners(row: int, first: int) -> list[tuple[int, int]]:
         alike = first + np.flatnonzero((correlations(row, slice(first, None)) > limit).any(axis=1))
@@ -139,7 +141,7 @@ def by_resemblance(trials: Iterable[np.ndarray], sfreq: float, known: np.ndarray
     step = -(-n_trials // _SAMPLE)
     sample = range(0, n_trials, step)
     usual = [correlations(row, slice(row + 1, None, step)) for row in sample]
-    limit = np.maximum(_ALIKE, _STANDS_OUT * np.quantile(np.abs(np.vstack(usual)), 0.9, axis=0))
+    limit = np.maximum(_ALIKE, _STANDS_OUT * np.quantile(np.vstack(usual), 0.9, axis=0))
     tried = [set(partners(row, 0)) for row in sample]
     is_new = set().union(*tried) - set(map(tuple, np.sort(known, axis=1)))
     if not is_new or np.mean([bool(pairs) for pairs in tried]) < _CROPPED:

@@ -229,7 +229,7 @@ class Recording:
         signal = [self.data(s, s + length, channel, dtype=float)[0] for s in self.starts]
         found = _overlaps.by_content(np.reshape(signal, (-1, length)), self.sfreq)
         pairs = np.vstack([_overlaps.by_time(onsets, length), found])
-        if np.isnan(onsets).any():
+        if not self.continuous:  # joined Epochs have events that hide their overlaps
             picks = self.good[_overlaps.spread(len(self.good))]
             trials = (self.data(start, start + length, picks) for start in self.starts)
             pairs = _overlaps.by_resemblance(trials, self.sfreq, pairs)

@@ -8,21 +8,19 @@ import numpy as np
 
 from bcidash._errors import DataError, unusable
 from bcidash._paradigm import Paradigm
-from bcidash._samples import DiskSamples, Samples, stretches
 from bcidash._trials import Trials
 from bcidash.datasets import channels
 from bcidash.datasets.base import CUSTOM
 from bcidash.datasets.formats import limits
 from bcidash.datasets.formats.source import Source
 from bcidash.datasets.positions import standard_sites
+from bcidash.datasets.survey import survey
 from bcidash.recording import UNLABELLED, Recording
 
 #: Stands in the header of each binary file that the simulator writes.
 SIMULATED_TAG = "simulated by bcidash"
 #: Text files have no header, so this file beside them lists their names and sizes.
 SIMULATED_LIST = "SIMULATED.txt"
-#: A sample as large as this counts as missing.
-_ABSURD = 1e15
 
 
 def is_simulated(source: Source) -> bool:
@@ -112,7 +110,9 @@ def assemble(origin: Source | str, *, notes: list[str], **fields: Any) -> Record
     marked = np.isin(names, fields.get("bads", []))
     if marked.all():
         raise unusable(origin, "all its EEG channels are marked bad", "Clear info['bads']")
-    bad, gaps = _survey(samples, marked)
+    sfreq, (start, stop) = fields["sfreq"], fields["paradigm"].window
+    n_times = None if fields.get("continuous", True) else round((stop - start) * sfreq)
+    bad, gaps = survey(samples, marked, sfreq, n_times)
     if (bad | marked).all():
         cause = "all its channels are flat or mostly missing"
         raise unusable(origin, cause, "Copy it again, or crop it to the stretch with signal")
@@ -120,9 +120,13 @@ def assemble(origin: Source | str, *, notes: list[str], **fields: Any) -> Record
         if which.any():
             notes.append(f"Marked bad, {why}: {', '.join(compress(names, which))}.")
     fields["bads"] = list(compress(names, bad | marked))
+    scale = fields.get("scale", 1.0)
+    spreads = scale * channels.spreads(samples, np.flatnonzero(~(bad | marked)), sfreq)
     if fields["paradigm"].unit == "µV":
-        good, scale = np.flatnonzero(~(bad | marked)), fields.get("scale", 1.0)
-        fields["scale"] = scale * channels.unit_factor(samples, good, fields["sfreq"], scale, notes)
+        fields["scale"] = scale * channels.unit_factor(spreads, notes)
+    if warning := channels.mixed_units(spreads):
+        notes.append(warning)
+        fields["warnings"] = (*fields.get("warnings", ()), warning)
     if fields.get("sites") is None:
         fields["sites"] = standard_sites(names)
     if isinstance(origin, Source):
@@ -181,39 +185,14 @@ def _keep_eeg(origin: object, fields: dict[str, Any], notes: list[str]) -> None:
         fields["sites"] = fields["sites"][is_eeg]
 
 
-def _survey(samples: Samples, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Which channels are unusable, and the gaps in those neither unusable nor `marked` bad.
-
-    Infinities become NaN.
-    """
-    n_channels, n_samples = samples.shape
-    if isinstance(samples, DiskSamples) or samples.dtype.kind != "f":
-        # Nearly every channel varies at once, which spares reading the rest of it.
-        picks = np.arange(n_channels)[:, None]
-        flat = [all(np.ptp(samples[i, :stop]) == 0 for stop in (1000, n_samples)) for i in picks]
-        return np.array(flat), np.empty((0, 2), int)
-    low, high = samples.min(axis=1), samples.max(axis=1)
-    if (np.maximum(-low, high) < _ABSURD).all():
-        return low == high, np.empty((0, 2), int)
-    absent = np.empty(samples.shape, bool)
-    for row, mask in zip(samples, absent, strict=True):
-        mask[:] = ~(np.abs(row) < _ABSURD)
-        row[mask] = np.nan
-    flat = ~(np.fmax.reduce(samples, axis=1) > np.fmin.reduce(samples, axis=1))
-    # A pause that all channels share is nobody's fault, however long it is.
-    n_recorded = (~absent[~flat & ~marked].all(axis=0)).sum()
-    bad = flat | ((~absent).sum(axis=1) < n_recorded / 2)
-    return bad, stretches(absent[~bad & ~marked].any(axis=0))
-
-
 def _note_coverage(rec: Recording) -> None:
     rejected = rec.trials.rejected
     outside = (rec.starts < 0) | (rec.starts + len(rec.offsets) > rec.n_samples)
     if len(rec.gaps):
         rec.notes.append(
-            f"{len(rec.gaps)} gaps (run breaks, saturation, BAD annotations or missing values; "
-            f"{np.diff(rec.gaps).sum()} samples) are bridged by straight lines and annotated "
-            "BAD_gap. Averages leave out the "
+            f"{len(rec.gaps)} gaps (run breaks, saturation, BAD annotations, flat or missing "
+            f"signal; {np.diff(rec.gaps).sum()} samples) are bridged by straight lines and "
+            "annotated BAD_gap. Averages leave out the "
             f"{(rec.touches_gap & ~rec.overruns & ~rejected).sum()} trials that touch one."
         )
     for which, what, where in (

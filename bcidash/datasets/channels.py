@@ -8,6 +8,7 @@ import numpy as np
 from bcidash._electrodes import are_numbered, electrodes
 from bcidash._paradigm import Interval
 from bcidash._samples import Samples
+from bcidash.datasets.survey import ROUNDING
 
 _TRIGGER = re.compile(
     r"(?i)(EEG[-: ]*)?(trig|trg|status|sti|marker|mrk|event|evt|ttl|label|class|target|cue|DIN\d)"
@@ -24,6 +25,8 @@ _ANY_PURPOSE = re.compile(r"(?i)EXG|BIP")
 _MICROVOLTS = {"uv": 1.0, "µv": 1.0, "μv": 1.0, "\x83êv": 1.0, "mv": 1e3, "v": 1e6, "nv": 1e-3}
 #: EEG varies by this many µV within a second. Beyond the outer limits, the unit is a million off.
 _PLAUSIBLE, _POSSIBLE = (0.05, 1500), (1e-3, 1e5)
+#: Below the factor between two units, and above that of artefacts on most channels at once.
+_OTHER_UNIT = 300
 
 
 def is_trigger(name: str) -> bool:
@@ -69,14 +72,29 @@ def tidy(names: list[str], notes: list[str]) -> list[str]:
     return found
 
 
-def unit_factor(
-    samples: Samples, good: np.ndarray, sfreq: float, scale: float, notes: list[str]
-) -> float:
-    """What to multiply the signal by so that it is in µV, judged by its size."""
+def spreads(samples: Samples, good: np.ndarray, sfreq: float) -> np.ndarray:
+    """(n_places, n_good) the standard deviation over a second, at places all through the signal."""
     length = min(round(sfreq), samples.shape[1])
-    starts = np.linspace(0, samples.shape[1] - length, 15).astype(int).tolist()
-    spreads = scale * np.array([samples[good, s : s + length].std(axis=1) for s in starts])
-    size = float(np.median(spreads[spreads > 0])) if (spreads > 0).any() else 1.0
+    starts = np.linspace(0, samples.shape[1] - length, 30).astype(int).tolist()
+    return np.array([samples[good, s : s + length].std(axis=1) for s in starts])
+
+
+def mixed_units(spread: np.ndarray) -> str:
+    """A warning if several of the places in `spreads` are far louder than several others."""
+    sizes = np.sort(np.median(spread, axis=1))
+    sizes = sizes[sizes > ROUNDING * np.fmax.reduce(sizes)]
+    if len(sizes) < 4 or sizes[-2] < _OTHER_UNIT * sizes[1]:
+        return ""
+    return (
+        f"Parts of the signal are about {sizes[-2] / sizes[1]:.1g} times as large as others, as "
+        "when runs in different units are joined. Averages and scores do not hold then. Bring "
+        "the runs to one unit, or mark the loud parts BAD."
+    )
+
+
+def unit_factor(spread: np.ndarray, notes: list[str]) -> float:
+    """What to multiply the signal by so that it is in µV, judged by its `spreads`."""
+    size = float(np.median(spread[spread > 0])) if (spread > 0).any() else 1.0
     if _PLAUSIBLE[0] <= size <= _PLAUSIBLE[1]:
         return 1.0
     seen = f"The signal varies by about {size:.2g} µV, which is implausible for EEG"

@@ -94,6 +94,9 @@ def content_of(inst: Any, origin: Source | str, notes: list[str], *, copy: bool 
     info, is_raw = inst.info, isinstance(inst, mne.io.BaseRaw)
     sfreq = check_sfreq(origin, info["sfreq"])
     picks = mne.pick_types(info, eeg=True, exclude=())
+    if not len(picks) and "csd" in inst:
+        mend = 'Pass the EEG that it was computed from; spatial="laplacian" sharpens that likewise'
+        raise unusable(origin, "it holds current source density, not EEG in volts", mend)
     if not len(picks):
         raise unusable(origin, "it has no EEG channels", "Set their type with set_channel_types")
     triggers = _triggers(inst) if is_raw else {}
@@ -150,9 +153,11 @@ def recording_of(
         np.asarray(content.samples).reshape(len(content.ch_names), -1, n_times).swapaxes(0, 1)[rows]
     )
     fields = end_to_end(data, trials.label, trials.is_test, paradigm, content.sfreq)
-    fields["trials"] = replace(
-        fields["trials"], cut_at=_cut_at(inst, rows, data), run=cued.run_numbers(_runs(inst)[rows])
-    )
+    cut_at = _cut_at(inst, rows, data)
+    if np.isfinite(cut_at).all():
+        notes.append("The epochs' events are taken to say in which order they were recorded.")
+    runs = cued.run_numbers(_runs(inst, rows, cut_at))
+    fields["trials"] = replace(fields["trials"], cut_at=cut_at, run=runs)
     about |= content.about() | fields
     return assemble(origin, classes=pair, all_classes=tuple(cues.classes), **about)
 
@@ -215,10 +220,15 @@ def _blank(raw: Any, samples: np.ndarray, names: list[str], found: list[events.E
 
 
 def _cut_at(epochs: Any, rows: np.ndarray, data: np.ndarray) -> np.ndarray:
-    """Where each epoch was cut, if the signal bears out its event: those may be made up."""
+    """Where each epoch was cut; NaN if the events may be made up.
+
+    Those are believed that leave room between all epochs, or whose overlaps the signal bears out.
+    """
     rate = epochs.info["sfreq"]
     at = epochs.events[rows, 0] * rate / getattr(epochs, "_raw_sfreq", rate)
     n_times, signal = data.shape[2], np.nan_to_num(data[:, data.shape[1] // 2])
+    if len(at) > 1 and np.diff(np.sort(at)).min() > n_times + 1:
+        return at
     pairs = _overlaps.by_time(at, n_times - 10)
     likeness = [
         _overlaps.likeness(signal[a], signal[b], round(at[b] - at[a]))
@@ -228,13 +238,15 @@ def _cut_at(epochs: Any, rows: np.ndarray, data: np.ndarray) -> np.ndarray:
     return at if likeness and np.median(likeness) > 0.5 and not is_counter else at * np.nan
 
 
-def _runs(epochs: Any) -> np.ndarray:
-    """Each epoch's run, from metadata such as MOABB's."""
+def _runs(epochs: Any, rows: np.ndarray, cut_at: np.ndarray) -> np.ndarray:
+    """A number for each epoch's run that rises with time, from metadata such as MOABB's."""
     table = epochs.metadata
     columns = [] if table is None else [name for name in ("session", "run") if name in table]
     if not columns:
-        return np.zeros(len(epochs), int)
-    return table.groupby(columns, sort=False, dropna=False).ngroup().to_numpy()
+        return np.zeros(len(rows), int)
+    in_time = np.argsort(cut_at, kind="stable")
+    runs = table.iloc[rows[in_time]].groupby(columns, sort=False, dropna=False).ngroup()
+    return runs.to_numpy()[np.argsort(in_time)]
 
 
 def _edited(like: Recording, content: Content) -> Recording:

@@ -102,8 +102,8 @@ def _checked(rec: Recording, folds: Folds, runs: np.ndarray, labels: np.ndarray)
         cause = "its training trials are of one run, so none can be left out"
         raise rec.error(cause, "Read several runs together, or give a number of folds")
     if folds == "forward" and not rec.continuous and np.isnan(rec.trials.cut_at).any():
-        cause = "its trials are separate, and the file does not say when each was recorded"
-        raise rec.error(cause, "Give a number of folds")
+        cause = "its trials are separate, and nothing shows reliably when each was recorded"
+        raise rec.error(cause, "Give a number of folds, or use the continuous recording")
     if folds not in ("runs", "forward") and not (isinstance(folds, int | np.integer) and folds > 1):
         mend = 'Ask for at least 2, or for "runs" or "forward"'
         raise rec.error(f"it cannot be split into {folds!r} folds", mend)
@@ -135,10 +135,9 @@ def in_blocks(rec: Recording, rows: np.ndarray) -> list[str]:
     changes, usual = np.count_nonzero(np.diff(labels)), 2 * np.mean(labels < 0) * np.sum(labels > 0)
     if usual - changes <= max(usual / 2, 2.5 * np.sqrt(usual * (usual - 1) / (len(labels) - 1))):
         return []
-    is_timed = rec.continuous or not np.isnan(rec.trials.cut_at).any()
     return [
         f"Its {len(labels)} trials come in {changes + 1} blocks of one class. "
-        + ("Any" if is_timed else "If they were recorded in that order, any")
+        + ("Any" if rec.continuous else "If they were recorded in that order, any")
         + " slow drift tells the classes apart too, so the score may be far too good, and neither "
         "its interval nor its chance level holds. Record the classes in random order."
     ]

@@ -135,6 +135,52 @@ def test_implausible_units_are_mended_or_named(read, factor, mended):
     assert_allclose(rec.raw.get_data(), mended * noise().get_data(), rtol=1e-6)
 
 
+@pytest.mark.parametrize("factor", [1e6, 1e3, 1e-3])
+def test_runs_in_different_units_are_warned_of(read, factor):
+    other = make.raw(np.random.default_rng(1).normal(0, 10 * factor, (len(make.NAMES), 5000)))
+    rec = read(mne.concatenate_raws([noise(), other], verbose=False))
+    assert "different units" in bcidash.classify(rec, pipeline="mdm").warnings[0]
+    jolted = noise()
+    jolted[:, :200] = 1e4 * jolted.get_data(stop=200)
+    assert not read(jolted).warnings
+
+
+def test_current_source_density_is_refused_by_name(read):
+    epochs = cut(noise().set_montage("easycap-M1"))
+    density = mne.preprocessing.compute_current_source_density(epochs, (0, 0, 0.04, 0.09))
+    with pytest.raises(bcidash.DataError, match=r"current source density.*Pass the EEG"):
+        read(density)
+
+
+@pytest.mark.parametrize("picks", [slice(None), 2])
+def test_a_dropout_is_a_gap(read, picks):
+    raw = noise()
+    cue = round(100 * raw.annotations.onset[3])
+    raw[picks, cue : cue + 150], raw[:, -100:] = 3e-5, 0
+    rec = read(raw)
+    assert rec.gaps.tolist() == [[cue, cue + 150]] and said(rec, "flat") and not rec.bads
+    assert np.flatnonzero(rec.touches_gap).tolist() == [3]
+
+
+def test_a_flat_epoch_is_left_out_alone_however_short(read):
+    epochs = cut(noise(), 0, 0.49)
+    data = epochs.get_data()
+    data[3], data[2, :, -1], data[4, :, 0] = 0, 0, 0
+    rec = read(mne.EpochsArray(data, epochs.info, epochs.events, verbose=False))
+    assert np.flatnonzero(rec.touches_gap).tolist() == [3]
+
+
+def test_a_dead_channel_is_still_bad_once_filtered(read):
+    raw = noise().apply_function(lambda signal: 0 * signal + 3e-3, "C3")
+    raw.filter(1, 40, verbose=False)
+    assert np.ptp(raw.get_data("C3")) and read(raw).bads == read(cut(raw)).bads == ["C3"]
+
+
+def test_a_test_pattern_has_no_dropouts(read):
+    rec = read(noise().apply_function(lambda signal: 1e-5 * (np.arange(len(signal)) // 800)))
+    assert not len(rec.gaps) and not rec.bads
+
+
 def test_the_recorded_filter_is_kept(read):
     rec = read(noise().filter(1, 30, verbose=False))
     assert (rec.raw.info["highpass"], rec.raw.info["lowpass"]) == (1, 30) and said(rec, "30 Hz")
@@ -187,6 +233,25 @@ def test_crops_of_one_trial_are_known_to_overlap(read, form):
     crops = mne.EpochsArray(epochs.get_data()[order], raw.info, events, -0.5, ids, verbose="error")
     first, second = trial[order][read(crops).overlaps.T]
     assert len(first) == 60 and (first == second).all()
+
+
+@pytest.mark.parametrize(
+    ("sign", "way", "blur"), [(-1, 1, 0), (1, -1, 0), (-2, -1, 0), (-1, 1, 0.3)]
+)
+def test_copies_upside_down_or_back_to_front_are_known_to_overlap(read, sign, way, blur):
+    epochs = cut(noise())
+    data = epochs.get_data()
+    copies = sign * data[..., ::way] + np.random.default_rng(1).normal(0, blur * 1e-5, data.shape)
+    events = np.column_stack([np.arange(40), np.tile(epochs.events[:, 1:], (2, 1))])
+    both = mne.EpochsArray(np.vstack([data, copies]), epochs.info, events, -2, verbose=False)
+    assert read(both).overlaps.tolist() == [[i, i + 20] for i in range(20)]
+
+
+def test_crops_are_known_to_overlap_though_joining_moved_their_events(read):
+    parts = [cut(noise(), at, at + 2.99).shift_time(0, relative=False) for at in (0, 1.13)]
+    joined = mne.concatenate_epochs([part.set_annotations(None) for part in parts], verbose=False)
+    rec = read(joined.filter(8, 30, verbose=False))
+    assert rec.overlaps.tolist() == [[i, i + 20] for i in range(20)]
 
 
 @pytest.mark.parametrize("change", ["filter", "resample", "noise"])

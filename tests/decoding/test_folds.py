@@ -5,6 +5,7 @@ from itertools import combinations
 
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from sklearn.model_selection import StratifiedKFold
@@ -116,8 +117,29 @@ def test_classes_in_blocks_are_warned_of():
         assert "20 trials come in 2 blocks of one class. Any" in score(blocked).warnings[0]
         assert not score(mixed).warnings
     assert "2 blocks" in str(bcidash.classify(make.noise(1, 20), blocked).warnings)
-    sorted_epochs = bcidash.from_mne(mixed.epochs()[np.argsort(mixed.trials.label)])
-    assert "If they were recorded in that order" in bcidash.classify(sorted_epochs).warnings[0]
+    epochs = mixed.epochs()[np.argsort(mixed.trials.label)]
+    assert not bcidash.classify(bcidash.from_mne(epochs)).warnings
+    epochs.events[:, 0] = np.arange(20)
+    shuffled = blocked.epochs()[np.random.default_rng(0).permutation(20)]
+    for rec in map(bcidash.from_mne, (epochs, shuffled)):
+        assert "If they were recorded in that order" in bcidash.classify(rec).warnings[0]
+
+
+@pytest.mark.parametrize("n_runs", [1, 3])
+def test_shuffled_epochs_go_forward_in_the_order_of_their_events(n_runs):
+    epochs, order = make.noise(n_trials=30).epochs(), np.random.default_rng(0).permutation(30)[::-1]
+    epochs.metadata = pd.DataFrame({"run": np.arange(30) * n_runs // 30})
+    split = folds.split_trials(bcidash.from_mne(epochs[order]), np.arange(30), "forward", 0)
+    assert sorted(order[split.tested]) == list(range(10, 30))
+    assert all(order[fit].max() < order[held].min() for fit, held in split.folds)
+
+
+@pytest.mark.parametrize("step", [1, 700])
+def test_counted_events_are_no_order_of_time(step):
+    epochs = make.noise(n_trials=20).epochs()
+    epochs.events[:, 0] = step * np.arange(20)
+    with pytest.raises(bcidash.DataError, match="when each was recorded"):
+        bcidash.classify(bcidash.from_mne(epochs), folds="forward")
 
 
 def test_of_all_orders_of_ten_trials_only_the_two_sorted_ones_are_blocks():
