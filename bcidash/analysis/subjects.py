@@ -12,6 +12,7 @@ from bcidash.analysis.erds import check_reference, to_percent
 from bcidash.analysis.intervals import mean_interval
 from bcidash.analysis.power import band_power_once
 from bcidash.analysis.suggest import motor_channels
+from bcidash.analysis.threads import one_thread
 from bcidash.analysis.trials import during, frame_times, groups, stretch
 from bcidash.recording import Recording
 
@@ -49,6 +50,7 @@ class Summary:
         return values
 
 
+@one_thread(with_scipy=False)
 def summarise(
     rec: Recording,
     band: Interval = (8.0, 13.0),

@@ -14,7 +14,6 @@ from bcidash._files import StrPath
 from bcidash._paradigm import Interval, Paradigm
 from bcidash._progress import Progress, report
 from bcidash.analysis.subjects import Summary, summarise
-from bcidash.analysis.threads import one_thread
 from bcidash.datasets.reading import read
 from bcidash.decoding.classify import classify
 from bcidash.decoding.decode import cross_validate, decode
@@ -145,7 +144,6 @@ def subjects(
     return list(map(summarised, recordings, chain(tests or (), repeat(None))))
 
 
-@one_thread(with_scipy=False)
 def summarise_subject(
     train: Source,
     test: Source | None = None,
