@@ -54,3 +54,8 @@ class Paradigm:
     def __post_init__(self) -> None:
         if self.scored is None and self.decoder == "accumulating" and self.criterion != "mse":
             object.__setattr__(self, "scored", self.task)
+
+    def n_times(self, sfreq: float) -> int:
+        """The number of samples in a trial."""
+        start, stop = self.window
+        return round((stop - start) * sfreq)

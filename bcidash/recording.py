@@ -176,8 +176,8 @@ class Recording:
     @cached_property
     def offsets(self) -> np.ndarray:
         """A trial's samples, counted from its cue."""
-        start, stop = self.paradigm.window
-        return round(start * self.sfreq) + np.arange(round((stop - start) * self.sfreq))
+        first = round(self.paradigm.window[0] * self.sfreq)
+        return first + np.arange(self.paradigm.n_times(self.sfreq))
 
     @property
     def times(self) -> np.ndarray:

@@ -110,8 +110,8 @@ def assemble(origin: Source | str, *, notes: list[str], **fields: Any) -> Record
     marked = np.isin(names, fields.get("bads", []))
     if marked.all():
         raise unusable(origin, "all its EEG channels are marked bad", "Clear info['bads']")
-    sfreq, (start, stop) = fields["sfreq"], fields["paradigm"].window
-    n_times = None if fields.get("continuous", True) else round((stop - start) * sfreq)
+    sfreq, paradigm = fields["sfreq"], fields["paradigm"]
+    n_times = None if fields.get("continuous", True) else paradigm.n_times(sfreq)
     bad, gaps = survey(samples, marked, sfreq, n_times)
     if (bad | marked).all():
         cause = "all its channels are flat or mostly missing"
@@ -122,7 +122,7 @@ def assemble(origin: Source | str, *, notes: list[str], **fields: Any) -> Record
     fields["bads"] = list(compress(names, bad | marked))
     scale = fields.get("scale", 1.0)
     spreads = scale * channels.spreads(samples, np.flatnonzero(~(bad | marked)), sfreq)
-    if fields["paradigm"].unit == "µV":
+    if paradigm.unit == "µV":
         fields["scale"] = scale * channels.unit_factor(spreads, notes)
     if warning := channels.mixed_units(spreads):
         notes.append(warning)
@@ -133,8 +133,7 @@ def assemble(origin: Source | str, *, notes: list[str], **fields: Any) -> Record
         simulated = fields.get("simulated") or is_simulated(origin)
         fields |= {"path": origin.location, "simulated": simulated}
     fields.setdefault("all_classes", classes)
-    paradigm = fields["paradigm"]
-    fields["paradigm"] = replace(paradigm, fmax=min(paradigm.fmax, 0.4 * fields["sfreq"]))
+    fields["paradigm"] = replace(paradigm, fmax=min(paradigm.fmax, 0.4 * sfreq))
     rec = Recording(gaps=gaps, notes=notes, **fields)
     if rec.passband != (0, np.inf):
         notes.append(channels.filter_note(rec.passband))
