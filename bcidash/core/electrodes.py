@@ -4,6 +4,13 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
+#: Distance from Cz in the Berlin projection at 0°, 22.5°, … 112.5° from the vertex. The last,
+#: below the ears, continues the trend.
+RING_RADII = np.array([0.0, 0.207738, 0.421549, 0.645691, 0.877193, 1.108695])
+RING_ANGLES = np.radians(22.5) * np.arange(6)
+
 _ROWS = "N|Fp|AFp|AFF|AF|FAF|FFC|FFT|FCC|FTT|FC|FT|F|CFC|CCP|CPP|CP|C|TTP|TPP|TP|T|PCP|PPO|POO|PO|P"
 _ROWS += "|OPO|OI|O|I"
 _SPELLING = {row.upper(): row for row in _ROWS.split("|")}
@@ -18,7 +25,7 @@ _AROUND = re.compile(r"\+?(\w+)a-\1p")
 
 @lru_cache(4096)
 def electrode(name: str) -> str | None:
-    """The 10-5 name in a channel's name, whatever its case, dots, prefix or reference."""
+    """Return the 10-5 name in a channel's name, whatever its case, dots, prefix or reference."""
     bare = _REFERENCE.sub("", _PREFIX.sub("", name.strip(" ."))).strip(" .")
     around = _AROUND.fullmatch(bare)
     match = _TEN_FIVE.fullmatch(around[1] if around else bare)
@@ -34,7 +41,7 @@ def are_numbered(names: Sequence[str]) -> bool:
 
 
 def electrodes(names: Sequence[str]) -> list[str]:
-    """Each channel's 10-5 name; or its own, if it has none or would share it with another."""
+    """Return each channel's 10-5 name, or its own if it has none or would share it with another."""
     if are_numbered(names):
         return [f"cap {name}" if electrode(name) else name for name in names]
     seconds = {name.rpartition("-")[2] for name in names if "-" in name}

@@ -8,19 +8,19 @@ from pathlib import Path
 
 import platformdirs
 
-from bcidash._errors import unusable
+from bcidash.core.errors import unusable
 
 StrPath = str | os.PathLike[str]
 
 
 def data_folder() -> Path:
-    """`BCIDASH_DATA`, or the platform's folder for application data. It need not exist."""
+    """Return `BCIDASH_DATA`, or the platform's folder for application data. It need not exist."""
     named = os.environ.get("BCIDASH_DATA")
     return Path(named).expanduser() if named else platformdirs.user_data_path("bcidash") / "data"
 
 
 def cache_folder() -> Path:
-    """`BCIDASH_CACHE`, or the platform's cache folder. Safe to delete."""
+    """Return `BCIDASH_CACHE`, or the platform's cache folder. It is safe to delete."""
     named = os.environ.get("BCIDASH_CACHE")
     return Path(named).expanduser() if named else platformdirs.user_cache_path("bcidash")
 

@@ -7,6 +7,8 @@ Interval = tuple[float, float]
 Criterion = Literal["mse", "mi_ratio", "steepness", "accuracy"]
 #: The annotation of a trial that those who recorded it marked as an artefact.
 REJECTED = "BAD_rejected"
+#: The passband of a signal of which no filter is known.
+UNFILTERED = (0.0, float("inf"))
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Paradigm:
     scored: Interval | None = None
     #: What time zero is called.
     zero: str = "cue"
-    #: The highest frequency, in Hz, that views show unasked.
+    #: The highest frequency, in Hz, that views show by default.
     fmax: float = 40.0
     unit: str = "µV"
     credit: str = ""
@@ -56,6 +58,6 @@ class Paradigm:
             object.__setattr__(self, "scored", self.task)
 
     def n_times(self, sfreq: float) -> int:
-        """The number of samples in a trial."""
+        """Return the number of samples in a trial."""
         start, stop = self.window
         return round((stop - start) * sfreq)

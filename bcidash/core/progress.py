@@ -10,12 +10,14 @@ listener: ContextVar[Progress | None] = ContextVar("listener", default=None)
 
 
 def report(done: int, total: int) -> None:
+    """Tell the current listener, if there is one, how many steps are done."""
     if listen := listener.get():
         listen(done, total)
 
 
 @contextmanager
 def listening(listen: Progress | None) -> Iterator[None]:
+    """Send the progress of all work inside the block to `listen`."""
     before = listener.set(listen)
     try:
         yield

@@ -6,21 +6,25 @@ import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bcidash import _overlaps
-from bcidash._electrodes import electrode, electrodes
-from bcidash._errors import DataError, expect, unusable
-from bcidash._paradigm import Interval, Paradigm
-from bcidash._samples import Samples, bridge
-from bcidash._trials import Trials
+from bcidash.core.electrodes import electrode, electrodes
+from bcidash.core.errors import DataError, argument_error, expect_type, listed, unusable
+from bcidash.core.paradigm import UNFILTERED, Interval, Paradigm
+from bcidash.core.provenance import Provenance
+from bcidash.core.raw_edits import RawSnapshot
+from bcidash.core.samples import Samples, bridge
+from bcidash.core.trials import UNKNOWN, Trials, signs_of
 
 if TYPE_CHECKING:
     import mne
 
+#: The data set of every recording that belongs to no other.
+CUSTOM = "custom"
 UNLABELLED = "unlabelled"
 PARTS = ("train", "test", "all")
 #: Electrodes that scatter less than this about a line, on a head of radius 1, span no surface.
@@ -29,7 +33,7 @@ _THINNEST_CAP = 0.04
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recording:
-    """One subject's EEG with its trials. Made by `bcidash.read` and `bcidash.from_mne`.
+    """One subject's EEG with its trials. Made by `read`, `from_mne` and `from_arrays`.
 
     The attributes listed in docs/reference.md are public; the rest serve the package.
     """
@@ -39,46 +43,45 @@ class Recording:
     paradigm: Paradigm
     sfreq: float
     ch_names: list[str]
-    classes: tuple[str, str]
+    classes: tuple[str, ...]
     #: (n_channels, n_samples) as stored, NaN in gaps; times `scale` it is in `paradigm.unit`.
     samples: Samples
     trials: Trials
     #: (n_channels, 2) where each channel sits, NaN if unknown. Bipolar channels have one too.
     sites: np.ndarray
-    #: Every class that the file offers; `classes` are two of them.
+    #: Every class that the file offers; `classes` are some of them.
     all_classes: tuple[str, ...] = ()
+    #: The same for all recordings of one person in a data set; empty if nothing says who it is.
+    person: str = ""
+    #: The session, where a person has several.
+    session: str = ""
     #: What the subject did, where a data set has several tasks.
     task: str = ""
     scale: float = 1.0
     #: The recorded filter's edges in Hz; 0 and infinity where none is known.
-    passband: Interval = (0.0, np.inf)
+    passband: Interval = UNFILTERED
+    #: The signal may have been filtered forwards and backwards, so no output on it is causal.
+    maybe_zero_phase: bool = False
     bipolar: bool = False
     #: False if the file holds separate trials, which are laid end to end.
     continuous: bool = True
     #: (n, 2) start and stop samples at which a good channel has no value.
     gaps: np.ndarray = field(default_factory=lambda: np.empty((0, 2), int))
-    #: The first sample of each stretch of a continuous signal that does not follow on the last.
+    #: The first sample after each interruption of a continuous signal, such as a new run.
     breaks: np.ndarray = field(default_factory=lambda: np.empty(0, int))
-    #: (n, 2) start and stop samples of the cues of other classes, which are no rest either.
+    #: (n, 2) start and stop samples of the tasks of other classes, which are not rest either.
     other_cues: np.ndarray = field(default_factory=lambda: np.empty((0, 2), int))
     bads: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     #: (n_samples,) the true continuous target of an uncued recording, NaN where not scored.
     target: np.ndarray | None = None
-    #: Made by bcidash's simulator.
-    simulated: bool = False
-    #: Made by the organisers' simulator, and left out of their mean.
-    artificial: bool = False
-    #: The test labels are not the organisers'.
-    unofficial: bool = False
-    #: The file has known faults, which `read` mends unless told not to.
-    faulty: bool = False
-    #: It was read with those faults.
-    uncorrected: bool = False
-    #: Why a score on it is not what it seems.
+    provenance: Provenance = field(default_factory=Provenance)
+    #: The names of the channels that `bcidash.clean` removed.
+    excluded_channels: tuple[str, ...] = ()
+    #: Why results on it may mislead. Analyses report `current_warnings()`.
     warnings: tuple[str, ...] = ()
     path: Path | None = None
-    #: Tells this object's cached results from any other's.
+    #: The key of this object's cached results.
     token: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)
 
     def __repr__(self) -> str:
@@ -90,9 +93,11 @@ class Recording:
     @cached_property
     def raw(self) -> mne.io.BaseRaw:
         """The signal in volts, with cues, gaps and trial boundaries as annotations."""
-        from bcidash import _mne
+        from bcidash.core import to_mne
 
-        return _mne.make_raw(self)
+        raw = to_mne.make_raw(self)
+        vars(self)["_raw_snapshot"] = RawSnapshot(raw)
+        return raw
 
     def epochs(self, part: str = "train", *, drop_bad: bool = False) -> mne.BaseEpochs:
         """The trials of `part` ("train", "test" or "all") in file order, cut from `raw`.
@@ -115,13 +120,14 @@ class Recording:
         >>> bcidash.example("ii-4", simulated=True).epochs("test").get_data().shape
         (100, 28, 50)
         """
-        from bcidash import _mne
+        from bcidash.core import to_mne
 
         rows = self.rows(part)
-        rows = rows[~(self.touches_gap if drop_bad else self.overruns)[rows]]
+        rows = rows[~(self.unusable if drop_bad else self.overruns)[rows]]
+        rows = rows[~self.trials.excluded[rows]]
         if not rows.size:
             raise self.lacks_trials(part)
-        return _mne.make_epochs(self, rows)
+        return to_mne.make_epochs(self, rows)
 
     @property
     def positions(self) -> np.ndarray | None:
@@ -135,12 +141,18 @@ class Recording:
     @property
     def name(self) -> str:
         """What to call the recording in a title."""
-        parts = [self.dataset, self.subject, self.task]
-        if self.uncorrected:
+        session = self.session and f"session {self.session}"
+        parts = [self.dataset, self.subject, session, self.task]
+        if self.provenance.uncorrected:
             parts.append("(uncorrected)")
         if self.simulated:
             parts.append("(simulated)")
         return " ".join(part for part in parts if part)
+
+    @property
+    def file_name(self) -> str:
+        """What to call the recording in an error: its file's name, if it has a file."""
+        return self.path.name if self.path else self.name
 
     @property
     def credit(self) -> str:
@@ -151,11 +163,32 @@ class Recording:
         return f"{self.paradigm.credit} {citation}".strip()
 
     @property
+    def simulated(self) -> bool:
+        """Whether bcidash's simulator made the signal."""
+        return self.provenance.simulated
+
+    @property
+    def signs(self) -> np.ndarray:
+        """Each trial's class as −1 for the first, +1 for the second and 0 if unknown."""
+        self.require_two_classes("This analysis")
+        return signs_of(self.trials.label)
+
+    @cached_property
+    def trial_indices(self) -> np.ndarray:
+        """Each trial's 0-based index in the file; a separate test half comes last."""
+        index = self.trials.index
+        if len(np.unique(index)) == len(index):
+            return index
+        is_test = self.trials.is_test
+        return index + is_test * (index[~is_test].max() + 1)
+
+    @property
     def n_samples(self) -> int:
         return self.samples.shape[1]
 
     @property
     def duration(self) -> float:
+        """The length of the signal in seconds."""
         return self.n_samples / self.sfreq
 
     @cached_property
@@ -215,37 +248,97 @@ class Recording:
         return (self.starts < first) | (self.starts + len(self.offsets) > last)
 
     @cached_property
-    def touches_gap(self) -> np.ndarray:
-        """For each trial, whether it meets a gap, overruns or was rejected, and so is not used."""
+    def unusable(self) -> np.ndarray:
+        """For each trial, whether it meets a gap, overruns or was rejected or excluded."""
         begun = np.searchsorted(self.gaps[:, 0], self.starts + len(self.offsets))
         ended = np.searchsorted(self.gaps[:, 1], self.starts, side="right")
-        return (begun > ended) | self.overruns | self.trials.rejected
+        return (begun > ended) | self.overruns | self.trials.rejected | self.trials.excluded
 
-    @cached_property
-    def overlaps(self) -> np.ndarray:
-        """(n_pairs, 2) rows of `trials`, the lower first, that share signal by time or content."""
-        length, channel = len(self.offsets), self.good[[len(self.good) // 2]]
-        onsets = self.trials.cue.astype(float) if self.continuous else self.trials.cut_at
-        signal = [self.data(s, s + length, channel, dtype=float)[0] for s in self.starts]
-        found = _overlaps.by_content(np.reshape(signal, (-1, length)), self.sfreq)
-        pairs = np.vstack([_overlaps.by_time(onsets, length), found])
-        if not self.continuous:  # joined Epochs have events that hide their overlaps
-            picks = self.good[_overlaps.spread(len(self.good))]
-            trials = (self.data(start, start + length, picks) for start in self.starts)
-            pairs = _overlaps.by_resemblance(trials, self.sfreq, pairs)
-        return np.unique(np.sort(pairs, axis=1), axis=0)
+    def current_warnings(self) -> tuple[str, ...]:
+        """Return `warnings`, and one more if `raw` has been edited, which no analysis follows."""
+        snapshot = vars(self).get("_raw_snapshot")
+        edited = snapshot.warnings(self.raw, self) if snapshot else []
+        return tuple(dict.fromkeys([*self.warnings, *edited]))
+
+    def run_warnings(self) -> list[str]:
+        """Return a warning if two classes never share a run, so that the run reveals the class."""
+        trials = self.trials
+        runs = {
+            name: set(trials.run[trials.label == index].tolist())
+            for index, name in enumerate(self.classes)
+        }
+        apart = [
+            f"{first} and {second}"
+            for first, second in combinations(runs, 2)
+            if runs[first] and runs[second] and not runs[first] & runs[second]
+        ]
+        if not apart:
+            return []
+        return [
+            f"Some classes never occur in the same run ({'; '.join(apart[:6])}). Any difference "
+            "between runs, such as drift or fatigue, then looks like a difference between these "
+            "classes, and scores can be too high."
+        ]
 
     def rows(self, part: str) -> np.ndarray:
-        """Row numbers in `trials` of "train", "test" or "all"."""
+        """Return the row numbers in `trials` of "train", "test" or "all"."""
         if part not in PARTS:
-            raise self.error(f"it has no part {part!r}", f"Use one of {', '.join(PARTS)}")
+            raise argument_error("part", '"train", "test" or "all"', part)
         return np.flatnonzero((self.trials.is_test == (part == "test")) | (part == "all"))
 
     def class_name(self, label: int) -> str:
-        return UNLABELLED if label == 0 else self.classes[int(label > 0)]
+        """Return the name of the class with this index."""
+        return UNLABELLED if label == UNKNOWN else self.classes[label]
+
+    def require_two_classes(self, what: str) -> None:
+        """Refuse more than two classes for `what`, which is a contrast by nature."""
+        if len(self.classes) > 2:
+            first, second = self.classes[:2]
+            raise DataError(
+                f"{what} compares two classes, but {self.name} has {len(self.classes)} "
+                f"({', '.join(self.classes)}). Choose two with rec.pair({first!r}, {second!r})."
+            )
+
+    def pair(self, first: str, second: str) -> Recording:
+        """Return a recording with the trials of two of the classes, in this order.
+
+        Examples
+        --------
+        >>> bcidash.example("ii-3", simulated=True).pair("right", "left").classes
+        ('right', 'left')
+        """
+        names = (str(first), str(second))
+        if names[0] == names[1] or not set(names) <= set(self.classes):
+            raise DataError(
+                f"`pair` needs two different classes out of {listed(self.classes)}, "
+                f"not {first!r} and {second!r}."
+            )
+        if names == self.classes:
+            return self
+        trials = self.trials
+        label = np.full(len(trials), UNKNOWN)
+        for index, name in enumerate(names):
+            label[trials.label == self.classes.index(name)] = index
+        is_kept = (label != UNKNOWN) | (trials.label == UNKNOWN)
+        others = trials[~is_kept]
+        stops = others.cue + np.rint(others.duration * self.sfreq).astype(int)
+        paired = replace(
+            self,
+            classes=names,
+            trials=replace(trials, label=label)[is_kept],
+            other_cues=np.vstack([self.other_cues, np.column_stack([others.cue, stops])]),
+            target=None if self.target is None else -self.target,
+        )
+        outdated = self.run_warnings()
+        added = paired.run_warnings()
+        return replace(
+            paired,
+            notes=[note for note in self.notes if note not in outdated] + added,
+            warnings=(*(one for one in self.current_warnings() if one not in outdated), *added),
+        )
 
     def pick(self, channels: Sequence[str]) -> np.ndarray:
-        """Indices of channels, by their own name or any spelling of their electrode's."""
+        """Return the indices of channels, by their own name or by their electrode's."""
         rows = {
             name: i for names in (self.electrodes, self.ch_names) for i, name in enumerate(names)
         }
@@ -253,8 +346,9 @@ class Recording:
         for name in channels:
             key = name if name in rows else electrode(str(name))
             if key not in rows:
-                mend = f"Use one of {', '.join(self.ch_names)}"
-                raise self.error(f"it has no channel {name!r}", mend)
+                raise DataError(
+                    f"{self.name} has no channel {name!r}. Use one of {', '.join(self.ch_names)}."
+                )
             picks.append(rows[key])
         return np.array(picks, int)
 
@@ -267,9 +361,9 @@ class Recording:
         fill: Callable[[np.ndarray], None] | None = bridge,
         dtype: Any = np.float32,
     ) -> np.ndarray:
-        """A copy of samples `start:stop` in `paradigm.unit`, (n_picks, stop - start).
+        """Return a copy of samples `start:stop` in `paradigm.unit`, (n_picks, stop - start).
 
-        Gaps and samples outside the recording are NaN until `fill` mends them in place.
+        Gaps and samples outside the recording are NaN until `fill` replaces them in place.
         """
         picks = np.arange(len(self.ch_names)) if picks is None else picks
         first, last = (min(max(int(i), 0), self.n_samples) for i in (start, stop))
@@ -286,16 +380,22 @@ class Recording:
         return out
 
     def blinded(self) -> Recording:
-        """This recording as a competitor had it: without test labels or target."""
-        trials = replace(self.trials, label=np.where(self.trials.is_test, 0, self.trials.label))
+        """Return this recording as a competitor had it: without test labels or target."""
+        trials = replace(
+            self.trials, label=np.where(self.trials.is_test, UNKNOWN, self.trials.label)
+        )
         if self.target is not None:  # its trials were read off the target
             trials = trials[~trials.is_test]
-        return replace(self, trials=trials, target=None)
+        return replace(self, trials=trials, target=None, warnings=self.current_warnings())
 
-    def error(self, cause: str, mend: str) -> DataError:
-        return unusable(self.path.name if self.path else self.name, cause, mend)
+    def error(self, cause: str, remedy: str) -> DataError:
+        """Return an error about this recording."""
+        return unusable(self.file_name, cause, remedy)
 
     def lacks_trials(self, part: str) -> DataError:
+        """Return the error for a part without usable trials."""
+        if len(self.trials) and part == "all":
+            return self.error("it has no usable trials", "Its notes say why they are left out")
         if len(self.trials):
             return self.error(f"it has no usable trials in part {part!r}", "Use part 'all'")
         return self.error(
@@ -304,5 +404,7 @@ class Recording:
         )
 
 
-def expect_recording(value: object) -> None:
-    expect(value, Recording, "Pass a recording from bcidash.read or bcidash.from_mne")
+def expect_recording(value: object, name: str = "rec") -> None:
+    """Raise an error about the argument `name` unless it is a `Recording`."""
+    hint = "Make one with bcidash.read, bcidash.from_mne or bcidash.from_arrays"
+    expect_type(name, value, Recording, "a Recording", hint)

@@ -1,15 +1,22 @@
 """Stores of samples, in memory or left on disk, and helpers for their missing stretches."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from bcidash._errors import unusable
+from bcidash.core.errors import unusable
+
+#: A step this many times the usual one is rounding noise, such as a filter makes of a constant.
+ROUNDING = 1e-9
+
+#: Measured rates differ by up to this share. It shifts the end of a 5 s task by 5 ms.
+_CLOCK_ERROR = 1e-3
 
 
 def file_stamp(path: Path) -> tuple[int, int] | None:
-    """Something that changes when the file does; None if it is gone."""
+    """Return the file's size and time of modification, or None if it is gone."""
     try:
         stat = path.stat()
     except OSError:
@@ -34,7 +41,8 @@ class DiskSamples:
     def __getitem__(self, key: tuple[np.ndarray, slice]) -> np.ndarray:
         if file_stamp(self.path) != self.stamp:
             raise unusable(self.path, "it was changed or moved while open", "Read it again")
-        channels, (start, stop, _) = key[0], key[1].indices(self.shape[1])
+        channels, span = key
+        start, stop, _ = span.indices(self.shape[1])
         out = np.empty((len(channels), stop - start), self.dtype)
         with self.path.open("rb", buffering=0) as file:
             for row, channel in zip(out, channels.tolist(), strict=True):
@@ -46,8 +54,13 @@ class DiskSamples:
 Samples = np.ndarray | DiskSamples
 
 
+def same_rate(first: float, second: float) -> bool:
+    """Whether two sampling rates are equal but for the error of an amplifier's clock."""
+    return math.isclose(first, second, rel_tol=_CLOCK_ERROR)
+
+
 def stretches(mask: np.ndarray) -> np.ndarray:
-    """The (start, stop) of each run of True, shape (n, 2)."""
+    """Return the (start, stop) of each run of True, shape (n, 2)."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 

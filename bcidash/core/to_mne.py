@@ -7,18 +7,15 @@ from typing import TYPE_CHECKING, Any
 import mne
 import numpy as np
 
-from bcidash._paradigm import REJECTED
-from bcidash._samples import DiskSamples
+from bcidash.core.electrodes import RING_ANGLES, RING_RADII
+from bcidash.core.paradigm import REJECTED
+from bcidash.core.samples import DiskSamples
 
 if TYPE_CHECKING:
-    from bcidash.recording import Recording
+    from bcidash.core.recording import Recording
 
 VOLTS = 1e-6
 HEAD_RADIUS = 0.095
-#: Distance from Cz in the Berlin projection at 0°, 22.5°, … 112.5° from the vertex. The last,
-#: below the ears, continues the trend.
-RING_RADII = np.array([0.0, 0.207738, 0.421549, 0.645691, 0.877193, 1.108695])
-RING_ANGLES = np.radians(22.5) * np.arange(6)
 EVENT_CODES = {"left": 1, "right": 2, "foot": 3, "unlabelled": 9}
 
 
@@ -45,20 +42,23 @@ class _DiskRaw(mne.io.BaseRaw):
 
 
 def on_sphere(sites: np.ndarray) -> np.ndarray:
-    """Points of the projection, (n, 2), on the unit sphere, (n, 3)."""
+    """Return points of the projection, (n, 2), on the unit sphere, (n, 3)."""
     x, y = sites.T
-    polar, azimuth = np.interp(np.hypot(x, y), RING_RADII, RING_ANGLES), np.arctan2(y, x)
+    polar = np.interp(np.hypot(x, y), RING_RADII, RING_ANGLES)
+    azimuth = np.arctan2(y, x)
     return np.column_stack(
         [np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)]
     )
 
 
 def make_info(rec: Recording, sfreq: float | None = None) -> mne.Info:
+    """Return the channels, their montage and the passband, at the recording's rate or another."""
     info = mne.create_info(rec.ch_names, sfreq or rec.sfreq, "eeg", verbose=False)
     info["description"] = rec.name
     info["bads"] = list(rec.bads)
     with info._unlock():  # as MNE's own readers do; there is no public way
-        info["highpass"], info["lowpass"] = rec.passband[0], min(rec.passband[1], info["lowpass"])
+        info["highpass"] = rec.passband[0]
+        info["lowpass"] = min(rec.passband[1], info["lowpass"])
     if rec.positions is not None:
         xyz = HEAD_RADIUS * on_sphere(rec.positions)
         montage = mne.channels.make_dig_montage(
@@ -73,6 +73,7 @@ def make_info(rec: Recording, sfreq: float | None = None) -> mne.Info:
 
 
 def make_raw(rec: Recording) -> mne.io.BaseRaw:
+    """Return the signal in volts, with its gaps bridged and annotated."""
     if isinstance(rec.samples, DiskSamples):
         raw = _DiskRaw(make_info(rec), rec.samples, rec.scale * VOLTS)
     else:
@@ -83,6 +84,7 @@ def make_raw(rec: Recording) -> mne.io.BaseRaw:
 
 
 def _annotations(rec: Recording) -> mne.Annotations:
+    """Return annotations for the cues, gaps, rejected trials and boundaries."""
     trials = rec.trials
     rows = [
         (mark / rec.sfreq, duration, rec.class_name(label))
@@ -95,9 +97,16 @@ def _annotations(rec: Recording) -> mne.Annotations:
     return mne.Annotations(*([row[i] for row in rows] for i in range(3)))
 
 
+def event_codes(rec: Recording) -> dict[str, int]:
+    """Return the event code that the recording's Epochs give each class, and "unlabelled"."""
+    codes = {name: EVENT_CODES.get(name, 11 + index) for index, name in enumerate(rec.classes)}
+    return codes | {"unlabelled": EVENT_CODES["unlabelled"]}
+
+
 def make_epochs(rec: Recording, rows: np.ndarray) -> mne.BaseEpochs:
+    """Return these rows of the recording's trials, cut from its `raw`."""
     names = [rec.class_name(label) for label in rec.trials.label[rows]]
-    codes = {rec.classes[0]: 11, rec.classes[1]: 12} | EVENT_CODES
+    codes = event_codes(rec)
     options = {
         "events": np.column_stack([rec.marks[rows], 0 * rows, [codes[n] for n in names]]),
         "event_id": {n: codes[n] for n in (*rec.classes, "unlabelled") if n in names},
@@ -116,5 +125,7 @@ def make_epochs(rec: Recording, rows: np.ndarray) -> mne.BaseEpochs:
             raw, tmax=rec.times[-1], reject_by_annotation=False, preload=raw.preload, **options
         )
         return epochs.drop_bad(verbose=False)
-    data = raw.get_data().reshape(len(raw.ch_names), -1, len(rec.offsets))[:, rows]
+    # After `pair`, the signal still holds the trials of the other classes.
+    places = rec.starts[rows] // len(rec.offsets)
+    data = raw.get_data().reshape(len(raw.ch_names), -1, len(rec.offsets))[:, places]
     return mne.EpochsArray(data.swapaxes(0, 1), raw.info, **options)

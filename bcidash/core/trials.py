@@ -6,6 +6,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+#: The label of a trial whose class is not known.
+UNKNOWN = -1
+
 
 @dataclass(frozen=True)
 class Trials:
@@ -13,7 +16,7 @@ class Trials:
 
     #: The sample of time zero. It lies past the trial's end if the trial ends before it.
     cue: np.ndarray
-    #: -1 for the first class, +1 for the second, 0 if unknown.
+    #: The index of its class in `Recording.classes`, or `UNKNOWN`.
     label: np.ndarray
     is_test: np.ndarray
     #: The 0-based number in the file, or in its test half.
@@ -26,18 +29,39 @@ class Trials:
     rejected: np.ndarray
     #: For a separate trial, its sample in the recording that it was cut from; NaN if unknown.
     cut_at: np.ndarray
+    #: Left out by `bcidash.clean`. The row stays, so that all trials keep their numbers.
+    excluded: np.ndarray
 
     @classmethod
     def of(
         cls, cue: np.ndarray, label: np.ndarray, is_test: np.ndarray, duration: np.ndarray | float
     ) -> Trials:
-        """Trials of one run, numbered in order, with none rejected."""
-        n = len(cue)
-        plain = np.zeros(n, int), np.zeros(n, bool), np.full(n, np.nan)
-        return cls(cue.astype(int), label, is_test, np.arange(n), np.full(n, duration), *plain)
+        """Return trials of one run, numbered in order, with none rejected."""
+        n_trials = len(cue)
+        return cls(
+            cue=cue.astype(int),
+            label=label,
+            is_test=is_test,
+            index=np.arange(n_trials),
+            duration=np.full(n_trials, duration),
+            run=np.zeros(n_trials, int),
+            rejected=np.zeros(n_trials, bool),
+            cut_at=np.full(n_trials, np.nan),
+            excluded=np.zeros(n_trials, bool),
+        )
 
     def __len__(self) -> int:
         return len(self.cue)
 
     def __getitem__(self, rows: np.ndarray) -> Trials:
         return Trials(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+
+def signs_of(labels: np.ndarray) -> np.ndarray:
+    """Return labels of two classes as −1 for the first, +1 for the second and 0 if unknown."""
+    return np.where(labels == UNKNOWN, 0, 2 * labels - 1)
+
+
+def labels_of(signs: np.ndarray) -> np.ndarray:
+    """Return the class indices for signs: the inverse of `signs_of`."""
+    return np.where(signs == 0, UNKNOWN, signs > 0).astype(int)

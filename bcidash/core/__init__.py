@@ -1,0 +1,1 @@
+"""The recording and its parts, which every other package uses."""
