@@ -5,38 +5,49 @@ import math
 import struct
 import warnings
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, Any
 
 import numpy as np
 
-from bcidash._errors import DataError
-from bcidash._samples import DiskSamples, file_stamp
-from bcidash.datasets.formats import limits, mat73
-from bcidash.datasets.formats.mat_elements import (
+from bcidash.core.errors import DataError, some
+from bcidash.core.samples import DiskSamples, file_stamp
+from bcidash.formats import limits, mat73
+from bcidash.formats.mat_elements import (
     COMPLEX,
     COMPRESSED,
     DTYPES,
     MATRIX,
     NUMERIC,
-    Reader,
+    ElementReader,
+    OverLimitError,
 )
-from bcidash.datasets.formats.source import Source
+from bcidash.formats.source import Source
 
-_PEEK = 4096
+#: So many bytes at the start of a variable hold its name, its shape and the names of its fields.
+_PEEK_BYTES = 2**14
 #: Integer signals larger than this stay on disk.
 DISK_BYTES = 64 * 2**20
+_DAMAGE = (ValueError, LookupError, struct.error, zlib.error)
 
 
 @dataclass(frozen=True)
 class _Variable:
+    """Where a variable lies in a file of level 5."""
+
     shape: tuple[int, ...]
     start: int
-    stored: int
-    unpacked: int
-    compressed: bool
-    #: Type and file offset of the values of a plain, real, uncompressed array.
-    values: tuple[np.dtype, int] | None
+    stored_bytes: int
+    unpacked_bytes: int
+    is_compressed: bool
+    #: The type and the file offset of the values, for a plain, real, uncompressed array.
+    values: tuple[np.dtype, int] | None = None
+
+
+def is_mat(head: bytes) -> bool:
+    """Whether a file that begins with these bytes is a MAT file."""
+    return head.startswith(b"MATLAB") or head[124:128] in (b"\0\1IM", b"\1\0MI")
 
 
 class MatFile:
@@ -49,127 +60,160 @@ class MatFile:
             raise self._damaged()
         self._order = "<" if self._header[126:] == b"IM" else ">"
         self._is_hdf5 = self._header[124:] in (b"\0\2IM", b"\2\0MI")
-        self._variables = {} if self._is_hdf5 else self._scan()
-        self.shapes: dict[str, tuple[int, ...]] = (
-            mat73.shapes(source)
-            if self._is_hdf5
-            else {name: variable.shape for name, variable in self._variables.items()}
-        )
+        self._variables: dict[str, _Variable] = {}
+        self._fields: dict[str, set[str]] = {}
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        if self._is_hdf5:
+            self.shapes, self._fields = mat73.outline(source)
+        else:
+            self._scan()
 
     def __contains__(self, name: str) -> bool:
         return name in self.shapes
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.shapes)
+
+    def fields(self, name: str) -> set[str]:
+        """Return the fields of a structure or of a cell of structures, without loading it."""
+        return self._fields.get(name, set())
+
     def __getitem__(self, name: str) -> Any:
-        """A variable, squeezed; structs become dicts."""
+        """Return a variable without its dimensions of length 1. Structures become dictionaries."""
         if name not in self:
-            found = ", ".join(list(self.shapes)[:10]) or "nothing"
+            found = some(list(self.shapes), 10) or "nothing"
             raise self.source.error(f"the variable {name} is missing (it holds {found})")
         if self._is_hdf5:
             return mat73.load(self.source, name)
         import scipy.io
 
-        variable = self._variables[name]
-        with self.source.open() as file:
-            file.seek(variable.start)
-            element = file.read(variable.stored)
         try:
-            if variable.compressed:
-                # Some programs leave out the stream's end marker. Its length is checked below.
-                inflater = zlib.decompressobj()
-                element = inflater.decompress(element[8:], variable.unpacked + 8)
-                if len(element) > variable.unpacked:
-                    raise ValueError("the stream and its header disagree")
-            pieces = Reader(memoryview(element), self._order).matrix()
-            stream = io.BytesIO(
-                b"".join([self._header[:116], bytes(8), self._header[124:], *pieces])
-            )
-            del element, pieces
+            stream = self._checked_copy(self._variables[name])
             with warnings.catch_warnings(action="ignore"):
                 return scipy.io.loadmat(stream, simplify_cells=True)[name]
+        except OverLimitError as error:
+            raise self._over_limit(error) from error
+        except DataError:
+            raise
         except Exception as error:  # SciPy has no error type of its own for bad content
             raise self._damaged(name) from error
 
     def on_disk(self, name: str) -> DiskSamples | None:
-        """A large integer (n_samples, n_channels) matrix, transposed, without reading it."""
+        """Return a large integer (n_samples, n_channels) matrix, transposed, without reading it."""
         variable = self._variables.get(name)
         if not variable or not variable.values or self.source.member or len(variable.shape) != 2:
             return None
-        (dtype, offset), (rows, columns) = variable.values, variable.shape
-        if dtype.kind == "f" or variable.stored < DISK_BYTES:
+        dtype, offset = variable.values
+        if dtype.kind == "f" or variable.stored_bytes < DISK_BYTES:
             return None
+        n_samples, n_channels = variable.shape
         path = self.source.path
-        return DiskSamples(path, offset, dtype, (columns, rows), file_stamp(path))
+        return DiskSamples(path, offset, dtype, (n_channels, n_samples), file_stamp(path))
+
+    def _checked_copy(self, variable: _Variable) -> io.BytesIO:
+        """Return a MAT file in memory that holds just this variable, checked and unpacked."""
+        with self.source.open() as file:
+            file.seek(variable.start)
+            element = file.read(variable.stored_bytes)
+        if variable.is_compressed:
+            # Some programs leave out the stream's end marker, so only its length is checked.
+            element = zlib.decompressobj().decompress(element[8:], variable.unpacked_bytes + 8)
+            if len(element) > variable.unpacked_bytes:
+                raise ValueError("the stream and its header disagree")
+        pieces = ElementReader(memoryview(element), self._order).matrix()
+        # The eight bytes of zeros say that there is no workspace of function handles.
+        return io.BytesIO(b"".join([self._header[:116], bytes(8), self._header[124:], *pieces]))
 
     def _damaged(self, name: str = "") -> DataError:
-        return self.source.error(f"the MAT file is cut short or damaged{name and f' in {name}'}")
+        where = f" in {name}" if name else ""
+        return self.source.error(f"the MAT file is cut short or damaged{where}")
 
-    def _scan(self) -> dict[str, _Variable]:
-        variables, size, position, total = dict[str, _Variable](), self.source.size, 128, 0
+    def _over_limit(self, error: OverLimitError) -> DataError:
+        return self.source.error(f"it is over the limit of {error}", "Save the recording alone")
+
+    def _scan(self) -> None:
+        """Find the variables of a file of level 5."""
+        size = self.source.size
+        position = 128
+        unpacked_bytes = 0
         with self.source.open() as file:
-            for _ in range(limits.MAT_ELEMENTS):
+            for _ in range(limits.MAT_VARIABLES):
                 if position >= size:
-                    return variables
+                    return
                 try:
-                    name, variable = self._peek(file, position, size)
-                except (ValueError, IndexError, KeyError, struct.error, zlib.error) as error:
+                    variable = self._add_variable(file, position, size)
+                except OverLimitError as error:
+                    raise self._over_limit(error) from error
+                except _DAMAGE as error:
                     raise self._damaged() from error
-                total += variable.unpacked
-                if total > limits.UNPACKED_BYTES:
-                    limit = limits.size_text(limits.UNPACKED_BYTES)
-                    cause = f"unpacked, it is over the limit of {limit}"
-                    raise self.source.error(cause, "Save the recording's variables alone")
-                variables[name] = variable
-                position += variable.stored
-        raise self._damaged()
+                unpacked_bytes += variable.unpacked_bytes
+                limits.check_unpacked(self.source, unpacked_bytes)
+                position += variable.stored_bytes
+        raise self._over_limit(OverLimitError(f"{limits.MAT_VARIABLES:,} variables"))
 
-    def _peek(self, file: IO[bytes], start: int, size: int) -> tuple[str, _Variable]:
-        """Read a top-level variable's header alone."""
+    def _add_variable(self, file: IO[bytes], start: int, size: int) -> _Variable:
+        """Read the header of the variable at `start`, and list it if it has a name."""
         file.seek(start)
-        head = file.read(_PEEK)
+        head = file.read(_PEEK_BYTES)
         kind, length = struct.unpack_from(self._order + "II", head)
-        stored, compressed = 8 + length, kind == COMPRESSED
-        if compressed:
-            head = zlib.decompressobj().decompress(head[8:stored], _PEEK)
-        reader = Reader(memoryview(head), self._order)
+        stored = 8 + length
+        is_compressed = kind == COMPRESSED
+        if is_compressed:
+            head = zlib.decompressobj().decompress(head[8:stored], _PEEK_BYTES)
+        reader = ElementReader(memoryview(head), self._order)
         kind, length = reader.tag()
         if kind != MATRIX:
             raise ValueError("not a matrix")
-        bits = reader.numbers(reader.element())[0]
-        cls = bits & 0xFF
-        if not compressed and cls < NUMERIC.start and not self._begins(file, start + stored, size):
+        bits = reader.integers(reader.element())[0]
+        matrix_class = bits & 0xFF
+        may_hold_text = not is_compressed and matrix_class < NUMERIC.start
+        if may_hold_text and not self._variable_starts_at(file, start + stored, size):
             stored = self._true_length(file, start, stored)
         if start + stored > size:
             raise ValueError("the variable runs past the end")
-        if cls >= NUMERIC.stop:  # a MATLAB object, laid out in its own way
-            return "", _Variable((), start, stored, 8 + length, compressed, None)
-        shape, name = tuple(reader.numbers(reader.element())), bytes(reader.element()[1])
+        if matrix_class >= NUMERIC.stop:  # a function handle or an object, which no reader needs
+            return _Variable((), start, stored, 8 + length, is_compressed)
+
+        shape = reader.integers(reader.element())
+        name = bytes(reader.element().data).decode("latin-1")
         values = None
-        if cls in NUMERIC and not bits & COMPLEX and not compressed and length > _PEEK:
+        is_plain = matrix_class in NUMERIC and not bits & COMPLEX and not is_compressed
+        if is_plain and length > _PEEK_BYTES:
             kind, n_bytes = reader.tag()
             dtype = np.dtype(self._order + DTYPES[kind])
-            if n_bytes != math.prod(shape) * dtype.itemsize or reader.at + n_bytes > stored:
+            if n_bytes != math.prod(shape) * dtype.itemsize or reader.position + n_bytes > stored:
                 raise ValueError("shape and size disagree")
-            values = dtype, start + reader.at
-        return name.decode("latin-1"), _Variable(
-            shape, start, stored, 8 + length, compressed, values
-        )
+            values = dtype, start + reader.position
+        variable = _Variable(shape, start, stored, 8 + length, is_compressed, values)
+        if name:
+            self._variables[name] = variable
+            self.shapes[name] = shape
+            self._fields[name] = self._field_names(head)
+        return variable
 
-    def _begins(self, file: IO[bytes], at: int, size: int) -> bool:
-        """Whether another variable, or the end of the file, is here."""
-        file.seek(at)
+    def _field_names(self, head: bytes) -> set[str]:
+        try:
+            return ElementReader(memoryview(head), self._order).field_names()
+        except _DAMAGE:  # such as an empty cell; any real damage shows when it is loaded
+            return set()
+
+    def _variable_starts_at(self, file: IO[bytes], position: int, size: int) -> bool:
+        """Whether another variable, or the end of the file, is at `position`."""
+        file.seek(position)
         tags = [struct.pack(self._order + "I", kind) for kind in (MATRIX, COMPRESSED)]
-        return at == size or file.read(4) in tags
+        return position == size or file.read(4) in tags
 
     def _true_length(self, file: IO[bytes], start: int, claimed: int) -> int:
-        """Octave overstates the length of a variable that holds a short character matrix."""
+        """Return the length of a variable, which Octave overstates if it holds a short text."""
         file.seek(start)
-        reader = Reader(memoryview(file.read(min(claimed, limits.UNPACKED_BYTES))), self._order)
+        content = file.read(min(claimed, limits.UNPACKED_BYTES))
+        reader = ElementReader(memoryview(content), self._order)
         reader.matrix()
-        return reader.at
+        return reader.position
 
 
 def numbers(source: Source, value: Any, what: str) -> np.ndarray:
-    """A loaded value as an array of real numbers, of at least one dimension."""
+    """Return a loaded value as an array of real numbers, with at least one dimension."""
     try:
         array = np.atleast_1d(np.asarray(value))
     except ValueError:
@@ -180,7 +224,7 @@ def numbers(source: Source, value: Any, what: str) -> np.ndarray:
 
 
 def vector(source: Source, value: Any, what: str) -> np.ndarray:
-    """A loaded row or column as float64."""
+    """Return a loaded row or column as float64."""
     array = numbers(source, value, what)
     if array.size != max(array.shape) and array.size:
         raise source.error(f"{what} has shape {array.shape}", "Save it as one row or column")
@@ -188,13 +232,27 @@ def vector(source: Source, value: Any, what: str) -> np.ndarray:
 
 
 def strings(value: Any) -> list[str]:
-    """A loaded cell array or character matrix as a list."""
-    return [str(item).strip(" \0") for item in np.ravel(np.array(value, dtype=object))]
+    """Return a loaded cell array or character matrix as a list of texts."""
+    items = np.ravel(np.array(value, dtype=object))
+    return [str(item).strip(" \0") if np.size(item) else "" for item in items]
 
 
-def member(source: Source, struct_: Any, name: str) -> Any:
-    """The field that a dotted name such as "mrk.pos" ends in."""
+def rows(table: Any) -> list[dict[str, Any]]:
+    """Return a loaded array or cell of structures as a list of dictionaries."""
+    if isinstance(table, dict):
+        # MAT 7.3 gives an array of structures as one list for each field.
+        lengths = {len(column) if isinstance(column, list) else None for column in table.values()}
+        if len(lengths) != 1 or None in lengths:
+            return [table]
+        return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    if isinstance(table, list) or (isinstance(table, np.ndarray) and table.dtype == object):
+        return [row for row in table if isinstance(row, dict)]
+    return []
+
+
+def member(source: Source, structure: Any, name: str) -> Any:
+    """Return the field that a dotted name such as "mrk.pos" ends in."""
     field = name.rpartition(".")[2]
-    if not isinstance(struct_, dict) or field not in struct_:
+    if not isinstance(structure, dict) or field not in structure:
         raise source.error(f"{name} is missing", "Save the file with it, or download it again")
-    return struct_[field]
+    return structure[field]

@@ -9,36 +9,38 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from bcidash._errors import DataError, expect, unusable
-from bcidash._files import StrPath
-from bcidash.datasets.formats import limits
+from bcidash.core.errors import DataError, expect_type, unusable
+from bcidash.core.files import StrPath
+from bcidash.formats import limits
 
 AGAIN = "Download or copy it again"
-#: The version, four fields of text, and the length of the header.
-_EDF = re.compile(rb"0 {7}[^\n]{176} *\d+ *[^\n]{44}")
-#: The tag of the file's id, with its type and size.
-_FIF = b"\0\0\0\x64\0\0\0\x1f\0\0\0\x14"
+#: Recordings that are folders: those of EGI, MEF 3 and CTF.
+FOLDER_SUFFIXES = (".mff", ".mefd", ".ds")
+_READABLE = "Check that it exists and that you have permission to read it"
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeDecodeError)
 
 
 @dataclass(frozen=True)
 class Source:
     path: Path
+    #: The name within the zip archive at `path`, if the file is in one.
     member: str | None = None
     #: Companion files are looked for nowhere outside this folder.
     root: Path | None = None
+    #: Whether a visitor of the dashboard has uploaded it, which rules out some formats.
+    uploaded: bool = False
 
     @classmethod
     def at(cls, path: StrPath) -> Source:
-        """A file, or `archive.zip/member`."""
-        expect(path, (str, os.PathLike), "Give the path of a file")
+        """Return the source for the path of a file, or for `archive.zip/member`."""
+        expect_type("path", path, (str, os.PathLike), "the path of a file")
         path = Path(path).expanduser().absolute()
         try:
-            if path.is_file():
+            if path.is_file() or cls(path).is_folder:
                 return cls(path)
             if path.is_dir():
                 raise unusable(path, "it is a folder", "Name one of the files in it")
@@ -48,7 +50,7 @@ class Source:
                         if member.location == path:
                             return member
         except OSError as error:
-            raise unusable(path, f"it cannot be read ({error.strerror})", "Check it") from error
+            raise unusable(path, f"it cannot be read ({error.strerror})", _READABLE) from error
         raise unusable(path, "there is no such file", "Check the path, or run `bcidash fetch`")
 
     def __str__(self) -> str:
@@ -64,6 +66,11 @@ class Source:
         return self.path.joinpath(*_parts(self.member)) if self.member else self.path
 
     @property
+    def is_folder(self) -> bool:
+        """Whether it is one of the recordings that are folders. Only MNE looks into those."""
+        return self.path.suffix.lower() in FOLDER_SUFFIXES and self.path.is_dir()
+
+    @property
     def size(self) -> int:
         if self.member is None:
             with self._guard():
@@ -71,11 +78,13 @@ class Source:
         with self._archive() as archive:
             return archive.getinfo(self.member).file_size
 
-    def error(self, cause: str, mend: str = AGAIN) -> DataError:
-        return unusable(self, cause, mend)
+    def error(self, cause: str, remedy: str = AGAIN) -> DataError:
+        """Return an error that names this file, the cause and the remedy."""
+        return unusable(self, cause, remedy)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
+        """Open it for reading. A failure to read it, then or later, becomes a `DataError`."""
         limits.check_file(self, self.size)
         if self.member is None:
             with self._guard(), self.path.open("rb") as file:
@@ -88,45 +97,14 @@ class Source:
                 yield file
 
     def head(self, n_bytes: int) -> bytes:
+        """Return its first bytes."""
+        if self.is_folder:
+            return b""
         with self.open() as file:
             return file.read(n_bytes)
 
-    def format(self) -> str:
-        """One of "mat", "gdf", "edf", "fif", "brainvision", "zip" and "text", by content."""
-        head = self.head(1024)
-        text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
-        if head.startswith(b"MATLAB") or head[124:128] in (b"\0\1IM", b"\1\0MI"):
-            return "mat"
-        if head.startswith(b"GDF "):
-            return "gdf"
-        if head.startswith(b"\xffBIOSEMI") or _EDF.match(head):
-            return "edf"
-        if head.startswith(_FIF) or (head[:2] == b"\x1f\x8b" and ".fif" in self.name.lower()):
-            return "fif"
-        if re.match(rb"brain ?vision [^\r\n]*header file", text):
-            return "brainvision"
-        if head.startswith(b"PK"):
-            return "zip"
-        if not head:
-            raise self.error("it is empty")
-        if text.startswith(b"version https://git-lfs"):
-            raise self.error("it is a Git LFS pointer, not the data", "Run `git lfs pull`")
-        if re.match(rb"<(!doctype|html|head|body|\?xml|!--|meta|title)", text):
-            raise self.error(
-                "it is a web page (HTML), such as a login or error page, not the data",
-                "Log in with a browser and download the file itself",
-            )
-        if text.startswith(b"# created by octave"):
-            raise self.error("it is in Octave's text format", "Save it with `save -v7`")
-        if not text or sum(byte < 9 or 13 < byte < 26 for byte in text) > len(text) / 50:
-            raise self.error(
-                "it is not a MAT, GDF, text or zip file, nor EDF, BDF, FIF, BrainVision or EEGLAB",
-                "Save it as one of those, or load it with MNE and call bcidash.from_mne",
-            )
-        return "text"
-
     def members(self) -> list[Source]:
-        """The files in this zip archive, without macOS's additions."""
+        """Return the files in this zip archive, without hidden ones and those that macOS adds."""
         if self.member is not None:
             raise self.error("it is an archive inside an archive", "Unpack the outer one")
         with self._archive() as archive:
@@ -140,13 +118,13 @@ class Source:
             )
         names = sorted({info.filename for info in infos if info.filename[-1:] not in "/\\"})
         return [
-            Source(self.path, name, self.root)
+            replace(self, member=name)
             for name in names
             if (parts := _parts(name)) and "__MACOSX" not in parts and parts[-1][0] != "."
         ]
 
     def beside(self, *patterns: str) -> Source | None:
-        """The nearest file whose whole name matches one of these regular expressions.
+        """Return the nearest file whose whole name matches one of these regular expressions.
 
         Case is ignored. It looks in this file's archive, then its folder, then the zip
         archives in that folder; an earlier pattern wins among equally near files.
@@ -159,15 +137,16 @@ class Source:
         return None
 
     def _neighbours(self) -> Iterator[list[Source]]:
+        """Yield groups of other files, the nearest group first."""
         if self.member is not None:
-            members = Source(self.path, None, self.root).members()
+            members = replace(self, member=None).members()
             yield [m for m in members if m.location.parent == self.location.parent]
             yield members
         try:
             paths = sorted(path for path in self.path.parent.iterdir() if path.is_file())
         except OSError:
             return
-        files = [Source(path, None, self.root) for path in paths if within(path, self.root)]
+        files = [replace(self, path=path, member=None) for path in paths if within(path, self.root)]
         yield files
         for file in files:
             if file.path.suffix.lower() == ".zip":
@@ -183,6 +162,7 @@ class Source:
 
     @contextmanager
     def _guard(self) -> Iterator[None]:
+        """Turn the errors of the file system and of zip archives into a `DataError`."""
         try:
             yield
         except _ZIP_ERRORS as error:
@@ -191,14 +171,15 @@ class Source:
             raise self.error("its zip compression is not supported", "Unpack it first") from error
         except OSError as error:
             cause = f"it cannot be read ({error.strerror or error})"
-            raise self.error(cause, "Check that it is there and that you may read it") from error
+            raise self.error(cause, _READABLE) from error
 
 
 def within(path: Path, root: Path | None) -> bool:
-    """Whether `path`, with links followed, lies in `root`. No root means no bound."""
+    """Whether `path`, with links followed, lies in `root`. Without a root, any path does."""
     return root is None or path.resolve().is_relative_to(root.resolve())
 
 
 def _parts(member: str) -> list[str]:
+    """Return the folders and the name in a member's path, without any that lead elsewhere."""
     parts = PurePosixPath(member.replace("\\", "/").replace(":", "_")).parts
     return [part for part in parts if part.strip("/") not in ("", "..")]

@@ -1,4 +1,4 @@
-"""Broken files get a DataError with the file, the cause and the mend."""
+"""Broken files get a DataError with the file, the cause and the remedy."""
 
 import struct
 import tracemalloc
@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import bcidash
-from bcidash.datasets.formats import limits
+from bcidash.formats import limits
 from tests import make
 from tests.datasets.test_official_forms import evaluation_files, zipped
 
@@ -19,7 +19,7 @@ from tests.datasets.test_official_forms import evaluation_files, zipped
         (b"", "empty"),
         (b"\n<!DOCTYPE html><html><body>Please log in", "web page"),
         (b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n", "git lfs pull"),
-        (bytes(range(256)) * 9, "not a MAT, GDF, text or zip"),
+        (bytes(range(256)) * 9, "not in a format that bcidash reads"),
         (b"Dear reader,\nthis is prose.\n", "not a recording"),
     ],
 )
@@ -114,7 +114,7 @@ def test_a_boastful_header_is_refused_before_allocating(tmp_path, layout, at, va
         ("ARCHIVE_BYTES", "x.zip"),
         ("ARCHIVE_MEMBERS", "x.zip"),
         ("VALUES", "t_cnt.txt"),
-        ("LINE_CHARACTERS", "t_cnt.txt"),
+        ("LINE_CHARACTERS", "t_nfo.txt"),
         ("HEADER_TEXT_BYTES", "t_nfo.txt"),
     ],
 )

@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import bcidash
 from tests import make
-from tests.datasets.test_misreads import cut, noise, said
+from tests.make import cut, said
+from tests.make import noise_raw as noise
 
 CUES = 400 + 800 * np.arange(20)
 
@@ -28,7 +29,7 @@ def triggered(**lines):
 def assert_alternating(rec, classes):
     assert rec.classes == classes
     assert_array_equal(rec.trials.cue, CUES)
-    assert_array_equal(rec.trials.label, np.resize([-1, 1], 20))
+    assert_array_equal(rec.signs, np.resize([-1, 1], 20))
 
 
 @pytest.mark.parametrize("at", [0, 10])
@@ -81,7 +82,7 @@ def test_an_average_reference_takes_in_no_unused_channel(name, factor):
 
 def test_channels_that_are_all_named_for_any_purpose_are_eeg():
     rec = bcidash.from_mne(noise(["EXG Channel 0", "EXG Channel 1", "Accel X"]))
-    assert rec.ch_names == ["EXG Channel 0", "EXG Channel 1"] and said(rec, "taken for it")
+    assert rec.ch_names == ["EXG Channel 0", "EXG Channel 1"] and said(rec, "assumed to be EEG")
 
 
 def test_like_with_a_channel_that_was_left_out():
@@ -107,7 +108,7 @@ def test_a_reference_from_the_start_of_epochs_that_was_rounded():
 
 @pytest.mark.parametrize("options", [{"classes": 3}, {"reference": (None, 0)}])
 def test_options_of_the_wrong_form(options):
-    with pytest.raises(bcidash.DataError, match="is not two"):
+    with pytest.raises(bcidash.DataError, match="must be"):
         bcidash.from_mne(noise(), **options)
 
 
@@ -125,7 +126,7 @@ def test_classes_asked_for_mean_the_same_in_each_run(tmp_path, runs, asked, pair
     for path, names in zip(paths, [*runs, ["other"]], strict=True):
         noise(classes=names).save(path, verbose=False)
     rec = bcidash.read(paths, classes=asked)
-    assert (rec.classes, len(rec.trials), rec.trials.label.sum()) == (pair, 40, 0)
+    assert (rec.classes, len(rec.trials), rec.signs.sum()) == (pair, 40, 0)
     assert said(rec, "2_raw.fif adds no trials")
 
 

@@ -9,9 +9,10 @@ import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
 import bcidash
+from bcidash.analysis.overlaps import overlapping_pairs
 from bcidash.cli import main
-from bcidash.datasets.discovery import discover
-from bcidash.datasets.formats import limits
+from bcidash.formats import limits
+from bcidash.library.discovery import discover
 from tests import make
 from tests.datasets.test_official_forms import zipped
 
@@ -54,7 +55,7 @@ def test_each_format_gives_the_same_recording(tmp_path, name):
     rec = bcidash.read(path, classes=(3, 1))
     assert (rec.dataset, rec.ch_names, len(rec.all_classes)) == ("custom", make.NAMES, 3)
     assert_allclose(rec.epochs().get_data(), clean.epochs().get_data(), atol=2e-9)
-    assert_array_equal(rec.trials.label, clean.trials.label)
+    assert_array_equal(rec.signs, clean.signs)
     assert_allclose(rec.positions, clean.positions)
     found = discover(tmp_path)
     assert [entry.source.name for entry in found.entries] == [name] and not found.problems
@@ -162,10 +163,10 @@ def test_own_runs_are_joined_though_each_has_one_class(tmp_path):
     raws[1].reorder_channels(make.NAMES[::-1])
     paths = [write(tmp_path / f"{i}_raw.fif", raw) for i, raw in enumerate(raws)]
     rec = bcidash.read(paths)
-    assert (rec.classes, rec.trials.label.tolist()) == (("a", "b"), [-1] * 9 + [1] * 9)
+    assert (rec.classes, rec.signs.tolist()) == (("a", "b"), [-1] * 9 + [1] * 9)
     assert rec.breaks.tolist() == [8000] and rec.trials.run.tolist() == [0] * 9 + [1] * 9
     assert_allclose(rec.raw.get_data(), np.hstack(data) * 1e-6, atol=1e-10)
-    make.refused(paths, "not two of them", name="0_raw.fif", classes=("a", "c"))
+    make.refused(paths, "no such class", name="0_raw.fif", classes=("a", "c"))
     fewer = write(tmp_path / "2_raw.fif", raws[0].drop_channels("O1"))
     make.refused([paths[1], fewer], "channels", "O1", name=fewer.name)
 
@@ -175,7 +176,8 @@ def test_the_trial_fits_between_close_cues_unless_it_is_set(tmp_path):
     path = write(tmp_path / "x_raw.fif", raw)
     guessed = bcidash.read(path)
     assert guessed.paradigm.window == (-1, 3) and "-1 to 3 s" in " ".join(guessed.notes)
-    assert not len(guessed.overlaps)
+    assert not len(overlapping_pairs(guessed))
     own = bcidash.read(path, tmin=-0.5, tmax=2, reference=(-0.5, 0))
     assert (own.paradigm.window, own.paradigm.reference) == ((-0.5, 2), (-0.5, 0))
-    make.refused(path, "not within its trial", reference=(-9, 0))
+    with pytest.raises(bcidash.DataError, match="`reference` must be an interval within the trial"):
+        bcidash.read(path, reference=(-9, 0))

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import bcidash
-from bcidash.datasets.formats import gdf, text
-from bcidash.datasets.formats.source import Source
 from bcidash.demo.formats import write_gdf
+from bcidash.formats import gdf, text
+from bcidash.formats.source import Source
 from tests import make
 from tests.datasets.test_official_forms import zipped
 
@@ -55,10 +55,8 @@ def sound(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["x.gdf", "x.mat", "x.zip", "t_nfo.txt", pytest.param("t_mrk.txt", marks=pytest.mark.slow)],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["x.gdf", "x.mat", "x.zip", "t_nfo.txt", "t_mrk.txt"])
 @settings(max_examples=250)
 @given(
     damage=st.lists(st.tuples(st.integers(-1400, 800), st.integers(0, 255)), min_size=1, max_size=4)

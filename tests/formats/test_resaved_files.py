@@ -15,7 +15,7 @@ from tests.datasets.test_official_forms import zipped
 def assert_clean(rec):
     assert_allclose(rec.raw.get_data(), make.berlin()["cnt"].T * 1e-7)
     assert_array_equal(rec.trials.cue, make.CUES - 1)
-    assert_array_equal(rec.trials.label, make.SIGNS)
+    assert_array_equal(rec.signs, make.SIGNS)
     assert (rec.ch_names, rec.classes) == (make.NAMES, ("left", "right"))
     assert_allclose(rec.positions[[2, 3]], [[-0.4215, 0], [0, 0]], atol=1e-3)
 
@@ -68,7 +68,7 @@ def test_labels_and_results_saved_again(tmp_path, how, ii_3):
     variables, labels = make.presses()
     (tmp_path / "y.txt").write_bytes(RESAVED[how]("".join(f"{y}.0\n" for y in labels)))
     rec = bcidash.read(make.save(tmp_path / "x.mat", variables), tmp_path / "y.txt")
-    assert_array_equal(rec.trials.label[20:], 2 * labels - 1)
+    assert_array_equal(rec.signs[20:], 2 * labels - 1)
     output = np.random.default_rng(0).normal(size=(140, 1152)).round(2)
     table = "".join("\t".join(map(str, row)) + "\n" for row in output)
     (tmp_path / "result.txt").write_bytes(RESAVED[how](table))
@@ -96,11 +96,11 @@ def test_official_labels_beat_embedded_ones(tmp_path):
     variables, labels = make.presses()
     path = make.save(tmp_path / "sp1s_aa.mat", variables | {"y_test": np.zeros(10)})
     alone = bcidash.read(path)
-    assert alone.unofficial and "unofficial" in alone.notes[-1]
+    assert alone.provenance.unofficial and "unofficial" in alone.notes[-1]
     np.savetxt(tmp_path / "labels_data_set_iv.txt", labels, "%d")
     rec = bcidash.read(path)
-    assert_array_equal(rec.trials.label[20:], 2 * labels - 1)
-    assert not rec.unofficial and "5 of 10" in rec.notes[-1]
+    assert_array_equal(rec.signs[20:], 2 * labels - 1)
+    assert not rec.provenance.unofficial and "5 of 10" in rec.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -129,10 +129,12 @@ def test_gdf_with_other_classes(tmp_path):
 def test_overrunning_trial_flat_channel_and_nans(tmp_path):
     variables = make.berlin()
     variables["cnt"] = variables["cnt"][:9300].astype(float)
-    variables["cnt"][:, 0], variables["cnt"][1200:1210, 2] = 7, np.nan
+    variables["cnt"][:, 0] = 7
+    variables["cnt"][1200:1210, 2] = np.nan
     rec = bcidash.read(make.save(tmp_path / "x.mat", variables))
     assert (rec.raw.info["bads"], rec.gaps.tolist()) == (["F3"], [[1200, 1210]])
-    assert len(rec.epochs()) == 11 and "past an end of the recording (12)" in " ".join(rec.notes)
+    assert len(rec.epochs()) == 11
+    assert "past an end of the recording (trial 12)" in " ".join(rec.notes)
     erd = bcidash.erds(rec)
     assert erd.n_trials == {"left": 5, "right": 5}
     assert np.isnan(erd.percent["left"][0]).all() and np.isfinite(erd.percent["left"][1:]).all()
