@@ -1,1 +1,1 @@
-"""The data sets: their paradigms, layouts and quirks; finding and downloading them."""
+"""The named data sets, their corrections, and `read`."""

@@ -5,37 +5,11 @@ from dataclasses import dataclass, field
 from itertools import compress
 from pathlib import Path
 
-from bcidash._paradigm import Interval
-from bcidash.datasets.formats.mat import MatFile
-from bcidash.datasets.formats.source import Source
-from bcidash.recording import Recording
-
-#: The data set of every recording that belongs to no other.
-CUSTOM = "custom"
-
-
-@dataclass(frozen=True)
-class Probe:
-    """A file with what was cheap to learn about it."""
-
-    source: Source
-    format: str
-    mat: MatFile | None = None
-    #: For text, the number of values on a line.
-    width: int = 0
-
-
-@dataclass(frozen=True)
-class Request:
-    """How a file is to be read. `bcidash.read` explains the fields."""
-
-    correct: bool = True
-    classes: Sequence[str | int] | None = None
-    tmin: float | None = None
-    tmax: float | None = None
-    reference: Interval | None = None
-    #: It is one of several runs, and so may lack one of the classes.
-    partial: bool = False
+from bcidash.core.recording import CUSTOM, Recording
+from bcidash.formats.probe import Probe
+from bcidash.formats.source import Source
+from bcidash.importing.assemble import Description
+from bcidash.importing.request import Request
 
 
 @dataclass(frozen=True)
@@ -55,10 +29,29 @@ class Identity:
     task: str = ""
     run: int = 0
     #: It has the set's layout, but is not one of the set's recordings.
-    kindred: bool = False
+    layout_only: bool = False
+    #: The same for all recordings of one person; empty if nothing says who was recorded.
+    person: str = ""
+    session: str = ""
+    #: The id of the BIDS data set that it belongs to, if that has one, such as "moabb:Cho2017".
+    collection: str = ""
+    #: The name of its file format, where reading it depends on that.
+    format: str = ""
+
+    def description(self, dataset_id: str) -> Description:
+        """Return what a `Recording` of this data set takes over."""
+        is_named_set = dataset_id != CUSTOM and not self.layout_only
+        return Description(
+            dataset=dataset_id,
+            subject=self.subject,
+            person=self.person or ((self.subject or dataset_id) if is_named_set else ""),
+            session=self.session,
+            task=self.task,
+        )
 
 
 def form_of(*, is_fast: bool, is_text: bool) -> str:
+    """Return the `Identity.form` of a competition's file."""
     return ", ".join(compress(("1000 Hz", "text"), (is_fast, is_text)))
 
 
@@ -80,16 +73,20 @@ class Download:
 
 @dataclass(frozen=True)
 class Dataset:
+    """A data set: how its files are recognised, read and downloaded."""
+
     id: str
-    #: A few words for a menu.
+    #: The name by which people know it.
     title: str
-    credit: str
-    citation: str
     #: None if the file is not one of this set's recordings.
     identify: Callable[[Probe], Identity | None]
     #: Takes the file, its identity, its label file, and how to read it.
     read: Callable[[Probe, Identity, Source | None, Request], Recording]
-    #: The endings of its files' names, if they are in none of the formats that `Source` knows.
+    #: A few words on its task.
+    summary: str = ""
+    credit: str = ""
+    citation: str = ""
+    #: The endings of its files' names, if they are in none of the formats in `formats.registry`.
     suffixes: tuple[str, ...] = ()
     #: The file to read in place of a companion, such as the signal for a marker file.
     main_file: Callable[[Probe], Source | None] = lambda probe: None

@@ -6,30 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from bcidash._errors import DataError
-from bcidash._samples import Samples
-from bcidash.datasets.assemble import check_markers, check_sfreq
-from bcidash.datasets.base import Probe
-from bcidash.datasets.content import Content, Event
-from bcidash.datasets.formats import limits, mat, text
-from bcidash.datasets.formats.source import Source
-from bcidash.datasets.labels import class_numbers
-from bcidash.datasets.positions import standard_sites
-from bcidash.recording import UNLABELLED
+from bcidash.core.errors import DataError
+from bcidash.core.recording import UNLABELLED
+from bcidash.core.samples import Samples
+from bcidash.formats import limits, mat, text
+from bcidash.formats.class_labels import class_numbers
+from bcidash.formats.content import Content, Event, check_markers
+from bcidash.formats.limits import check_sfreq
+from bcidash.formats.probe import Probe
+from bcidash.formats.source import Source
+from bcidash.importing.positions import standard_sites
 
 STEP_MICROVOLTS = 0.1
 _TEXT_NAME = re.compile(r"(.*)_(cnt|mrk|nfo)(.*)", re.IGNORECASE)
 
 
 def companion(source: Source, role: str) -> Source | None:
+    """Return the text file beside `source` that has the role "cnt", "mrk" or "nfo"."""
     match = _TEXT_NAME.fullmatch(source.name)
     stem, tail = (match[1], match[3]) if match else (source.location.stem, ".txt")
     return source.beside(re.escape(f"{stem}_{role}{tail}"), rf"{re.escape(stem)}_{role}\.\w+")
 
 
 def main_file(probe: Probe) -> Source | None:
+    """Return the signal that a text file of markers or facts belongs to."""
     match = _TEXT_NAME.fullmatch(probe.source.name)
-    if probe.format != "text" or not match or match[2].lower() == "cnt":
+    if not probe.is_text or not match or match[2].lower() == "cnt":
         return None
     signal = companion(probe.source, "cnt")
     if signal is None:
@@ -39,25 +41,28 @@ def main_file(probe: Probe) -> Source | None:
 
 
 def _read_nfo(source: Source, notes: list[str]) -> dict[str, Any]:
-    """The `key: v1, v2` lines of an _nfo.txt, shaped like the MAT file's nfo."""
-    if source.format() != "text" or source.size > limits.HEADER_TEXT_BYTES:
+    """Return the `key: v1, v2` lines of an _nfo.txt, shaped like the MAT file's nfo."""
+    probe = Probe(source)
+    probe.require_data()
+    if not probe.is_text or source.size > limits.HEADER_TEXT_BYTES:
         limit = limits.size_text(limits.HEADER_TEXT_BYTES)
         raise source.error(f"it is not a text file within the limit of {limit}")
     if text.encoding(source) == "cp1252":
-        notes.append(f"{source.name} is not UTF-8, and was read as Windows-1252: check its names.")
+        notes.append(f"{source.name} is not UTF-8, and was read as Windows-1252. Check its names.")
     nfo: dict[str, Any] = {}
     for number, line in text.lines(source):
         key, _, rest = line.replace('"', "").replace("\xa0", " ").partition(":")
-        key, rest = key.strip().lower(), rest.strip(" \t,;")
+        key = key.strip().lower()
+        rest = rest.strip(" \t,;")
         numeric = key in ("fs", "xpos", "ypos")
-        # Numbers parted by anything but a bare comma may have decimal commas.
+        # Numbers separated by anything but a bare comma may have decimal commas.
         wide = r"\s*[;\t]\s*|,\s+" + r"|\s+" * numeric
         values = re.split(wide if re.search(wide, rest) or key == "fs" else ",", rest)
         try:
             nfo[key] = [float(v.replace(",", ".")) for v in values] if numeric else values
         except ValueError:
             cause = f"line {number} should list numbers after '{key}:'"
-            raise source.error(cause, "Mend that line, or download the file again") from None
+            raise source.error(cause, "Correct that line, or download the file again") from None
     return nfo
 
 
@@ -72,6 +77,7 @@ def _check_thousands(source: Source, samples: np.ndarray) -> None:
 
 
 def _read_text(source: Source, cued: bool, notes: list[str]) -> tuple[Samples, Source, Any]:
+    """Return the signal, the file with the markers, and those shaped like the MAT file's mrk."""
     samples = text.read_table(source, notes, compact=True).T
     _check_thousands(source, samples)
     if not cued:
@@ -80,7 +86,7 @@ def _read_text(source: Source, cued: bool, notes: list[str]) -> tuple[Samples, S
     if markers is None:
         name = re.sub("(?i)_cnt", "_mrk", source.name)
         raise source.error(f"its companion {name} is missing", "Put it beside it")
-    markers.format()
+    Probe(markers).require_data()
     table = text.read_table(markers, notes)
     if table.shape[1] > 2:
         cause = f"its lines have {table.shape[1]} values"
@@ -89,11 +95,12 @@ def _read_text(source: Source, cued: bool, notes: list[str]) -> tuple[Samples, S
 
 
 def _sites(source: Source, nfo: Any, names: list[str], notes: list[str]) -> np.ndarray:
+    """Return the positions in nfo, or the standard ones if those are unusable."""
     x, y = (mat.vector(source, nfo.get(key, []), f"nfo.{key}") for key in ("xpos", "ypos"))
     if len(x) != len(names) or len(y) != len(names):
         problem = "does not give every channel an xpos and a ypos"
     elif np.array_equal(x, y, equal_nan=True):
-        problem = "repeats xpos as ypos, a slip in the organisers' export"
+        problem = "repeats xpos as ypos, which is a mistake in the organisers' export"
     else:
         sites = np.column_stack([x, y])
         sites[~(np.abs(sites) < 1e12).all(axis=1)] = np.nan
@@ -102,11 +109,12 @@ def _sites(source: Source, nfo: Any, names: list[str], notes: list[str]) -> np.n
             notes.append("The positions are not on a head of radius 1, and were scaled to fit.")
             sites *= 0.877 / reach
         return sites
-    notes.append(f"{source.name} {problem}; the known positions of its channels are used.")
+    notes.append(f"{source.name} {problem}. The known positions of its channels are used.")
     return standard_sites(names)
 
 
 def _nfo(probe: Probe, notes: list[str]) -> tuple[Source, Any]:
+    """Return the file that holds nfo, and nfo itself."""
     if probe.mat is not None:
         return probe.source, probe.mat["nfo"]
     about = companion(probe.source, "nfo") or probe.source
@@ -114,14 +122,14 @@ def _nfo(probe: Probe, notes: list[str]) -> tuple[Source, Any]:
 
 
 def channel_names(probe: Probe) -> list[str]:
-    """Empty if they cannot be read; `read` then says why."""
+    """Return the channels' names, or none if they cannot be read; `read` then says why."""
     with suppress(DataError):
         return mat.strings(mat.member(*_nfo(probe, []), "nfo.clab"))
     return []
 
 
 def names_classes_in_markers(probe: Probe) -> bool:
-    """As competition III's files do, whose training and test trials share one recording."""
+    """Whether mrk names the classes, as in competition III, where one file has all trials."""
     if re.match("(?i)data_set_IVa", probe.source.name):
         return True
     mrk = probe.mat["mrk"] if probe.mat is not None and "mrk" in probe.mat else None
@@ -137,11 +145,12 @@ def _class_names(source: Source, nfo: Any, mrk: Any, notes: list[str]) -> list[s
             return names
     is_iva = re.match("(?i)data_set_IVa", source.name)
     names = ["right", "foot"] if is_iva else ["class 1", "class 2"]
-    notes.append(f"It does not name its classes, so they are called {' and '.join(names)}.")
+    notes.append(f"The file does not name its classes, so they are called {' and '.join(names)}.")
     return names
 
 
 def _events(markers: Source, mrk: Any, content: Content, codes: tuple[int, int]) -> list[Event]:
+    """Return a cue for each marker in mrk. `codes` are the labels of the first two classes."""
     at = mat.vector(markers, mat.member(markers, mrk, "mrk.pos"), "mrk.pos") - 1
     y = mat.numbers(markers, mrk.get("y", np.full(len(at), np.nan)), "mrk.y")
     n_classes = len(content.classes)
@@ -156,12 +165,15 @@ def _events(markers: Source, mrk: Any, content: Content, codes: tuple[int, int])
 
 
 def read(probe: Probe, *, cued: bool) -> Content:
-    source, notes = probe.source, list[str]()
+    """Read a recording in this layout, with its markers if it is `cued`."""
+    source = probe.source
+    notes: list[str] = []
     about, nfo = _nfo(probe, notes)
     if probe.mat is not None:
         on_disk = probe.mat.on_disk("cnt")
         samples = on_disk or np.atleast_2d(mat.numbers(source, probe.mat["cnt"], "cnt").T)
-        markers, mrk = source, probe.mat["mrk"] if cued else None
+        markers = source
+        mrk = probe.mat["mrk"] if cued else None
     else:
         samples, markers, mrk = _read_text(source, cued, notes)
     names = mat.strings(mat.member(about, nfo, "nfo.clab"))
@@ -177,8 +189,8 @@ def read(probe: Probe, *, cued: bool) -> Content:
             fractions = (samples[:, :1000] % 1 > 0).any()
         if fractions:
             notes.append(
-                "cnt holds fractions, unlike an official file. It is read in steps of 0.1 µV all "
-                "the same: if it was saved in µV, amplitudes show ten times too small."
+                "cnt holds fractions, unlike an official file. It is still read in steps of "
+                "0.1 µV. If it was saved in µV, amplitudes are shown ten times too small."
             )
     sites = _sites(about, nfo, names, notes)
     classes = tuple(_class_names(about, nfo, mrk, notes))

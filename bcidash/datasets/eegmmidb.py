@@ -10,13 +10,19 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
-from bcidash._errors import unusable
-from bcidash._paradigm import Paradigm, Phase
-from bcidash.datasets import cued, custom
-from bcidash.datasets.base import Dataset, Download, Identity, Probe, Request
-from bcidash.datasets.formats import edf
-from bcidash.datasets.formats.source import Source
-from bcidash.recording import Recording
+import numpy as np
+
+from bcidash.core.errors import DataError
+from bcidash.core.paradigm import Paradigm, Phase
+from bcidash.core.recording import Recording
+from bcidash.datasets.base import Dataset, Download, Identity
+from bcidash.formats import edf
+from bcidash.formats.probe import Probe
+from bcidash.formats.source import Source
+from bcidash.importing.continuous import from_continuous
+from bcidash.importing.cues import find_cues
+from bcidash.importing.files import load_content
+from bcidash.importing.request import Request
 
 PARADIGM = Paradigm(
     title="PhysioNet EEG Motor Movement/Imagery Dataset",
@@ -32,13 +38,16 @@ PARADIGM = Paradigm(
     "51(6), 1034–1043. A. Goldberger and others (2000). PhysioBank, PhysioToolkit, and PhysioNet. "
     "Circulation 101(23), e215–e220.",
 )
-N_SUBJECTS, N_CHANNELS = 109, 64
+N_SUBJECTS = 109
+N_CHANNELS = 64
 #: About the size of a run with cues.
 RUN_BYTES = 2_600_000
 
 
 @dataclass(frozen=True)
 class Task:
+    """What the subjects did in some of the runs."""
+
     runs: tuple[int, ...]
     #: What the events T1 and T2 stand for.
     classes: tuple[str, ...] = ()
@@ -56,47 +65,57 @@ TASKS = {
     "rest-eyes-closed": Task((2,)),
 }
 _GAZE = (
-    "The cue is a target at one side of the screen, so gaze can give the class away in frontal "
-    "channels and slow potentials. That is no motor activity."
+    "The cue is a target at one side of the screen, so gaze can reveal the class in frontal "
+    "channels and slow potentials. That is not motor activity."
+)
+REST = "rest"
+_ABOUT_REST = (
+    "Rest differs from the other classes not only in the task: no target is on the screen, and it "
+    "always follows a task. Its reference interval therefore lies within that task, so its ERD/ERS "
+    "shows the recovery from it."
 )
 
 
 def _identify(probe: Probe) -> Identity | None:
     match = re.match(r"(?i)S(\d{3})R(\d\d)(?!\d)", probe.source.name)
-    if probe.format != "edf" or not match:
+    if not match or not edf.is_edf(probe):
         return None
     run = int(match[2])
     task = next((name for name, task in TASKS.items() if run in task.runs), None)
     if task is None or len(edf.read_header(probe.source).labels) != N_CHANNELS:
         return None
-    return Identity(f"S{match[1]}", task=task, run=run)
+    return Identity(f"S{match[1]}", task=task, run=run, person=f"S{match[1]}")
 
 
 def _read(probe: Probe, identity: Identity, labels: Source | None, request: Request) -> Recording:
-    source, task = probe.source, TASKS[identity.task]
+    source = probe.source
+    task = TASKS[identity.task]
     if labels is not None:
         raise labels.error(f"{source.name} has no test trials to label", "Leave out the labels")
-    _, content = custom.load(probe)
-    names = dict(zip(("T1", "T2"), task.classes, strict=False))
-    content.events = [
-        replace(event, name=names.get(event.name, event.name))
-        for event in content.events
-        if event.name != "T0"
-    ]
-    content.classes = task.classes
+    content = load_content(probe, request)
     paradigm = replace(PARADIGM, title=f"{PARADIGM.title}: {identity.task.replace('-', ' ', 1)}")
     if task.classes:
+        content.classes = (*task.classes, REST)
+        names = dict(zip(("T1", "T2", "T0"), content.classes, strict=True))
+        content.events = [
+            replace(event, name=names.get(event.name, event.name)) for event in content.events
+        ]
         content.notes.append(_GAZE)
         phases = Phase("rest", -2, 0), Phase(f"target, {task.doing}", 0, 4)
         paradigm = replace(paradigm, phases=phases)
-    cues = cued.find_cues(content, source, request)
-    about = {"dataset": DATASET.id, "subject": identity.subject, "task": identity.task}
-    return cued.recording_of(content, cues, source, request, paradigm, **about)
+    else:  # a minute of rest, with one T0 at its start
+        content.events = [event for event in content.events if event.name != "T0"]
+    cues = find_cues(content, source, request)
+    description = identity.description(DATASET.id)
+    rec = from_continuous(source, content, cues, request, description, paradigm)
+    if task.classes and np.isin(cues.sample[cues.name == REST], rec.trials.cue).any():
+        rec.notes.append(_ABOUT_REST)
+    return rec
 
 
 @cache
 def _digests() -> dict[str, str]:
-    """By path, the SHA-256 of each file, which MNE ships."""
+    """Return the SHA-256 of each file by its path. MNE ships this list."""
     rows = files("mne").joinpath("data", "eegbci_checksums.txt").read_text().splitlines()
     return dict(row.split() for row in rows if row.strip())
 
@@ -106,14 +125,15 @@ def _checksums() -> dict[str, str]:
 
 
 def _by_subject(subjects: Sequence[int] | None, task: str | None) -> tuple[Download, ...]:
+    """Return the files of these subjects and this task; by default the first of each."""
     task = task or next(iter(TASKS))
     if task not in (*TASKS, "all"):
-        raise unusable(DATASET.id, f"it has no task {task!r}", f"Use all, {', '.join(TASKS)}")
+        raise DataError(f"{DATASET.id} has no task {task!r}. Use all, {', '.join(TASKS)}.")
     runs = range(1, 15) if task == "all" else TASKS[task].runs
     downloads = []
     for number in subjects or (1,):
         if not 1 <= number <= N_SUBJECTS:
-            raise unusable(DATASET.id, f"it has no subject {number}", f"Use 1 to {N_SUBJECTS}")
+            raise DataError(f"{DATASET.id} has no subject {number}. Use 1 to {N_SUBJECTS}.")
         folder = f"S{number:03}"
         for name in (f"{folder}R{run:02}.edf" for run in runs):
             checksum = f"sha256:{_digests()[f'{folder}/{name}']}"
@@ -122,8 +142,9 @@ def _by_subject(subjects: Sequence[int] | None, task: str | None) -> tuple[Downl
 
 
 def _mne_folders() -> list[Path]:
-    """Where `mne.datasets.eegbci` keeps the files. MNE is slow to import, and would create it."""
-    home, config = Path(os.environ.get("_MNE_FAKE_HOME_DIR") or Path.home()), {}
+    """Return the folder of `mne.datasets.eegbci`. Asking MNE would be slow, and create it."""
+    home = Path(os.environ.get("_MNE_FAKE_HOME_DIR") or Path.home())
+    config = {}
     with suppress(OSError, ValueError, TypeError):
         config = dict(json.loads((home / ".mne" / "mne-python.json").read_text()))
     keys = "MNE_DATASETS_EEGBCI_PATH", "MNE_DATA"
@@ -135,7 +156,8 @@ def _mne_folders() -> list[Path]:
 
 DATASET = Dataset(
     id="eegmmidb",
-    title="PhysioNet, 64 channels",
+    title="PhysioNet Motor Movement/Imagery",
+    summary="imagined and executed movements, 64 channels",
     credit=PARADIGM.credit,
     citation=PARADIGM.citation,
     identify=_identify,

@@ -1,17 +1,28 @@
 """The layout that competition II's sets share: x_train, y_train and x_test."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from bcidash.datasets.base import Probe
-from bcidash.datasets.formats import mat
-from bcidash.datasets.formats.source import Source
-from bcidash.datasets.labels import signs
+from bcidash.core.trials import UNKNOWN
+from bcidash.formats import mat
+from bcidash.formats.probe import Probe
+from bcidash.formats.source import Source
+from bcidash.importing.labels import class_indices
 
-Halves = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+@dataclass(frozen=True)
+class Halves:
+    """The training trials followed by the test trials."""
+
+    #: (n_trials, n_channels, n_times)
+    data: np.ndarray
+    label: np.ndarray
+    is_test: np.ndarray
 
 
 def trial_shape(file: mat.MatFile | None) -> tuple[int, ...]:
-    """(n_times, n_channels) of the file's trials; empty if it has another layout."""
+    """Return (n_times, n_channels) of the file's trials, or nothing if it has another layout."""
     shapes = file.shapes if file else {}
     return shapes.get("x_train", shapes.get("x_test", ()))[:2]
 
@@ -24,7 +35,7 @@ def is_official(probe: Probe, name: str, sizes: tuple[int, int]) -> bool:
 
 
 def join(source: Source, train: np.ndarray, y: np.ndarray, test: np.ndarray) -> Halves:
-    """Both halves as (n_trials, n_channels, n_times), their signs, and which are test trials."""
+    """Join training trials with their labels `y` and test trials, each (n, channels, times)."""
     if len(y) != len(train):
         raise source.error(f"it has {len(train)} training trials but {len(y)} labels")
     if train.shape[1:] != test.shape[1:]:
@@ -32,12 +43,14 @@ def join(source: Source, train: np.ndarray, y: np.ndarray, test: np.ndarray) -> 
             f"training trials are {train.shape[1:]} but test trials {test.shape[1:]}",
             "Use two halves of the same sampling rate",
         )
-    label = np.concatenate([y, np.zeros(len(test), int)])
-    return np.concatenate([train, test]), label, np.arange(len(label)) >= len(train)
+    label = np.concatenate([y, np.full(len(test), UNKNOWN)])
+    return Halves(np.concatenate([train, test]), label, np.arange(len(label)) >= len(train))
 
 
 def from_mat(file: mat.MatFile, codes: tuple[int, int], notes: list[str]) -> Halves:
-    source, halves = file.source, []
+    """Read both halves of a MAT file. `codes` are its labels for the two classes."""
+    source = file.source
+    halves = []
     for name in ("x_train", "x_test"):
         if name in file:
             array = np.atleast_3d(mat.numbers(source, file[name], name))
@@ -48,4 +61,4 @@ def from_mat(file: mat.MatFile, codes: tuple[int, int], notes: list[str]) -> Hal
             raise source.error(f"{name} has shape {array.shape}", "Use time × channels × trials")
         halves.append(array.T)
     y = mat.vector(source, file["y_train"], "y_train") if len(halves[0]) else np.empty(0)
-    return join(source, halves[0], signs(source, y, codes, notes), halves[1])
+    return join(source, halves[0], class_indices(source, y, codes, notes), halves[1])

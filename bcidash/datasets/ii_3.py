@@ -1,13 +1,20 @@
 """BCI Competition II, data set III."""
 
-from bcidash._paradigm import Paradigm, Phase
+from dataclasses import replace
+
+from bcidash.core.paradigm import Paradigm, Phase
+from bcidash.core.recording import Recording
 from bcidash.datasets import halves
-from bcidash.datasets.assemble import assemble, end_to_end
-from bcidash.datasets.base import Dataset, Download, Identity, Probe, Request
-from bcidash.datasets.classes import ordered
-from bcidash.datasets.formats.source import Source
-from bcidash.datasets.labels import label_test_half
-from bcidash.recording import Recording
+from bcidash.datasets.base import Dataset, Download, Identity
+from bcidash.formats.content import Content
+from bcidash.formats.probe import Probe
+from bcidash.formats.source import Source
+from bcidash.importing.assemble import assemble
+from bcidash.importing.classes import with_classes
+from bcidash.importing.epoched import end_to_end, separate_trials
+from bcidash.importing.files import apply_request
+from bcidash.importing.labels import label_test_half
+from bcidash.importing.request import Request
 
 PARADIGM = Paradigm(
     title="BCI Competition II, data set III: motor imagery with a feedback bar",
@@ -28,6 +35,8 @@ PARADIGM = Paradigm(
 )
 SFREQ = 128.0
 CHANNELS = ("C3", "Cz", "C4")
+_CLASSES = ("left", "right")
+#: The labels of those classes in the files.
 _CODES = (1, 2)
 
 
@@ -38,38 +47,36 @@ def _identify(probe: Probe) -> Identity | None:
     if shape[0] != 9 * SFREQ:
         raise probe.source.error(
             f"its trials have {shape[0]} samples, not the 1152 of ii-3, so the cue is unknown",
-            "Use the official file, or build Epochs and call bcidash.from_mne",
+            "Use the official file, or pass the arrays to bcidash.from_arrays",
         )
     if halves.is_official(probe, "dataset_bcicomp1", (140, 140)):
         return Identity(label_names=(r"labels_data_set_iii\.mat", r"labels_data_set_iii\.txt"))
-    return Identity(subject=probe.source.location.stem, kindred=True)
+    return Identity(subject=probe.source.location.stem, layout_only=True)
 
 
 def _read(probe: Probe, identity: Identity, labels: Source | None, request: Request) -> Recording:
     assert probe.mat is not None
     notes = [
-        "The file names neither channels nor rate: bipolar C3, Cz, C4 and 128 Hz come from the "
-        "organisers' description.",
-        "The values are uncalibrated. Plots show them in arbitrary units (a.u.); in MNE one "
-        "unit stands as 1 µV.",
+        "The file states neither its channels nor its sampling rate. Bipolar C3, Cz and C4 at "
+        "128 Hz are taken from the organisers' description.",
+        "The values are uncalibrated. Plots show them in arbitrary units (a.u.). In MNE, one "
+        "unit is given as 1 µV.",
         "Trials are in random order, and are laid end to end.",
     ]
-    rec = assemble(
-        probe.source,
-        dataset=DATASET.id,
-        subject="",
-        ch_names=list(CHANNELS),
-        classes=("left", "right"),
-        bipolar=True,
-        notes=notes,
-        **end_to_end(*halves.from_mat(probe.mat, _CODES, notes), PARADIGM, SFREQ),
-    )
-    return ordered(label_test_half(rec, probe.source, probe.mat, labels, _CODES), request.classes)
+    trials = halves.from_mat(probe.mat, _CODES, notes)
+    content = Content(end_to_end(trials.data), SFREQ, list(CHANNELS), [], notes)
+    apply_request(probe.source, content, request)
+    design = separate_trials(trials.label, trials.is_test, _CLASSES, PARADIGM, SFREQ)
+    description = replace(identity.description(DATASET.id), bipolar=True)
+    rec = assemble(probe.source, content, design, description)
+    rec = label_test_half(rec, probe.source, probe.mat, labels, _CODES)
+    return with_classes(rec, request.classes)
 
 
 DATASET = Dataset(
     id="ii-3",
-    title="imagery, feedback",
+    title="BCI Competition II, data set III",
+    summary="motor imagery with feedback",
     credit=PARADIGM.credit,
     citation=PARADIGM.citation,
     identify=_identify,

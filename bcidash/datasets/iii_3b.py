@@ -5,13 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from bcidash._paradigm import Paradigm, Phase
-from bcidash.datasets import cued, graz
-from bcidash.datasets.base import Dataset, Download, Identity, Probe, Request
-from bcidash.datasets.events import Cues
-from bcidash.datasets.formats.source import Source
-from bcidash.datasets.labels import label_cues
-from bcidash.recording import Recording
+from bcidash.core.paradigm import Paradigm, Phase
+from bcidash.core.provenance import Provenance
+from bcidash.core.recording import Recording
+from bcidash.datasets import custom
+from bcidash.datasets.base import Dataset, Download, Identity
+from bcidash.formats import biosig, gdf
+from bcidash.formats.probe import Probe
+from bcidash.formats.source import Source
+from bcidash.importing.assemble import with_warnings
+from bcidash.importing.continuous import from_continuous
+from bcidash.importing.cues import Cues, find_cues
+from bcidash.importing.files import load_content
+from bcidash.importing.labels import label_cues
+from bcidash.importing.request import Request
 
 PARADIGM = Paradigm(
     title="BCI Competition III, data set IIIb: non-stationary motor imagery",
@@ -34,7 +41,9 @@ _CLASSES: dict[str, int | None] = {"left": 769, "right": 770}
 #: O3VR has this many trials, of which the first quarter copies the second.
 O3_TRIALS = 640
 O3_LATE_SECONDS = 2.0
-_INFLATED = "The scores are inflated: the markers are 2 s late, and copied trials leak labels."
+_INFLATED = (
+    "The scores are inflated, because the markers are 2 s late and the copied trials leak labels."
+)
 
 
 def _label_names(subject: str) -> tuple[str, ...]:
@@ -43,15 +52,18 @@ def _label_names(subject: str) -> tuple[str, ...]:
 
 def _identify(probe: Probe) -> Identity | None:
     """A file with two channels at 125 Hz is the set's if its name or header says so."""
-    if probe.format != "gdf" and graz.biosig_header(probe) is None:
+    if gdf.is_gdf(probe):
+        patient, n_channels, sfreq = gdf.describe(probe)
+    elif biosig.is_biosig(probe):
+        patient, n_channels, sfreq = biosig.describe(probe)
+    else:
         return None
-    patient, n_channels, sfreq = graz.shape(probe)
     if (n_channels, round(sfreq, 3)) != (2, 125):
         return None
     stated = f"{patient} {probe.source.name}".upper()
     match = re.search(r"(?<![A-Z0-9])(O3(?=VR)|S4(?=B)|X11(?=B))(VR|B)(?![A-Z0-9])", stated)
     if match is None:
-        return replace(graz.identity_of(probe), kindred=True)
+        return replace(custom.identify(probe), layout_only=True)
     return Identity(match[1], form="MAT" if probe.mat else "", label_names=_label_names(match[1]))
 
 
@@ -62,11 +74,13 @@ def _is_o3(cue: np.ndarray, values: np.ndarray) -> bool:
     first, second = cue[: O3_TRIALS // 2].reshape(2, -1)
     if np.ptp(second - first):
         return False
-    a, b = values[:, first[0] : first[-1]], values[:, second[0] : second[-1]]
+    a = values[:, first[0] : first[-1]]
+    b = values[:, second[0] : second[-1]]
     return bool((np.isclose(a, b, atol=0) | np.isnan(a) | np.isnan(b)).mean() > 0.999)
 
 
-def _mended_o3(cues: Cues, sfreq: float, notes: list[str]) -> Cues:
+def _corrected_o3(cues: Cues, sfreq: float, notes: list[str]) -> Cues:
+    """Return O3VR's cues without the copied trials, and at their true times."""
     notes += [
         "O3VR's trials 1–160 are a copy of 161–320 and would leak test labels. They were dropped, "
         "as by the organisers; their samples stay in the signal. "
@@ -79,16 +93,18 @@ def _mended_o3(cues: Cues, sfreq: float, notes: list[str]) -> Cues:
 
 
 def _read(probe: Probe, identity: Identity, labels: Source | None, request: Request) -> Recording:
-    source, content = probe.source, graz.read(probe)
-    notes, cues = content.notes, cued.find_cues(content, source, request)
+    source = probe.source
+    content = load_content(probe, request)
+    notes = content.notes
+    cues = find_cues(content, source, request)
     is_o3 = _is_o3(cues.sample, np.asarray(content.samples))
     subject = "O3" if is_o3 else identity.subject
     if is_o3 and labels is None:
         labels = source.beside(*_label_names(subject))
     if labels is not None:
         cues = label_cues(cues, labels, notes, second_half=is_o3)
-    if not is_o3 and (identity.kindred or not set(cues.classes) <= set(_CLASSES)):
-        return graz.recording_of(content, cues, source, request, source.location.stem)
+    if not is_o3 and (identity.layout_only or not set(cues.codes) <= set(_CLASSES)):
+        return custom.recording_of(source, content, cues, request, custom.identify(probe))
     winner = f"{_WINNING_ERROR[subject]} % error on the test trials (Lemm and others)"
     if is_o3:
         winner += ", not on exactly these trials or this timing"
@@ -96,20 +112,16 @@ def _read(probe: Probe, identity: Identity, labels: Source | None, request: Requ
     if uncorrected:
         notes.append("O3VR is read as it is: 160 trials are copies and its markers are 2 s late.")
     elif is_o3:
-        cues = _mended_o3(cues, content.sfreq, notes)
-    return cued.recording_of(
-        content,
-        replace(cues, classes=_CLASSES),
-        source,
-        request,
-        replace(PARADIGM, winner=winner),
-        dataset=DATASET.id,
-        subject=subject,
+        cues = _corrected_o3(cues, content.sfreq, notes)
+    description = replace(
+        Identity(subject).description(DATASET.id),
         bipolar=True,
-        faulty=is_o3,
-        uncorrected=uncorrected,
-        warnings=(_INFLATED,) if uncorrected else (),
+        provenance=Provenance(faulty=is_o3, uncorrected=uncorrected),
     )
+    cues = replace(cues, codes=_CLASSES)
+    paradigm = replace(PARADIGM, winner=winner)
+    rec = from_continuous(source, content, cues, request, description, paradigm)
+    return with_warnings(rec, _INFLATED) if uncorrected else rec
 
 
 def _signal(name: str, checksum: str) -> Download:
@@ -123,7 +135,8 @@ def _labels(subject: str, digest: str) -> Download:
 
 DATASET = Dataset(
     id="iii-3b",
-    title="imagery, drift",
+    title="BCI Competition III, data set IIIb",
+    summary="motor imagery that drifts over sessions",
     credit=PARADIGM.credit,
     citation=PARADIGM.citation,
     identify=_identify,

@@ -4,13 +4,20 @@ import re
 from dataclasses import replace
 from importlib.resources import files
 
-from bcidash._paradigm import Paradigm, Phase
-from bcidash.datasets import berlin, classes, cued, iv_1_target, timing
-from bcidash.datasets.base import CUSTOM, Dataset, Download, Identity, Probe, Request, form_of
-from bcidash.datasets.formats.source import Source
-from bcidash.datasets.labels import label_cues
-from bcidash.datasets.positions import berlin_cap
-from bcidash.recording import Recording
+from bcidash.core.paradigm import Paradigm, Phase
+from bcidash.core.provenance import Provenance
+from bcidash.core.recording import CUSTOM, Recording
+from bcidash.datasets import berlin, iv_1_target
+from bcidash.datasets.base import Dataset, Download, Identity, Probe, form_of
+from bcidash.formats.source import Source
+from bcidash.importing import timing
+from bcidash.importing.classes import with_classes
+from bcidash.importing.continuous import from_continuous
+from bcidash.importing.cues import find_cues
+from bcidash.importing.files import apply_request
+from bcidash.importing.labels import label_cues
+from bcidash.importing.positions import berlin_cap
+from bcidash.importing.request import Request
 
 PARADIGM = Paradigm(
     title="BCI Competition IV, data set 1: uncued motor imagery",
@@ -33,13 +40,14 @@ _WINNING_SCORE = {"a": 0.404, "b": 0.422, "f": 0.416, "g": 0.287}
 
 
 def _identify(probe: Probe) -> Identity | None:
-    source, name = probe.source, probe.source.name
+    source = probe.source
+    name = source.name
     if probe.mat is not None and "cnt" in probe.mat:
         is_cued = "mrk" in probe.mat
-    elif probe.format == "text" and (
-        re.search(r"_cnt", name, re.IGNORECASE) or probe.width == len(berlin_cap())
-    ):
+    elif probe.is_text and ("_cnt" in name.lower() or probe.width == len(berlin_cap())):
         if berlin.companion(source, "nfo") is None:
+            if "_cnt" not in name.lower():
+                return None  # a table that happens to have as many columns
             stem = re.sub(r"(_cnt)?\.\w+$", "", name, flags=re.IGNORECASE)
             raise source.error(f"its companion {stem}_nfo.txt is missing", "Put it beside it")
         is_cued = "calib" in name.lower() or berlin.companion(source, "mrk") is not None
@@ -47,62 +55,65 @@ def _identify(probe: Probe) -> Identity | None:
         return None
     letter = iv_1_target.subject_in(name)
     stem = re.sub(r"(?i)_?(calib|eval|cnt)", "", source.location.stem)
-    form = form_of(is_fast="1000hz" in name.lower(), is_text=probe.format == "text")
+    form = form_of(is_fast="1000hz" in name.lower(), is_text=probe.is_text)
     if is_cued and berlin.names_classes_in_markers(probe):
         labels = rf"true_labels_{re.escape(stem.rpartition('_')[2])}\.(mat|txt)"
-        return Identity(stem, form=form, label_names=(labels,), kindred=True)
+        return Identity(stem, form=form, label_names=(labels,), layout_only=True)
     label_name = rf"BCICIV_eval_ds1{letter}(_1000Hz)?_true_y"
     return Identity(
         subject=letter or stem,
         part="calibration" if is_cued else "evaluation",
         form=form,
         label_names=() if is_cued or not letter else (rf"{label_name}\.mat", rf"{label_name}\.txt"),
-        kindred=not letter and berlin.channel_names(probe) != list(berlin_cap()),
+        layout_only=not letter and berlin.channel_names(probe) != list(berlin_cap()),
     )
 
 
-def _read_trials(probe: Probe, subject: str, labels: Source | None, request: Request) -> Recording:
-    """A kindred file with training and test trials, such as those of competition III's set IVa."""
-    source, content = probe.source, berlin.read(probe, cued=True)
-    cues = cued.find_cues(content, source, request)
+def _read_trials(
+    probe: Probe, identity: Identity, labels: Source | None, request: Request
+) -> Recording:
+    """Read a file with training and test trials, such as those of competition III's set IVa."""
+    source = probe.source
+    content = berlin.read(probe, cued=True)
+    apply_request(source, content, request)
+    cues = find_cues(content, source, request)
     if labels is not None:
         cues = label_cues(cues, labels, content.notes)
-    paradigm = timing.paradigm_of(source, (-1.5, 3.5))
-    if request.tmin is None and request.tmax is None:
-        content.notes.append(timing.note(paradigm))
-    about = {"dataset": CUSTOM, "subject": subject}
-    return cued.recording_of(content, cues, source, request, paradigm, **about)
+    paradigm = timing.paradigm_of((-1.5, 3.5))
+    if not request.sets_window:
+        content.notes.append(timing.assumed_window_note(paradigm.window))
+    return from_continuous(source, content, cues, request, identity.description(CUSTOM), paradigm)
 
 
 def _read(probe: Probe, identity: Identity, labels: Source | None, request: Request) -> Recording:
     if not identity.part:
-        return _read_trials(probe, identity.subject, labels, request)
-    source, is_cued = probe.source, identity.part == "calibration"
+        return _read_trials(probe, identity, labels, request)
+    source = probe.source
+    is_cued = identity.part == "calibration"
     if labels is not None and is_cued:
         raise labels.error(
             f"true labels belong to an evaluation file, and {source.name} is a calibration file",
             "Give them with the evaluation file",
         )
-    content, paradigm = berlin.read(probe, cued=is_cued), PARADIGM
+    content = berlin.read(probe, cued=is_cued)
+    apply_request(source, content, request)
+    paradigm = PARADIGM
     if (score := _WINNING_SCORE.get(identity.subject)) is not None:
         winner = f"{score} squared error for this subject, and 0.382 on average (Zhang and others)"
         paradigm = replace(paradigm, winner=winner, winning_score=score)
-    rec = cued.recording_of(
-        content,
-        cued.find_cues(content, source, request),
-        source,
-        # The target's signs are those of the file's own order, so both are swapped afterwards.
-        request if is_cued else replace(request, classes=None),
-        paradigm,
-        dataset=DATASET.id,
-        subject=identity.subject,
-        artificial=identity.subject in _ARTIFICIAL and not identity.kindred,
-    )
-    if rec.artificial:
-        rec.notes.append("The organisers generated this subject artificially; their mean omits it.")
+    provenance = Provenance(artificial=identity.subject in _ARTIFICIAL and not identity.layout_only)
+    description = replace(identity.description(DATASET.id), provenance=provenance)
+    # The target's signs follow the file's own order of classes, so that is changed afterwards.
+    first_request = request if is_cued else replace(request, classes=None)
+    cues = find_cues(content, source, first_request)
+    rec = from_continuous(source, content, cues, first_request, description, paradigm)
+    if rec.provenance.artificial:
+        rec.notes.append(
+            "The organisers generated this subject artificially, and left it out of their mean."
+        )
     if labels is not None:
         rec = iv_1_target.attach(rec, labels)
-    return rec if is_cued else classes.ordered(rec, request.classes)
+    return rec if is_cued else with_classes(rec, request.classes)
 
 
 def _checksums() -> dict[str, str]:
@@ -116,7 +127,8 @@ def _archive(name: str, checksum: str | None = None) -> Download:
 
 DATASET = Dataset(
     id="iv-1",
-    title="uncued imagery",
+    title="BCI Competition IV, data set 1",
+    summary="uncued motor imagery",
     credit=PARADIGM.credit,
     citation=PARADIGM.citation,
     identify=_identify,

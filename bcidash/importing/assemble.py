@@ -1,212 +1,209 @@
-"""The checks and notes that every reader applies on the way to a `Recording`."""
+"""The last step of every way in: checking a signal, and making a `Recording` of it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
-from bcidash._errors import DataError, unusable
-from bcidash._paradigm import Paradigm
-from bcidash._trials import Trials
-from bcidash.datasets import channels
-from bcidash.datasets.base import CUSTOM
-from bcidash.datasets.formats import limits
-from bcidash.datasets.formats.source import Source
-from bcidash.datasets.positions import standard_sites
-from bcidash.datasets.survey import survey
-from bcidash.recording import UNLABELLED, Recording
-
-#: Stands in the header of each binary file that the simulator writes.
-SIMULATED_TAG = "simulated by bcidash"
-#: Text files have no header, so this file beside them lists their names and sizes.
-SIMULATED_LIST = "SIMULATED.txt"
+from bcidash.core.errors import plural, some, unusable
+from bcidash.core.paradigm import Interval, Paradigm
+from bcidash.core.provenance import Provenance
+from bcidash.core.recording import CUSTOM, UNLABELLED, Recording
+from bcidash.core.trials import Trials
+from bcidash.formats.content import Content
+from bcidash.formats.limits import check_sfreq
+from bcidash.formats.source import Source
+from bcidash.importing import amplitude, channel_roles
+from bcidash.importing.gaps import find_gaps
+from bcidash.importing.positions import standard_sites
+from bcidash.importing.simulated import SIMULATED_LIST, SIMULATED_TAG, is_simulated  # noqa: F401
 
 
-def is_simulated(source: Source) -> bool:
-    if SIMULATED_TAG.encode() in source.head(256):
-        return True
-    try:
-        listing = source.beside(SIMULATED_LIST) if source.format() == "text" else None
-    except DataError:  # a data set's own format
-        return False
-    entry = f"{source.name}\t{source.size}".encode()
-    return listing is not None and entry in listing.head(limits.HEADER_TEXT_BYTES).splitlines()
+@dataclass(frozen=True)
+class Description:
+    """Whose recording it is, and what is known of its origin. See `Recording` for the fields."""
+
+    dataset: str = CUSTOM
+    subject: str = ""
+    person: str = ""
+    session: str = ""
+    task: str = ""
+    bipolar: bool = False
+    maybe_zero_phase: bool = False
+    provenance: Provenance = field(default_factory=Provenance)
 
 
-def check_markers(
-    origin: object, cue: np.ndarray, n_labels: int, n_samples: float = np.inf
-) -> None:
-    """Refuse a list of 0-based samples that cannot be this signal's."""
-    if len(cue) != n_labels:
-        cause = f"it has {len(cue)} markers but {n_labels} labels"
-        raise unusable(origin, cause, "Give each marker one label")
-    if len(cue) > limits.EVENTS:
-        raise unusable(origin, f"it is over the limit of {limits.EVENTS} markers", "Use fewer")
-    for wrong, cause, mend in (
-        (~np.isfinite(cue) | (cue != np.rint(cue)), "is not a whole number", "Give samples"),
-        (cue < 0, "lies before the signal", "Count samples from 1"),
-        (
-            cue >= n_samples,
-            f"lies past the end of the signal's {n_samples} samples",
-            "Check that the signal is complete, and that the markers are for its subject and rate",
-        ),
-        (
-            np.diff(np.nan_to_num(cue, posinf=0, neginf=0), prepend=-1) < 0,
-            "is earlier than the one before",
-            "List the markers in order of time",
-        ),
-    ):
-        if wrong.any():
-            i = int(wrong.argmax())
-            raise unusable(origin, f"marker {i + 1}, at sample {cue[i] + 1:.10g}, {cause}", mend)
+@dataclass(frozen=True)
+class Design:
+    """The classes of an experiment and its trials in the signal. See `Recording` for the fields."""
+
+    paradigm: Paradigm
+    classes: tuple[str, ...]
+    all_classes: tuple[str, ...]
+    trials: Trials
+    continuous: bool = True
+    breaks: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    other_cues: np.ndarray = field(default_factory=lambda: np.empty((0, 2), int))
 
 
-def end_to_end(
-    data: np.ndarray, label: np.ndarray, is_test: np.ndarray, paradigm: Paradigm, sfreq: float
-) -> dict[str, Any]:
-    """`Recording` fields for separate trials, (n_trials, n_channels, n_times)."""
-    count, n_channels, n_times = data.shape
-    cue = np.arange(count) * n_times - round(paradigm.window[0] * sfreq)
-    index = np.where(is_test, np.cumsum(is_test), np.cumsum(~is_test)) - 1
-    start, stop = paradigm.window
-    duration = np.full(count, stop if start <= 0 < stop else stop - start)
-    return {
-        "samples": data.swapaxes(0, 1).reshape(n_channels, -1).astype(float),
-        "trials": replace(Trials.of(cue, label, is_test, duration), index=index),
-        "paradigm": paradigm,
-        "sfreq": sfreq,
-        "continuous": False,
-    }
+def assemble(
+    origin: Source | str, content: Content, design: Design, description: Description
+) -> Recording:
+    """Build a `Recording`: keep the EEG, find bad channels and gaps, and note what is unusual.
 
-
-def check_sfreq(origin: object, sfreq: float) -> float:
-    low, high = limits.SFREQ
-    if not low <= sfreq <= high:
-        cause = f"its sampling rate of {sfreq:g} Hz is not between {low:g} and {high:g} Hz"
-        raise unusable(origin, cause, "Mend the rate in the file")
-    return float(sfreq)
-
-
-def assemble(origin: Source | str, *, notes: list[str], **fields: Any) -> Recording:
-    """Build a `Recording`, finding its gaps and bad channels and noting what is unusual."""
-    samples, names, classes = fields["samples"], fields["ch_names"], fields["classes"]
-    check_sfreq(origin, fields["sfreq"])
-    if len(names) != samples.shape[0] or not 0 < len(names) <= limits.CHANNELS:
-        cause = f"it has {samples.shape[0]} channels but {len(names)} channel names"
-        raise unusable(origin, cause, f"Give each channel one name, {limits.CHANNELS} at most")
-    if len(set(names)) < len(names) or not all(names):
-        fields["ch_names"] = names = [
-            name if name and names.count(name) == 1 else f"{name}#{i + 1}"
-            for i, name in enumerate(names)
-        ]
-        notes.append("Channels with a blank or repeated name were given their number.")
-    if len(classes) != 2 or len({*classes, UNLABELLED, ""}) != 4:
-        raise unusable(origin, f"its classes are {list(classes)}", "Name two different classes")
-    if samples.shape[1] < fields["sfreq"] / 4:
-        raise unusable(origin, "its signal is empty or cut short", "Download or copy it again")
-    _keep_eeg(origin, fields, notes)
-    samples, names = fields["samples"], fields["ch_names"]
-    marked = np.isin(names, fields.get("bads", []))
-    if marked.all():
-        raise unusable(origin, "all its EEG channels are marked bad", "Clear info['bads']")
-    sfreq, paradigm = fields["sfreq"], fields["paradigm"]
-    n_times = None if fields.get("continuous", True) else paradigm.n_times(sfreq)
-    bad, gaps = survey(samples, marked, sfreq, n_times)
-    if (bad | marked).all():
-        cause = "all its channels are flat or mostly missing"
-        raise unusable(origin, cause, "Copy it again, or crop it to the stretch with signal")
-    for which, why in ((marked, "as it came"), (bad & ~marked, "because flat or mostly missing")):
-        if which.any():
-            notes.append(f"Marked bad, {why}: {', '.join(compress(names, which))}.")
-    fields["bads"] = list(compress(names, bad | marked))
-    scale = fields.get("scale", 1.0)
-    spreads = scale * channels.spreads(samples, np.flatnonzero(~(bad | marked)), sfreq)
-    if paradigm.unit == "µV":
-        fields["scale"] = scale * channels.unit_factor(spreads, notes)
-    if warning := channels.mixed_units(spreads):
-        notes.append(warning)
-        fields["warnings"] = (*fields.get("warnings", ()), warning)
-    if fields.get("sites") is None:
-        fields["sites"] = standard_sites(names)
-    if isinstance(origin, Source):
-        simulated = fields.get("simulated") or is_simulated(origin)
-        fields |= {"path": origin.location, "simulated": simulated}
-    fields.setdefault("all_classes", classes)
-    fields["paradigm"] = replace(paradigm, fmax=min(paradigm.fmax, 0.4 * sfreq))
-    rec = Recording(gaps=gaps, notes=notes, **fields)
-    if rec.passband != (0, np.inf):
-        notes.append(channels.filter_note(rec.passband))
+    `origin` is the file, or a name for error messages.
+    """
+    _check(origin, content, design)
+    content = channel_roles.with_unique_names(content, origin)
+    content = channel_roles.only_eeg(content, origin)
+    sites = standard_sites(content.ch_names) if content.sites is None else content.sites
+    unknown = _unknown_channels(content, sites)
+    bad, gaps = _bad_channels_and_gaps(origin, content, design, unknown)
+    scale = _checked_scale(content, ~bad, design.paradigm)
+    provenance = description.provenance
+    if content.simulated or (isinstance(origin, Source) and is_simulated(origin)):
+        provenance = replace(provenance, simulated=True, artificial=False)
+    rec = Recording(
+        dataset=description.dataset,
+        subject=description.subject,
+        person=description.person,
+        session=description.session,
+        task=description.task,
+        bipolar=description.bipolar,
+        maybe_zero_phase=description.maybe_zero_phase,
+        provenance=provenance,
+        paradigm=replace(design.paradigm, fmax=min(design.paradigm.fmax, 0.4 * content.sfreq)),
+        classes=design.classes,
+        all_classes=design.all_classes,
+        trials=design.trials,
+        continuous=design.continuous,
+        breaks=design.breaks,
+        other_cues=design.other_cues,
+        samples=content.samples,
+        sfreq=content.sfreq,
+        ch_names=content.ch_names,
+        passband=content.passband,
+        sites=sites,
+        scale=scale,
+        gaps=gaps,
+        bads=list(compress(content.ch_names, bad)),
+        path=origin.location if isinstance(origin, Source) else None,
+    )
+    notes = [*content.notes, *_filter_notes(rec.passband), *_trial_notes(rec), *_site_notes(rec)]
     if rec.simulated:
         notes.insert(0, "Simulated data: no person was recorded, and no score is a real result.")
-        rec = replace(rec, artificial=False)
-    _note_coverage(rec)
-    return rec
+    return with_warnings(replace(rec, notes=notes), *content.warnings, *rec.run_warnings())
 
 
-def as_kindred(rec: Recording) -> Recording:
-    """A recording that was read in a set's layout, without that set's name, credit or winner."""
-    paradigm = replace(
-        rec.paradigm,
-        title="Your own recording",
-        credit="",
-        citation="",
-        winner="",
-        winning_score=None,
-        official=False,
-        adjustable=rec.continuous,
+def with_warnings(rec: Recording, *warnings: str) -> Recording:
+    """Return the recording with more warnings. Each is among its notes too."""
+    return replace(
+        rec,
+        notes=list(dict.fromkeys([*rec.notes, *warnings])),
+        warnings=tuple(dict.fromkeys([*rec.warnings, *warnings])),
     )
-    note = (
-        "It has the layout of a competition's files, but neither the name nor the size of one. "
-        "That layout's trial timing is assumed."
-    )
-    subject = rec.subject or (rec.path.stem if rec.path else "")
-    notes = [*rec.notes, note]
-    return replace(rec, dataset=CUSTOM, subject=subject, paradigm=paradigm, notes=notes)
 
 
-def _keep_eeg(origin: object, fields: dict[str, Any], notes: list[str]) -> None:
-    """Drop the channels whose names say that they are not EEG: they may know the class."""
-    names = fields["ch_names"]
-    is_eeg = channels.eeg_among(names)
-    if is_eeg.any() and not any(map(channels.is_eeg, names)):
-        kept = ", ".join(compress(names, is_eeg))
-        notes.append(f"No channel is named like EEG, so these are taken for it: {kept}.")
-    if is_eeg.all():
-        return
-    if not is_eeg.any():
-        cause = f"by their names, none of its channels is EEG ({', '.join(names)})"
-        raise unusable(origin, cause, "Name the EEG channels after their electrodes")
-    notes.append(channels.left_out_note(compress(names, ~is_eeg)))
-    fields["ch_names"] = list(compress(names, is_eeg))
-    fields["samples"] = fields["samples"][np.flatnonzero(is_eeg), :]
-    if fields.get("sites") is not None:
-        fields["sites"] = fields["sites"][is_eeg]
+def _check(origin: object, content: Content, design: Design) -> None:
+    check_sfreq(origin, content.sfreq)
+    classes = design.classes
+    if len(classes) < 2 or len(set(classes) - {UNLABELLED, ""}) < len(classes):
+        remedy = f"Give at least two classes different names, none of them {UNLABELLED!r}"
+        raise unusable(origin, f"its classes are {list(classes)}", remedy)
+    if content.samples.shape[1] < content.sfreq / 4:
+        raise unusable(origin, "its signal is empty or cut short", "Download or copy it again")
 
 
-def _note_coverage(rec: Recording) -> None:
+def _bad_channels_and_gaps(
+    origin: object, content: Content, design: Design, unknown: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return a mask of the channels that are not to be used, and the gaps in the others."""
+    names = content.ch_names
+    marked = np.isin(names, content.bads)
+    if marked.all():
+        remedy = "Mark at least one as good, in info['bads'] or channels.tsv"
+        raise unusable(origin, "all its EEG channels are marked bad", remedy)
+    n_times = None if design.continuous else design.paradigm.n_times(content.sfreq)
+    dead, gaps = find_gaps(content.samples, marked | unknown, content.sfreq, n_times)
+    bad = marked | unknown | dead
+    if bad.all():
+        cause = "all its channels are flat or mostly missing"
+        raise unusable(origin, cause, "Copy it again, or crop it to the part that has a signal")
+    if marked.any():
+        content.notes.append(f"Already marked as bad: {', '.join(compress(names, marked))}.")
+    if (dead & ~marked).any():
+        flat = ", ".join(compress(names, dead & ~marked))
+        content.notes.append(f"Marked as bad, because they are flat or mostly missing: {flat}.")
+    return bad, gaps
+
+
+def _unknown_channels(content: Content, sites: np.ndarray) -> np.ndarray:
+    """Return a mask of the channels to leave out because they are not part of the cap.
+
+    If they outnumber the others they are probably EEG after all, and only get a warning.
+    """
+    good = ~np.isin(content.ch_names, content.bads)
+    strangers = channel_roles.strangers_to_the_cap(content.ch_names, sites, good)
+    remedy = "If they are EEG, give them their electrodes' names (ch_names=) or positions in MNE."
+    if 2 * len(strangers) > good.sum():
+        content.warnings.append(
+            f"Some channels have no known position on the scalp: {some(strangers, 20)}. They are "
+            "used as EEG. If one records something else, such as movement, scores can be too high."
+        )
+        return np.zeros(len(good), bool)
+    if strangers:
+        content.notes.append(
+            "Marked as bad, because they have no known position on the scalp and may not be EEG: "
+            f"{', '.join(strangers)}. {remedy}"
+        )
+    return np.isin(content.ch_names, strangers)
+
+
+def _checked_scale(content: Content, good: np.ndarray, paradigm: Paradigm) -> float:
+    """Return the content's scale, corrected if its unit is wrong by a factor of a million."""
+    amplitudes = amplitude.sample_amplitudes(content.samples, np.flatnonzero(good), content.sfreq)
+    amplitudes = content.scale * amplitudes
+    if warning := amplitude.mixed_units_warning(amplitudes):
+        content.warnings.append(warning)
+    if paradigm.unit != "µV":
+        return content.scale
+    return content.scale * amplitude.unit_factor(amplitudes, content.notes)
+
+
+def _filter_notes(passband: Interval) -> list[str]:
+    low, high = passband
+    edges = [f"high-pass {low:g} Hz"] if low else []
+    edges += [f"low-pass {high:g} Hz"] if np.isfinite(high) else []
+    return [f"The signal has been filtered ({', '.join(edges)})."] if edges else []
+
+
+def _trial_notes(rec: Recording) -> list[str]:
+    """Return notes on the gaps, and on the trials that cannot be used."""
+    notes = []
     rejected = rec.trials.rejected
     outside = (rec.starts < 0) | (rec.starts + len(rec.offsets) > rec.n_samples)
     if len(rec.gaps):
-        rec.notes.append(
-            f"{len(rec.gaps)} gaps (run breaks, saturation, BAD annotations, flat or missing "
-            f"signal; {np.diff(rec.gaps).sum()} samples) are bridged by straight lines and "
-            "annotated BAD_gap. Averages leave out the "
-            f"{(rec.touches_gap & ~rec.overruns & ~rejected).sum()} trials that touch one."
+        n_touched = (rec.unusable & ~rec.overruns & ~rejected).sum()
+        notes.append(
+            f"The signal has {plural(len(rec.gaps), 'gap')} of {np.diff(rec.gaps).sum()} samples "
+            "in all (run breaks, saturation, BAD annotations, flat or missing signal). Gaps are "
+            "bridged by straight lines and annotated BAD_gap. Averages leave out every trial that "
+            f"touches one: {plural(n_touched, 'trial')} here."
         )
     for which, what, where in (
         (outside, "run past an end of the recording", "Epochs and averages"),
         (rec.overruns & ~outside, "run over a boundary", "Epochs and averages"),
-        (rejected, "were rejected as artefacts by those who recorded them", "averages and fits"),
+        (rejected, "were rejected as artefacts", "averages and training"),
     ):
         if which.any():
-            numbers = [str(i + 1) for i in rec.trials.index[which]]
-            listed = ", ".join(numbers[:10]) + (
-                f", … {len(numbers)} in all" if numbers[10:] else ""
-            )
-            rec.notes.append(
-                f"Trials that {what} ({listed}) keep their cue, but are left out of {where}."
-            )
-    unplaced = [rec.ch_names[i] for i in np.setdiff1d(rec.good, rec.located)]
-    if unplaced:
-        rec.notes.append(f"Left out of scalp maps, with no known site: {', '.join(unplaced)}.")
+            numbers = some([str(index + 1) for index in rec.trials.index[which]], 10)
+            noun = "trial" if which.sum() == 1 else "trials"
+            notes.append(f"Trials that {what} ({noun} {numbers}) are left out of {where}.")
+    return notes
+
+
+def _site_notes(rec: Recording) -> list[str]:
+    unplaced = ", ".join(rec.ch_names[i] for i in np.setdiff1d(rec.good, rec.located))
+    if not unplaced:
+        return []
+    return [f"Left out of scalp maps, because their positions are not known: {unplaced}."]

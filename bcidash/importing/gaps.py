@@ -2,66 +2,75 @@
 
 import numpy as np
 
-from bcidash._samples import DiskSamples, Samples, stretches
+from bcidash.core.samples import ROUNDING, DiskSamples, Samples, stretches
 
 #: A sample as large as this counts as missing.
 _ABSURD = 1e15
-#: A step this many times the usual one is rounding noise, such as a filter makes of a constant.
-ROUNDING = 1e-9
-#: Seconds without a change that make a dropout: more than the zeros that fill up an EDF file.
+#: Seconds without a change that make a dropout: more than the zeros that pad an EDF file.
 _DROPOUT = 1.5
-#: Only so many samples of such a stretch are looked at, until a channel is under suspicion.
+#: A first, quick search looks at only this many samples of such a stretch.
 _PROBES = 8
 
 
-def survey(
+def find_gaps(
     samples: Samples, marked: np.ndarray, sfreq: float, n_times: int | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Which channels are unusable, and the gaps in those neither unusable nor `marked` bad.
+    """Return which channels are unusable, and the (start, stop) of the gaps in the others.
 
-    `n_times` is the length of each trial, if they are separate. Infinities become NaN.
+    Channels that are `marked` bad make no gaps. `n_times` is the length of each trial, if the
+    trials are separate. Infinite samples are set to NaN in place.
     """
     no_gaps = np.empty((0, 2), int)
     if isinstance(samples, DiskSamples):
-        # Nearly every channel varies at once, which spares reading the rest of it.
-        picks, stops = np.arange(samples.shape[0])[:, None], (1000, samples.shape[1])
-        flat = [all(np.ptp(samples[i, :stop]) == 0 for stop in stops) for i in picks]
-        return np.array(flat), no_gaps
-    low, high = samples.min(axis=1).astype(float), samples.max(axis=1).astype(float)
-    if (np.maximum(-low, high) < _ABSURD).all() or samples.dtype.kind != "f":
-        absent, dead = None, low == high
-    else:
-        absent = np.empty(samples.shape, bool)
-        for row, mask in zip(samples, absent, strict=True):
-            mask[:] = ~(np.abs(row) < _ABSURD)
-            row[mask] = np.nan
-        dead = ~(np.fmax.reduce(samples, axis=1) > np.fmin.reduce(samples, axis=1))
+        return np.array([_is_flat(samples, i) for i in range(samples.shape[0])]), no_gaps
+    absent, dead = _missing_values(samples)
     for channel, start, stop in _dropouts(samples, ~dead & ~marked, sfreq, n_times):
-        absent = np.zeros(samples.shape, bool) if absent is None else absent
+        if absent is None:
+            absent = np.zeros(samples.shape, bool)
         absent[channel, start:stop] = True
     if absent is None:
         return dead, no_gaps
-    # A pause that all channels share is nobody's fault, however long it is.
+    # A pause that all channels share does not count against any, however long it is.
     n_recorded = (~absent[~dead & ~marked].all(axis=0)).sum()
     bad = dead | ((~absent).sum(axis=1) < n_recorded / 2)
     return bad, stretches(absent[~bad & ~marked].any(axis=0))
 
 
+def _is_flat(samples: DiskSamples, channel: int) -> bool:
+    """Whether a channel never changes. Most change at once, which saves reading the rest."""
+    picks = np.array([channel])
+    return all(np.ptp(samples[picks, :stop]) == 0 for stop in (1000, samples.shape[1]))
+
+
+def _missing_values(samples: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
+    """Return a mask of the missing samples (None if there are none), and one of flat channels."""
+    low = samples.min(axis=1).astype(float)
+    high = samples.max(axis=1).astype(float)
+    if (np.maximum(-low, high) < _ABSURD).all() or samples.dtype.kind != "f":
+        return None, low == high
+    absent = np.empty(samples.shape, bool)
+    for row, mask in zip(samples, absent, strict=True):
+        mask[:] = ~(np.abs(row) < _ABSURD)
+        row[mask] = np.nan
+    return absent, ~(np.fmax.reduce(samples, axis=1) > np.fmin.reduce(samples, axis=1))
+
+
 def _dropouts(
     samples: np.ndarray, used: np.ndarray, sfreq: float, n_times: int | None
 ) -> list[tuple[int, int, int]]:
-    """(channel, start, stop) wherever one of the `used` channels stands still."""
+    """Return (channel, start, stop) wherever one of the `used` channels stays constant."""
     shortest = max(int(min(_DROPOUT * sfreq, n_times or np.inf)), _PROBES)
     steps = np.abs(np.diff(samples[:, :: shortest // _PROBES][used].astype(float)))
-    some = steps[:, :: steps.shape[1] // 100 + 1]
-    some = some[np.isfinite(some)]
-    noise = ROUNDING * np.median(some) if some.size else 0.0
-    if not noise:  # a signal that mostly stands still was made so, as a test pattern is
+    typical = steps[:, :: steps.shape[1] // 100 + 1]
+    typical = typical[np.isfinite(typical)]
+    noise = ROUNDING * np.median(typical) if typical.size else 0.0
+    if not noise:  # a signal that is mostly constant was made so, as a test pattern is
         return []
-    found, is_still = [], steps <= noise
+    is_constant = steps <= noise
     for _ in range(_PROBES - 2):
-        is_still = is_still[:, 1:] & is_still[:, :-1]
-    for channel in np.flatnonzero(used)[is_still.any(axis=1)].tolist():
+        is_constant = is_constant[:, 1:] & is_constant[:, :-1]
+    found = []
+    for channel in np.flatnonzero(used)[is_constant.any(axis=1)].tolist():
         same = np.abs(np.diff(samples[channel].astype(float))) <= noise
         if n_times:
             same[n_times - 1 :: n_times] = False

@@ -4,78 +4,54 @@ from dataclasses import replace
 
 import numpy as np
 
-from bcidash.datasets.events import GRAZ_CLASSES, GRAZ_START, Cues
-from bcidash.datasets.formats import mat, text
-from bcidash.datasets.formats.source import Source
-from bcidash.recording import UNLABELLED, Recording
+from bcidash.core.recording import UNLABELLED, Recording
+from bcidash.formats import mat, text
+from bcidash.formats.class_labels import OWN_LABELS, class_numbers
+from bcidash.formats.graz_codes import GRAZ_CLASSES, GRAZ_START
+from bcidash.formats.probe import Probe
+from bcidash.formats.source import Source
+from bcidash.importing.cues import Cues
 
 VARIABLES = ("true_y", "y_test", "classlabel", "Classlabel")
-OWN_LABELS = "Use the labels of this subject and data set"
-#: By class number.
-_SIGNS = np.array([0, -1, 1])
 
 
 def read_array(source: Source, notes: list[str], *, one_column: bool) -> np.ndarray:
-    """The numbers in a text file, or in a MAT file's label variable or only variable."""
-    kind = source.format()
-    if kind == "zip":
+    """Return the numbers in a text file, or in a MAT file's label variable or only variable."""
+    probe = Probe(source)
+    probe.require_data()
+    if probe.is_archive:
         members = source.members()
         if len(members) != 1:
             cause = f"the archive holds {len(members)} files"
             raise source.error(cause, f"Name one, as {source.name}/NAME")
         return read_array(members[0], notes, one_column=one_column)
-    if kind == "text":
+    if probe.is_text:
         return text.read_table(source, notes, one_column=one_column)
-    if kind == "mat":
-        file = mat.MatFile(source)
-        names = [name for name in VARIABLES if name in file] or list(file.shapes)
+    if probe.mat is not None:
+        names = [name for name in VARIABLES if name in probe.mat] or list(probe.mat.shapes)
         if len(names) == 1:
-            return mat.numbers(source, file[names[0]], names[0])
-    raise source.error("it holds no single list of values", "Use a text file with one a line")
+            return mat.numbers(source, probe.mat[names[0]], names[0])
+    raise source.error(
+        "it holds no single list of values", "Use a text file with one value on each line"
+    )
 
 
 def read_vector(source: Source, notes: list[str]) -> np.ndarray:
+    """Return the list of numbers in a text or MAT file."""
     return mat.vector(source, read_array(source, notes, one_column=True), "its list of values")
 
 
-def class_numbers(
-    source: Source, values: np.ndarray, codes: tuple[int, int], notes: list[str], *, most: int = 2
-) -> np.ndarray:
-    """Labels as class numbers from 1 to `most`, and 0 where unknown.
-
-    `codes` are the layout's own for its first two classes. Another usual coding gets a note.
-    """
-    present = set(np.unique(values[~np.isnan(values)]).tolist())
-    codings: list[tuple[int, ...]] = [codes, (0, 1), (1, 2), (-1, 1), tuple(range(1, most + 1))]
-    fitting = [coding for coding in codings if present <= set(coding)]
-    if not fitting and 0 not in codes:
-        fitting = [coding for coding in codings if 0 not in coding and present <= {0, *coding}]
-        if fitting and fitting[0] != codes:
-            notes.append(f"The label 0 in {source.name} is taken for a trial of unknown class.")
-    if not fitting:
-        i = int((~np.isin(values, codes) & ~np.isnan(values)).argmax())
-        cause = f"label {i + 1} is {values[i]:g}, but the classes are {codes[0]} and {codes[1]}"
-        raise source.error(cause, OWN_LABELS)
-    coding = fitting[0]
-    if coding != codes and len(coding) == 2:
-        notes.append(
-            f"{source.name} codes its classes as {coding[0]} and {coding[1]}, not {codes[0]} and "
-            f"{codes[1]}. The lower number is taken for the first class."
-        )
-    return (values[:, None] == coding) @ np.arange(1, len(coding) + 1)
-
-
-def signs(
+def class_indices(
     source: Source, values: np.ndarray, codes: tuple[int, int], notes: list[str]
 ) -> np.ndarray:
-    """Labels of two classes as -1 and +1, and 0 where unknown."""
-    return _SIGNS[class_numbers(source, values, codes, notes)]
+    """Return labels of two classes as class indices, and `UNKNOWN` (−1) where there is none."""
+    return class_numbers(source, values, codes, notes).astype(int) - 1
 
 
 def read_numbers(
     source: Source, codes: tuple[int, int], notes: list[str], *, most: int = 2
 ) -> np.ndarray:
-    """A label file as `class_numbers`. A 0 beside two other codes would be a class too many."""
+    """Return a label file as `class_numbers`. A 0 beside two other codes is refused."""
     values = read_vector(source, notes)
     numbers = class_numbers(source, values, codes, notes, most=most)
     if (numbers[values == 0] == 0).any():
@@ -86,8 +62,9 @@ def read_numbers(
 
 def label_cues(cues: Cues, source: Source, notes: list[str], *, second_half: bool = False) -> Cues:
     """Name the unlabelled cues from a list for all cues, for just those, or for the second half."""
-    names, codes = list(cues.classes), cues.classes.values()
-    is_graz = all(GRAZ_CLASSES.get(code or 0) == name for name, code in cues.classes.items())
+    names = list(cues.codes)
+    codes = cues.codes.values()
+    is_graz = all(GRAZ_CLASSES.get(code or 0) == name for name, code in cues.codes.items())
     numbers = read_numbers(source, (1, 2), notes, most=max(len(names), len(GRAZ_CLASSES)))
     by_graz = {GRAZ_START + number for number in numbers.tolist() if number} <= set(codes)
     if is_graz and (by_graz or len(names) != 2):
@@ -96,7 +73,8 @@ def label_cues(cues: Cues, source: Source, notes: list[str], *, second_half: boo
         i = int(numbers.argmax())
         cause = f"label {i + 1} is {numbers[i]}, but the recording's classes are {names}"
         raise source.error(cause, OWN_LABELS)
-    given, known = np.array([UNLABELLED, *names], object)[numbers], cues.name.copy()
+    given = np.array([UNLABELLED, *names], object)[numbers]
+    known = cues.name.copy()
     if len(given) == len(known) or (second_half and 2 * len(given) == len(known)):
         known[-len(given) :] = given
     elif len(given) == cues.is_test.sum():
@@ -110,10 +88,10 @@ def label_cues(cues: Cues, source: Source, notes: list[str], *, second_half: boo
         raise source.error(f"{cause}, so it is probably another subject's", OWN_LABELS)
     n_named = (known[cues.is_test] != UNLABELLED).sum()
     notes.append(f"Labels for {n_named} test trials come from {source}.")
-    classes = cues.classes
+    classes = cues.codes
     if is_graz:
         classes = {name: code for code, name in GRAZ_CLASSES.items() if name in {*known, *classes}}
-    return replace(cues, name=np.where(cues.is_test, known, cues.name), classes=classes)
+    return replace(cues, name=np.where(cues.is_test, known, cues.name), codes=classes)
 
 
 def label_test_half(
@@ -124,17 +102,18 @@ def label_test_half(
     codes: tuple[int, int],
 ) -> Recording:
     """Label the test trials from the label file, else from a `y_test` added to the data."""
-    rows, embedded = rec.rows("test"), None
+    rows = rec.rows("test")
+    embedded = None
     if not rows.size:
         return rec
     if file is not None and "y_test" in file:
         values = mat.vector(source, file["y_test"], "y_test")
         if len(values) == len(rows) and np.isin(values, codes).all():
-            embedded = signs(source, values, codes, rec.notes)
+            embedded = class_indices(source, values, codes, rec.notes)
         else:
-            rec.notes.append("The file's unofficial y_test does not fit its test trials: ignored.")
+            rec.notes.append("The file's y_test does not fit its test trials, and is ignored.")
     if labels is not None:
-        known = _SIGNS[read_numbers(labels, codes, rec.notes)]
+        known = read_numbers(labels, codes, rec.notes).astype(int) - 1
         if len(known) != len(rows):
             cause = f"it has {len(known)} labels, but {source.name} has {len(rows)} test trials"
             raise labels.error(cause, OWN_LABELS)
@@ -155,4 +134,5 @@ def label_test_half(
         return rec
     label = rec.trials.label.copy()
     label[rows] = known
-    return replace(rec, trials=replace(rec.trials, label=label), unofficial=labels is None)
+    provenance = replace(rec.provenance, unofficial=labels is None)
+    return replace(rec, trials=replace(rec.trials, label=label), provenance=provenance)

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from bcidash._electrodes import are_numbered, electrodes
+from bcidash.core.electrodes import RING_ANGLES, RING_RADII, are_numbered, electrodes
 
 #: The centre and radius of a head in MNE's coordinates, in metres.
 _TYPICAL_HEAD = np.array([0.0, 0.01, 0.04, 0.095])
@@ -16,15 +16,13 @@ _EAR = 0.877
 
 @cache
 def berlin_cap() -> dict[str, tuple[float, float]]:
-    """The 59 electrodes of iv-1, in file order. They include the 28 of ii-4."""
+    """Return the 59 electrodes of iv-1, in file order. They include the 28 of ii-4."""
     rows = csv.DictReader(files(__package__).joinpath("positions.csv").read_text().splitlines())
     return {row["clab"]: (float(row["xpos"]), float(row["ypos"])) for row in rows}
 
 
 def project(xyz: np.ndarray, ear: float = np.pi / 2) -> np.ndarray:
-    """Points about the origin, (n, 3), in the projection, (n, 2). T7 is `ear` from the vertex."""
-    from bcidash._mne import RING_ANGLES, RING_RADII
-
+    """Project points around the origin, (n, 3), to (n, 2). T7 lies `ear` radians from Cz."""
     x, y, z = xyz.T
     radius = np.interp(np.arctan2(np.hypot(x, y), z) * np.pi / 2 / ear, RING_ANGLES, RING_RADII)
     azimuth = np.arctan2(y, x)
@@ -33,6 +31,7 @@ def project(xyz: np.ndarray, ear: float = np.pi / 2) -> np.ndarray:
 
 @cache
 def _ten_five() -> dict[str, tuple[float, float]]:
+    """Return the site of every 10-5 electrode, by its name in lower case."""
     import mne
 
     points = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
@@ -42,7 +41,7 @@ def _ten_five() -> dict[str, tuple[float, float]]:
 
 
 def standard_sites(names: Sequence[str]) -> np.ndarray:
-    """(n, 2) positions by 10-5 name, NaN for other names."""
+    """Return (n, 2) positions by 10-5 name, NaN for other names."""
     if are_numbered(names):
         return np.full((len(names), 2), np.nan)
     keys = [name.lower() for name in electrodes(names)]
@@ -53,7 +52,7 @@ def standard_sites(names: Sequence[str]) -> np.ndarray:
 
 
 def montage_sites(names: Sequence[str], xyz: np.ndarray) -> np.ndarray:
-    """Standard sites if all names have one; else the montage, (n, 3), seen from its centre."""
+    """Return the standard sites if all names have one, or else project the montage, (n, 3)."""
     sites = standard_sites(names)
     known = np.isfinite(xyz).all(axis=1) & xyz.any(axis=1)
     if np.isfinite(sites).all() or not known.any():
@@ -72,7 +71,7 @@ def montage_sites(names: Sequence[str], xyz: np.ndarray) -> np.ndarray:
 
 
 def _centre(points: np.ndarray) -> np.ndarray:
-    """The centre of the sphere through the points, held to a typical head where they leave it open.
+    """Return the centre of the sphere through the points, regularised towards a typical head.
 
     A small cap, or one that lies nearly in a plane, fits many spheres about equally well.
     """

@@ -1,4 +1,4 @@
-"""Bringing one file over HTTP, patiently: it waits when told to, and resumes where it was cut."""
+"""Download one file over HTTP, with retries, pauses on request, and resuming."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from typing import TYPE_CHECKING
 
 import psutil
 
-from bcidash.datasets.formats import limits
+from bcidash.formats import limits
 
 if TYPE_CHECKING:  # its import would delay the dashboard's first plot
     import requests
 
 TIMEOUT_SECONDS = 30.0
-#: Failures in a row that brought nothing new.
+#: It gives up after this many attempts in a row that bring no new bytes.
 ATTEMPTS = 3
 RETRY_SECONDS = 1.0
 #: A site that asks for a longer pause is reported, not waited for.
@@ -38,15 +38,17 @@ class TransferError(Exception):
         retry: bool = False,
         pause: float = 0.0,
         whole_site: bool = False,
-        mend: str = "",
+        remedy: str = "",
     ) -> None:
         super().__init__(cause)
-        #: Whether to try again, and the seconds that the site asked to be left alone before.
-        self.retry, self.pause = retry, pause
-        #: The site's other files would fare no better.
+        #: Whether to try again.
+        self.retry = retry
+        #: The seconds that the site asked to wait before that.
+        self.pause = pause
+        #: Whether the site's other files would fail in the same way.
         self.whole_site = whole_site
         #: What to try before getting the file by hand.
-        self.mend = mend
+        self.remedy = remedy
 
 
 class Transfer:
@@ -63,24 +65,28 @@ class Transfer:
         check: Callable[[Path], None],
         progress: Callable[[str, int, int], None],
     ) -> None:
-        self.url, self.target, self.check, self.progress = url, target, check, progress
+        self.url = url
+        self.target = target
+        self.check = check
+        self.progress = progress
         self.part = target.with_name(f".{target.name}.{os.getpid()}.part")
         self.total = 0
-        #: The site's name for this version of the file.
+        #: The file's ETag or date, so that a changed file is not resumed.
         self.version = ""
         self.resumable = False
 
     @property
     def done(self) -> int:
+        """The number of bytes received so far."""
         return self.part.stat().st_size if self.part.exists() else 0
 
     def run(self) -> None:
-        """Give `target` the whole, checked file. Failing that, keep what a later run can use."""
+        """Download and check the file. After a failure, keep the part that can be resumed."""
         self.target.parent.mkdir(parents=True, exist_ok=True)
         self._adopt_leftovers()
         self.resumable = self.done > 0
         try:
-            self._persist()
+            self._receive_with_retries()
             self.part.replace(self.target)
         finally:
             if not (self.resumable and self.done):
@@ -98,8 +104,9 @@ class Transfer:
                     else:
                         path.unlink()
 
-    def _persist(self) -> None:
-        failures, furthest = 0, self.done
+    def _receive_with_retries(self) -> None:
+        failures = 0
+        furthest = self.done
         while True:
             try:
                 self._receive()
@@ -107,7 +114,8 @@ class Transfer:
             except TransferError as error:
                 failures += 1
                 if self.resumable and self.done > furthest:
-                    failures, furthest = 0, self.done
+                    failures = 0
+                    furthest = self.done
                 if not error.retry or failures == ATTEMPTS:
                     raise
                 if error.pause:
@@ -124,10 +132,12 @@ class Transfer:
             raise
 
     def _receive(self) -> None:
+        """Make one request for the bytes that are still missing."""
         import requests
 
         # Ranges count the bytes as sent, so they must not be compressed on the way.
-        headers, answered = {"Accept-Encoding": "identity"}, False
+        headers = {"Accept-Encoding": "identity"}
+        answered = False
         if self.done:
             headers["Range"] = f"bytes={self.done}-"
             if self.version:
@@ -144,7 +154,7 @@ class Transfer:
                 self._write(answer)
         except requests.RequestException as error:
             if answered:
-                raise TransferError("the connection was cut", retry=True) from error
+                raise TransferError("the connection was interrupted", retry=True) from error
             raise _no_answer(error) from error
 
     def _write(self, answer: requests.Response) -> None:
@@ -159,7 +169,7 @@ class Transfer:
                     raise TransferError(f"it is over the limit of {limit}")
                 self.progress("", min(done, self.total or done), self.total)
         if done < self.total:
-            raise TransferError("the connection was cut", retry=True)
+            raise TransferError("the connection was interrupted", retry=True)
 
     def _start_of(self, answer: requests.Response) -> int:
         """Note what the headers say of the file, and return the byte that the body starts at."""
@@ -175,36 +185,41 @@ class Transfer:
         span = re.fullmatch(r"bytes (\d+)-\d+/(?:(\d+)|\*)", headers.get("Content-Range", ""))
         if not span or int(span[1]) > self.done:
             self.part.unlink(missing_ok=True)
-            raise TransferError("the site sent the wrong part of it", retry=True)
-        self.total, self.resumable = int(span[2] or 0), True
+            raise TransferError("the site sent the wrong part of the file", retry=True)
+        self.total = int(span[2] or 0)
+        self.resumable = True
         return int(span[1])
 
 
 def _refusal(answer: requests.Response) -> TransferError:
+    """Return the error for an HTTP status other than success."""
     status = answer.status_code
     if status in (401, 403):
         return TransferError(f"the site asks for a login (HTTP {status})")
     if status not in (429, 503):
         return TransferError(f"the site did not send it (HTTP {status})", retry=status >= 500)
     pause = _seconds(answer.headers.get("Retry-After", ""))
-    cause, patient = f"the site is busy (HTTP {status})", pause <= LONGEST_PAUSE_SECONDS
-    if not patient:
+    cause = f"the site is busy (HTTP {status})"
+    retry = pause <= LONGEST_PAUSE_SECONDS
+    if not retry:
         cause += f" and asks to wait {pause / 60:.0f} minutes"
-    return TransferError(cause, retry=patient, pause=pause, whole_site=True, mend="Try again later")
+    return TransferError(cause, retry=retry, pause=pause, whole_site=True, remedy="Try again later")
 
 
 def _seconds(retry_after: str) -> float:
-    """The header holds seconds or a date (RFC 9110, 10.2.3). 0 if it holds neither."""
+    """Return the pause in a Retry-After header, given as seconds or a date (RFC 9110), or 0."""
     if retry_after.strip().isdecimal():
         return float(retry_after)
     try:
         when = parsedate_to_datetime(retry_after)
     except (ValueError, OverflowError):
         return 0.0
-    return max((when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds(), 0.0)
+    remaining = when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)
+    return max(remaining.total_seconds(), 0.0)
 
 
 def _no_answer(error: requests.RequestException) -> TransferError:
+    """Return the error for a request that the site never answered."""
     import requests
 
     cause: BaseException | None = error
@@ -214,11 +229,11 @@ def _no_answer(error: requests.RequestException) -> TransferError:
         return TransferError(
             f"the site's certificate cannot be trusted ({cause.verify_message.rstrip('.')})",
             whole_site=True,
-            mend="Check this machine's clock, and set REQUESTS_CA_BUNDLE if your network has "
+            remedy="Check this machine's clock, and set REQUESTS_CA_BUNDLE if your network has "
             "certificates of its own",
         )
     if isinstance(error, requests.exceptions.ProxyError):
-        return TransferError("the proxy does not let it through", retry=True, whole_site=True)
+        return TransferError("the proxy refused the connection", retry=True, whole_site=True)
     if isinstance(error, requests.exceptions.SSLError):
         return TransferError("no secure connection can be made", retry=True, whole_site=True)
     return TransferError("the site cannot be reached", retry=True, whole_site=True)

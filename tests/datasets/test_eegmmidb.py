@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import bcidash
 from bcidash.cli import main
 from bcidash.datasets import eegmmidb
-from bcidash.datasets.discovery import discover, discover_own
+from bcidash.library.discovery import discover, discover_own
 from tests import make
 
 
@@ -28,7 +28,7 @@ def test_samples_cues_and_names_are_mnes(runs):
     assert (rec.dataset, rec.subject, rec.classes) == ("eegmmidb", "S007", ("left", "right"))
     assert rec.ch_names == raw.ch_names and np.isfinite(rec.positions).all()
     assert_allclose(rec.raw.get_data(), raw.get_data(), atol=1e-12)
-    assert_array_equal(np.column_stack([rec.trials.cue, rec.trials.label]), events[:, ::2])
+    assert_array_equal(np.column_stack([rec.trials.cue, rec.signs]), events[:, ::2])
     assert np.bincount(rec.trials.run).tolist() == [15, 15, 15]
     assert len(rec.epochs(drop_bad=True)) == 45
     assert list(rec.raw.annotations.description).count("EDGE boundary") == 2
@@ -51,12 +51,24 @@ def test_no_filter_reaches_into_the_next_run(runs, s007):
 )
 def test_the_name_tells_the_task(runs, run, task, classes):
     rec = bcidash.read(runs("S001", [run])[0])
-    assert (rec.task, rec.classes, rec.all_classes, len(rec.epochs())) == (
-        task,
-        classes,
-        classes,
-        15,
-    )
+    assert (rec.task, rec.classes, len(rec.epochs())) == (task, classes, 15)
+    assert rec.all_classes == (*classes, "rest")
+
+
+def test_rest_is_a_class_on_request(runs):
+    rec = bcidash.read(runs("S007"), classes=("left", "right", "rest"))
+    raw = mne.concatenate_raws([by_mne(path) for path in runs("S007")], verbose=False)
+    events, _ = mne.events_from_annotations(raw, {"T1": 0, "T2": 1, "T0": 2}, verbose=False)
+    assert_array_equal(np.column_stack([rec.trials.cue, rec.trials.label]), events[:, ::2])
+    assert not rec.warnings and make.said(rec, "no target is on the screen")
+    assert bcidash.read(runs("S007")[0], classes="all").classes == rec.classes
+
+
+def test_tasks_are_joined_when_the_classes_are_named(runs):
+    rec = bcidash.read(runs("S001", (6, 4)), classes=("left", "right", "feet"))
+    assert rec.task == "imagined-left-right + imagined-fists-feet" and rec.person == "S001"
+    assert [set(rec.trials.label[rec.trials.run == run]) for run in (0, 1)] == [{0, 1}, {2}]
+    assert "(left and feet; right and feet)" in rec.warnings[0]
 
 
 def test_rest_has_no_trials(runs):
@@ -66,7 +78,7 @@ def test_rest_has_no_trials(runs):
 
 def test_a_renamed_run_is_custom_and_keeps_its_trials(runs, tmp_path):
     rec = bcidash.read(shutil.copy(runs("S002")[0], tmp_path / "mine.edf"))
-    assert (rec.dataset, rec.all_classes, rec.paradigm.credit) == ("custom", ("T1", "T2"), "")
+    assert (rec.dataset, rec.classes, rec.paradigm.credit) == ("custom", ("T1", "T2"), "")
     assert len(rec.epochs(drop_bad=True)) == 15
     assert bcidash.read(tmp_path / "mine.edf", classes=("T0", "T2")).classes == ("T0", "T2")
 

@@ -11,9 +11,9 @@ import scipy.io
 from numpy.testing import assert_allclose, assert_array_equal
 
 import bcidash
-from bcidash._samples import DiskSamples
-from bcidash.datasets.formats import mat
+from bcidash.core.samples import DiskSamples
 from bcidash.demo import berlin, graz
+from bcidash.formats import mat
 from tests import make
 
 SHORT = {"n_trials": 8, "evaluation_seconds": 60}
@@ -29,7 +29,7 @@ def zipped(archive, paths, folder=""):
 def assert_same(first, second):
     assert_allclose(first.raw.get_data(), second.raw.get_data(), atol=1e-11)
     assert_array_equal(first.trials.cue, second.trials.cue)
-    assert_array_equal(first.trials.label, second.trials.label)
+    assert_array_equal(first.signs, second.signs)
     assert first.ch_names == second.ch_names
 
 
@@ -91,10 +91,11 @@ def evaluation_files(folder, subject, n_samples, target):
 
 def test_target_is_averaged_by_ten_with_nan_spreading(tmp_path):
     target = np.zeros(100_034)
-    target[5000:5999], target[5999:8005] = np.nan, 1
+    target[5000:5999] = np.nan
+    target[5999:8005] = 1
     rec = bcidash.read(evaluation_files(tmp_path, "e", 10_000, target))
     assert_array_equal(rec.target[[499, 500, 599, 600, 800, 801]], [0, np.nan, np.nan, 1, 0.5, 0])
-    assert (rec.trials.cue.tolist(), rec.artificial) == ([500], True)
+    assert (rec.trials.cue.tolist(), rec.provenance.artificial) == ([500], True)
 
 
 @pytest.mark.parametrize(("subject", "scored"), [("a", 175_914), ("b", 180_000)])
@@ -105,7 +106,8 @@ def test_only_subject_a_is_cut(tmp_path, subject, scored):
 
 def test_ii_3(demo, ii_3):
     variables = scipy.io.loadmat(demo / "ii-3/dataset_BCIcomp1.mat")
-    test, labels = ii_3.epochs("test"), scipy.io.loadmat(demo / "ii-3/labels_data_set_iii.mat")
+    test = ii_3.epochs("test")
+    labels = scipy.io.loadmat(demo / "ii-3/labels_data_set_iii.mat")
     assert_allclose(test.get_data(), variables["x_test"].T * 1e-6)
     assert_array_equal(test.events[:, 2] == test.event_id["right"], labels["y_test"].ravel() == 2)
     assert (test.tmin, ii_3.sfreq, ii_3.positions, ii_3.paradigm.unit) == (-3, 128, None, "a.u.")
@@ -130,13 +132,14 @@ def test_ii_4_mat_text_and_zip_agree(tmp_path, sfreq):
     assert (len(rec.epochs()), len(rec.epochs("test")), rec.positions.shape) == (316, 100, (28, 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("subject", "shift", "kept"), [("O3", 250, 480), ("S4", 0, 640)])
 def test_gdf_and_matlab_agree_and_only_o3_is_shifted(tmp_path, subject, shift, kept):
     paths = [graz.write_iii_3b(tmp_path, subject, n_trials=640, matlab=m)[0] for m in (False, True)]
     rec, other = map(bcidash.read, paths)
     assert_allclose(rec.samples, other.samples, atol=0.002)
     assert_array_equal(rec.trials.cue, other.trials.cue)
-    assert_array_equal(rec.trials.label, other.trials.label)
+    assert_array_equal(rec.signs, other.signs)
     assert_array_equal(
         bcidash.read(paths[0], correct=False).trials.cue[-kept:] - rec.trials.cue, shift
     )

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import bcidash
 from bcidash.analysis.evoked import timing
-from bcidash.datasets.download import official
-from bcidash.datasets.formats.source import Source
+from bcidash.formats.source import Source
+from bcidash.library.download import official
 
 
 def test_o3_equals_its_matlab_version(o3, reference):
@@ -21,7 +21,7 @@ def test_o3_equals_its_matlab_version(o3, reference):
     assert np.isnan(o3.samples).sum(axis=1).tolist() == [760, 801]
     assert_allclose(o3.samples, other.samples, atol=1e-9)
     assert_array_equal(o3.trials.cue, other.trials.cue)
-    assert_array_equal(o3.blinded().trials.label, other.blinded().trials.label)
+    assert_array_equal(o3.blinded().signs, other.blinded().signs)
 
 
 def test_o3_equals_mne_outside_its_gaps(o3):
@@ -33,7 +33,7 @@ def test_o3_equals_mne_outside_its_gaps(o3):
 def test_o3_is_mended_with_notes(o3):
     as_is = bcidash.read(o3.path, correct=False)
     assert (len(o3.epochs("train")), len(o3.epochs("test"))) == (242, 238)
-    assert np.count_nonzero(o3.trials.label[o3.trials.is_test]) == 159
+    assert np.count_nonzero(o3.signs[o3.trials.is_test]) == 159
     assert_array_equal(as_is.trials.cue[160:] - o3.trials.cue, 250)
     assert "copy" in " ".join(o3.notes) and "2 s late" in " ".join(o3.notes)
     assert (timing(o3).verdict, timing(as_is).verdict) == ("agrees", "disagrees")
@@ -71,7 +71,9 @@ def test_mat_equals_text_and_neither_changes(real, binary, text):
     def digests():
         return [hashlib.sha256(real(name).read_bytes()).digest() for name in (binary, text)]
 
-    before, first, second = digests(), bcidash.read(real(binary)), bcidash.read(real(text))
+    before = digests()
+    first = bcidash.read(real(binary))
+    second = bcidash.read(real(text))
     assert_allclose(first.raw.get_data(), second.raw.get_data(), atol=1e-11)
     assert_array_equal(first.epochs("all").events, second.epochs("all").events)
     assert_allclose(first.positions, second.positions, atol=1e-5)
@@ -84,6 +86,7 @@ def test_iv_1_positions(real, reference):
     assert_allclose(rec.positions, [(float(r["xpos"]), float(r["ypos"])) for r in rows], atol=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("subject", "second"), [("a", "foot"), ("c", "right")])
 def test_whole_marker_files(reference, tmp_path, subject, second):
     for path in reference("iv-1-cues").glob(f"*ds1{subject}_*"):
@@ -91,5 +94,5 @@ def test_whole_marker_files(reference, tmp_path, subject, second):
     signal = tmp_path / f"BCICIV_calib_ds1{subject}_cnt.txt"
     signal.write_text(("\t".join("1" * 59) + "\n" + "\t".join("2" * 59) + "\n") * 95_300)
     rec = bcidash.read(signal)
-    assert (len(rec.trials), rec.trials.label.sum()) == (200, 0)
-    assert (rec.classes, rec.artificial) == (("left", second), subject == "c")
+    assert (len(rec.trials), rec.signs.sum()) == (200, 0)
+    assert (rec.classes, rec.provenance.artificial) == (("left", second), subject == "c")

@@ -12,10 +12,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import bcidash
-from bcidash.datasets.discovery import discover
+from bcidash.library.discovery import discover
 from tests import make
-from tests.datasets.test_misreads import said
-from tests.datasets.test_resaved import assert_clean
+from tests.formats.test_resaved_files import assert_clean
+from tests.make import said
 
 CUES = 1000 + 2000 * np.arange(16)
 NAMES_2A = ["EEG-Fz", *["EEG"] * 6, "EEG-C3", "EEG", "EEG-Cz", "EEG", "EEG-C4", *["EEG"] * 7]
@@ -26,7 +26,9 @@ def gdf(
     path, codes, names=("C3", "Cz", "C4"), more=(), kind=3, prefilter=b"", sfreq=250, n_cues=16
 ):
     """GDF 1.25 in steps of 0.1 µV, with a trial start 2 s before each cue. Gives the signal."""
-    n, cues, length = len(names), 1000 + 2000 * np.arange(n_cues), 1000 + 2000 * n_cues
+    n = len(names)
+    cues = 1000 + 2000 * np.arange(n_cues)
+    length = 1000 + 2000 * n_cues
     steps = np.random.default_rng(0).integers(-300, 300, (n, length))
     low = -30_000 if kind not in (8, 535) else 0
     head = b"GDF 1.25".ljust(184) + struct.pack("<q44xqIII", 256 * (n + 1), length, 1, sfreq, n)
@@ -68,13 +70,13 @@ def test_competition_iv_2a(tmp_path):
 def test_its_evaluation_file_takes_the_labels_of_its_name(tmp_path, folder):
     gdf(tmp_path / "A01E.gdf", [783], NAMES_2A)
     make.save(tmp_path / "A01E.mat", {"data": np.ones((3, 3))})  # a namesake from elsewhere
-    assert not bcidash.read(tmp_path / "A01E.gdf").trials.label.any()
+    assert not bcidash.read(tmp_path / "A01E.gdf").signs.any()
     make.save(tmp_path / folder / "A01E.mat", {"classlabel": np.resize([4, 2, 1, 3], (16, 1))})
     found = discover(tmp_path)
     rec = found.entries[0].read()
     assert not found.problems and rec.trials.is_test.all() and len(rec.all_classes) == 4
     assert_array_equal(rec.trials.cue, CUES.reshape(4, 4)[:, 1:3].ravel())
-    assert rec.trials.label.tolist() == [1, -1] * 4
+    assert rec.signs.tolist() == [1, -1] * 4
 
 
 def test_competition_iv_2b_and_a_subject_who_is_only_called_s4(tmp_path):
@@ -119,11 +121,12 @@ def test_biosig_cues_come_from_its_events(tmp_path, trigger):
     header = {"Label": ["C3", "Cz", "C4"], "SampleRate": 250, "EVENT": events} | trigger
     rec = bcidash.read(make.save(tmp_path / "x.mat", {"s": signal.T, "HDR": header}))
     assert_allclose(rec.epochs().get_data(), bcidash.read(tmp_path / "x.gdf").epochs().get_data())
-    assert rec.trials.label.tolist() == [-1, 1] * 8
+    assert rec.signs.tolist() == [-1, 1] * 8
 
 
 def test_competition_iii_iva(tmp_path):
-    variables, y = make.berlin(), (make.SIGNS + 3) / 2
+    variables = make.berlin()
+    y = (make.SIGNS + 3) / 2
     del variables["nfo"]["classes"]
     variables["mrk"] |= {
         "y": np.r_[y[:8], [np.nan] * 4],
@@ -134,7 +137,7 @@ def test_competition_iii_iva(tmp_path):
     rec = bcidash.read(path)
     assert is_nobodys(rec) and rec.classes == ("right", "foot")
     assert (len(rec.epochs("train")), len(rec.epochs("test"))) == (8, 4)
-    assert_array_equal(rec.trials.label, make.SIGNS)
+    assert_array_equal(rec.signs, make.SIGNS)
 
 
 def test_only_name_or_size_makes_a_competitions_file(tmp_path):
@@ -151,7 +154,8 @@ def test_only_name_or_size_makes_a_competitions_file(tmp_path):
 
 @pytest.mark.parametrize("codes", [(0, 1), (1, 2), (-1, 1)])
 def test_every_usual_coding_of_two_classes(tmp_path, codes):
-    variables, coded = make.berlin(), np.where(make.SIGNS < 0, *codes)
+    variables = make.berlin()
+    coded = np.where(make.SIGNS < 0, *codes)
     variables["mrk"]["y"] = coded
     assert_clean(bcidash.read(make.save(tmp_path / "x.mat", variables)))
     signal = make.berlin_text(tmp_path)
@@ -162,14 +166,14 @@ def test_every_usual_coding_of_two_classes(tmp_path, codes):
     np.savetxt(tmp_path / "y.txt", np.take(codes, labels))
     path = make.save(tmp_path / "y.mat", presses | {"y_train": np.take(codes, presses["y_train"])})
     rec = bcidash.read(path, tmp_path / "y.txt")
-    assert rec.trials.label.tolist() == [-1, 1] * 10 + [-1] * 5 + [1] * 5
+    assert rec.signs.tolist() == [-1, 1] * 10 + [-1] * 5 + [1] * 5
 
 
 def test_swapped_classes_swap_labels_and_target(evaluation, ii_4):
     for rec in (evaluation, ii_4):
         swapped = bcidash.read(rec.path, classes=rec.classes[::-1])
         assert swapped.classes == rec.classes[::-1]
-        assert_array_equal(swapped.trials.label, -rec.trials.label)
+        assert_array_equal(swapped.signs, -rec.signs)
     assert_array_equal(bcidash.read(evaluation.path, classes=(2, 1)).target, -evaluation.target)
 
 
@@ -187,7 +191,7 @@ def test_a_compressed_variable_without_its_end_marker(tmp_path):
 
 @pytest.mark.parametrize("name", ["v6.mat", "v7.mat"])
 def test_octaves_character_matrices(name):
-    rec = bcidash.read(Path(__file__).parent / "octave" / name)
+    rec = bcidash.read(Path(__file__).parents[1] / "formats" / "octave" / name)
     assert (rec.ch_names, rec.trials.cue.tolist()) == (["C3", "C4"], [100, 300])
     assert_allclose(rec.raw.get_data(), np.arange(1, 501) % [[7], [11]] * 1e-6)
     assert not said(rec, "unit")

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import bcidash
-from bcidash.datasets.positions import standard_sites
+from bcidash.importing.positions import standard_sites
 from tests import make
 
 
@@ -17,7 +17,7 @@ def test_a_cropped_raw_keeps_its_cues_and_gaps(raw):
     raw.annotations.append(30, 1, "BAD_muscle")
     rec = bcidash.from_mne(raw.copy().crop(9), ("a", "b"))
     assert_allclose(rec.epochs().get_data()[0], raw.get_data()[:, 1000:1700])
-    assert rec.gaps.tolist() == [[2100, 2200]] and rec.trials.label[:2].tolist() == [1, -1]
+    assert rec.gaps.tolist() == [[2100, 2200]] and rec.signs[:2].tolist() == [1, -1]
 
 
 def test_epochs(raw):
@@ -72,7 +72,7 @@ def test_sites_beyond_the_berlin_cap_fit_in_with_it():
 
 def test_a_trial_across_joined_runs_is_left_out(raw):
     raw.annotations.append(raw.annotations.onset[3] + 1, 0, "BAD boundary")
-    assert np.flatnonzero(bcidash.from_mne(raw, ("a", "b")).touches_gap).size == 1
+    assert np.flatnonzero(bcidash.from_mne(raw, ("a", "b")).unusable).size == 1
 
 
 def test_epochs_that_start_between_samples(raw):
@@ -94,3 +94,16 @@ def test_a_cleaned_raw_keeps_split_paradigm_and_gaps(request, name):
     )
     with pytest.raises(bcidash.DataError, match="crop"):
         bcidash.from_mne(raw.crop(1), like=rec)
+
+
+@pytest.mark.parametrize("column", ["subject", "Participant"])
+def test_epochs_of_several_people_are_warned_of(column):
+    import pandas as pd
+
+    epochs = make.cut(make.noise_raw())
+    epochs.metadata = pd.DataFrame({column: np.repeat([4, 7], 10), "session": "0", "run": "0"})
+    rec = bcidash.from_mne(epochs)
+    assert "2 people (subjects 4, 7)" in rec.warnings[0] and make.said(rec, "2 people")
+    assert rec.trials.run.tolist() == [0] * 10 + [1] * 10
+    one = bcidash.from_mne(epochs[:10])
+    assert (one.warnings, one.person) == ((), "subject 4")

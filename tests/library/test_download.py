@@ -12,11 +12,11 @@ import pytest
 
 from bcidash import DataError
 from bcidash.cli import main
-from bcidash.datasets import download, transfer
 from bcidash.datasets.base import Download
-from bcidash.datasets.discovery import discover
-from bcidash.datasets.formats.source import Source
 from bcidash.datasets.reading import DATASETS
+from bcidash.formats.source import Source
+from bcidash.library import download, transfer
+from bcidash.library.discovery import discover
 from tests import make
 from tests.datasets.test_official_forms import zipped
 from tests.loopback import Answer, site
@@ -67,7 +67,8 @@ def long(serving, offer):
 
 
 def test_retries_reports_progress_and_does_not_fetch_twice(serving, content, tmp_path):
-    (answers, asked), seen = serving, []
+    (answers, asked) = serving
+    seen = []
     answers["x.gdf"] = [Answer(content, cut=100), 503, content]
     got = download.fetch("iii-3b", tmp_path, progress=lambda *step: seen.append(step))
     assert [path.read_bytes() for path in got.files] == [content] and not got.problems
@@ -79,7 +80,7 @@ def test_retries_reports_progress_and_does_not_fetch_twice(serving, content, tmp
 @pytest.mark.parametrize(
     ("answer", "cause"),
     [
-        (Answer(b"GDF 1.25" * 20_000, cut=BLOCK, ranges=False), "connection was cut"),
+        (Answer(b"GDF 1.25" * 20_000, cut=BLOCK, ranges=False), "connection was interrupted"),
         ("stall", "cannot be reached"),
         (b"GDF 1.25 but another file", "wrong checksum"),
         (b"Back in a minute", "other content"),
@@ -107,7 +108,8 @@ def fetched(folder, dataset="iii-3b", **options):
 
 
 def test_a_transfer_resumes_as_long_as_it_gets_further(serving, long, tmp_path):
-    (answers, asked), seen = serving, []
+    (answers, asked) = serving
+    seen = []
     answers["x.gdf"] = Answer(long, cut=BLOCK, headers={"ETag": '"1"'})
     assert fetched(tmp_path, progress=lambda *step: seen.append(step[1:])) == long
     assert [request.start for request in asked] == [n * BLOCK for n in range(6)]
@@ -162,9 +164,11 @@ def test_an_archive_without_a_checksum_is_checked_by_its_own(serving, offer, lon
     assert fetched(tmp_path) == archive
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("status", [429, 503])
 def test_it_waits_as_long_as_the_site_asks(serving, content, tmp_path, status):
-    (answers, asked), labels = serving, []
+    (answers, asked) = serving
+    labels = []
     until = int(time.time()) + 2
     wait = {429: "1", 503: formatdate(until, usegmt=True)}[status]
     answers["x.gdf"] = [Answer(status=status, headers={"Retry-After": wait}), content]
@@ -226,7 +230,7 @@ def test_subjects_go_to_their_folders_and_sound_copies_are_used(serving, offer, 
 
 def test_subjects_that_make_no_sense_are_refused(serving, capsys):
     assert main(["fetch", "ii-4", "--subjects=1"]) == 1
-    assert "only fetched whole" in capsys.readouterr().err
+    assert "as a whole" in capsys.readouterr().err
     for subjects in ("3-1", "1-", "a", "", "1-99999999"):
         with pytest.raises(SystemExit):
             main(["fetch", "ii-4", f"--subjects={subjects}"])

@@ -1,1 +1,0 @@
-"""File formats, with no knowledge of any data set."""

@@ -1,0 +1,1 @@
+"""From a file's content, or an MNE object, to a `Recording`."""
