@@ -13,7 +13,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from bcidash.recording import Recording
+from bcidash.core.recording import Recording
 
 LIMIT_BYTES = 112 * 2**20
 _P = ParamSpec("_P")
@@ -35,6 +35,7 @@ def _freeze(value: Any) -> int:
 
 
 def _hashable(value: Any) -> Any:
+    """Return a value as part of a key, in which a token stands for a recording."""
     if isinstance(value, Recording):
         return value.token
     return tuple(map(_hashable, value)) if isinstance(value, list | tuple | np.ndarray) else value
@@ -46,12 +47,13 @@ def _forget(key: tuple) -> None:
 
 
 def used_bytes() -> int:
+    """Return the size of all cached results."""
     with _lock:
         return sum(size for _, size in list(_entries.values()))
 
 
 def make_room() -> None:
-    """Before work that needs much memory: drop the large results, and return what is free."""
+    """Drop the large results and give free memory back to the system, before a large job."""
     with _lock:
         for key, (_, size) in list(_entries.items()):
             if size > LIMIT_BYTES // 16:

@@ -1,4 +1,4 @@
-"""Event-related desynchronisation and synchronisation."""
+"""Event-related desynchronisation and synchronisation (ERD/ERS)."""
 
 from __future__ import annotations
 
@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bcidash._paradigm import Interval
-from bcidash.analysis.power import mean_band_power
-from bcidash.analysis.trials import during, frame_rate, frame_times, groups
-from bcidash.analysis.wavelets import check_freqs, mean_wavelet_power
-from bcidash.recording import Recording, expect_recording
+from bcidash.analysis.averaging import percent_change, reference_frames, reference_interval
+from bcidash.analysis.cautions import erd_cautions
+from bcidash.analysis.options import ErdOptions
+from bcidash.analysis.power import average_band_power
+from bcidash.analysis.trials import ByClass, class_sizes, frame_rate, frame_times, trials_by_class
+from bcidash.analysis.wavelets import average_wavelet_power, check_freqs
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording, expect_recording
 
 if TYPE_CHECKING:
     import mne
@@ -30,42 +33,17 @@ class Erds:
     n_trials: dict[str, int]
     band: Interval
     reference: Interval
+    #: Why the curves may mislead, such as a trial that dominates its class.
+    warnings: tuple[str, ...] = ()
 
 
-def check_reference(rec: Recording, reference: Interval | None) -> Interval:
-    expect_recording(rec)
-    reference = rec.paradigm.reference if reference is None else reference
-    if reference is None:
-        raise rec.error(
-            "its trials have no rest interval, so ERD/ERS in percent is undefined",
-            "Compare the classes' band power or r² instead, or name a reference",
-        )
-    first, last = rec.paradigm.window
-    try:  # as in MNE, None is the trial's edge
-        pairs = zip(reference, (first, last), strict=True)
-        start, stop = (float(edge if time is None else time) for time, edge in pairs)
-    except (TypeError, ValueError):
-        cause = f"the reference {reference!r} is not two times"
-        raise rec.error(cause, "Give (from, to) in seconds; spatial= re-references") from None
-    if (
-        not first - 1e-9 <= start < stop <= last + 1e-9
-        or not during(frame_times(rec), (start, stop)).any()
-    ):
-        cause = f"the reference {start:g} to {stop:g} s is not a stretch of its trial"
-        raise rec.error(cause, f"Choose one between {first:g} and {last:g} s")
-    return start, stop
-
-
-def to_percent(rec: Recording, power: np.ndarray, reference: Interval) -> np.ndarray:
-    """100 (A − R) / R along the last axis, for power that is already averaged over trials."""
-    power = power.astype(float)
-    rest = power[..., during(frame_times(rec), reference)].mean(axis=-1, keepdims=True)
-    return 100 * (power / np.where(rest > 0, rest, np.nan) - 1)
-
-
-def _without_bads(rec: Recording, values: np.ndarray) -> np.ndarray:
-    values[rec.pick(rec.bads)] = np.nan
-    return values
+def _percent(rec: Recording, averages: ByClass, options: ErdOptions) -> ByClass:
+    """Turn each class's average power into ERD/ERS in percent, with NaN on bad channels."""
+    n_trials = class_sizes(trials_by_class(rec, options.part))
+    percent = percent_change(averages, n_trials, reference_frames(rec, options), options)
+    for values in percent.values():
+        values[rec.pick(rec.bads)] = np.nan
+    return percent
 
 
 def erds(
@@ -76,11 +54,13 @@ def erds(
     method: str = "power",
     part: str = "all",
     spatial: str = "recorded",
+    baseline: str = "class",
+    average: str = "mean",
 ) -> Erds:
     """ERD/ERS in a band: 100 (A(t) − R) / R, after Pfurtscheller and Lopes da Silva (1999).
 
     A is band power averaged over a class's trials, and R its mean in the reference interval.
-    Trials that touch a gap are left out.
+    Trials that touch a gap, or that were rejected or excluded, are left out.
 
     Parameters
     ----------
@@ -95,13 +75,22 @@ def erds(
     part
         "train", "test" or "all". Trials without a label count only if none has one.
     spatial
-        "recorded", "average" or "laplacian".
+        "recorded", "average" (common average), "laplacian" (the four nearest electrodes) or
+        "csd" (MNE's spherical-spline current source density).
+    baseline
+        "class" divides each class by its own R. "common" divides all classes by the average of
+        their R, which makes differences between classes less noisy. It assumes that the subject
+        cannot predict the cue.
+    average
+        "mean", or "geometric" for the geometric mean over trials, which is less affected by a few
+        trials with large power.
 
     Returns
     -------
     Erds
         `percent[class]` is (n_channels, n_times), with NaN for bad channels; negative is ERD.
         `times` is in seconds from the cue, and `n_trials[class]` counts the trials averaged.
+        `warnings` says why the result may mislead, for example if one trial dominates it.
 
     Examples
     --------
@@ -109,15 +98,25 @@ def erds(
     >>> erd.ch_names, erd.percent["left"].shape
     (['C3', 'Cz', 'C4'], (3, 180))
     """
-    reference = check_reference(rec, reference)
-    power = mean_band_power(rec, band, part, method, spatial)
+    expect_recording(rec)
+    options = ErdOptions(
+        reference=reference,
+        method=method,
+        part=part,
+        spatial=spatial,
+        baseline=baseline,
+        average=average,
+    )
+    reference = reference_interval(rec, options)
+    power = average_band_power(rec, band, options)
     return Erds(
         times=frame_times(rec),
         ch_names=list(rec.ch_names),
-        percent={k: _without_bads(rec, to_percent(rec, v, reference)) for k, v in power.items()},
-        n_trials={name: len(members) for name, members in groups(rec, part).items()},
+        percent=_percent(rec, power.curves, options),
+        n_trials=class_sizes(trials_by_class(rec, part)),
         band=(band[0], band[1]),
         reference=reference,
+        warnings=tuple(caution.message for caution in erd_cautions(rec, band, options)),
     )
 
 
@@ -129,6 +128,8 @@ def erds_map(
     method: str = "power",
     part: str = "all",
     spatial: str = "recorded",
+    baseline: str = "class",
+    average: str = "mean",
 ) -> dict[str, mne.time_frequency.AverageTFR]:
     """ERD/ERS in percent over time and frequency, by class, from Morlet wavelets.
 
@@ -140,7 +141,7 @@ def erds_map(
         A recording with cues.
     freqs
         In Hz. By default 4 to 40 (30 for the Graz sets) in steps of 1.
-    reference, method, part, spatial
+    reference, method, part, spatial, baseline, average
         As for `erds`.
 
     Returns
@@ -156,19 +157,29 @@ def erds_map(
     """
     import mne
 
-    from bcidash._mne import make_info
+    from bcidash.core.to_mne import make_info
 
-    reference, freqs = check_reference(rec, reference), check_freqs(rec, freqs)
-    power = mean_wavelet_power(rec, freqs, part, method, spatial)
+    expect_recording(rec)
+    options = ErdOptions(
+        reference=reference,
+        method=method,
+        part=part,
+        spatial=spatial,
+        baseline=baseline,
+        average=average,
+    )
+    reference_interval(rec, options)  # a bad one should fail before the long computation
+    freqs = check_freqs(rec, freqs)
+    percent = _percent(rec, average_wavelet_power(rec, freqs, options), options)
     return {
         name: mne.time_frequency.AverageTFRArray(
             make_info(rec, frame_rate(rec)),
-            _without_bads(rec, to_percent(rec, power[name], reference)),
+            percent[name],
             frame_times(rec),
             freqs,
-            nave=len(members),
+            nave=len(positions),
             comment=f"{rec.name}, {name}: ERD/ERS in %",
             method="morlet",
         )
-        for name, members in groups(rec, part).items()
+        for name, positions in trials_by_class(rec, part).items()
     }

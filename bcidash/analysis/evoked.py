@@ -1,4 +1,4 @@
-"""Phase-locked potentials, and whether they agree with the markers."""
+"""Phase-locked potentials, and whether their timing agrees with the markers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,19 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from bcidash._paradigm import Interval
-from bcidash.analysis.bundles import bundle_sums, bundles
 from bcidash.analysis.cache import cached
 from bcidash.analysis.filters import butterworth
+from bcidash.analysis.fourier import FrameFilter, trial_spectra
+from bcidash.analysis.independence import group_sums, overlap_groups
 from bcidash.analysis.intervals import FEWEST, mean_interval
-from bcidash.analysis.trials import (
-    Filter,
-    during,
-    frame_times,
-    groups,
-    trial_spectra,
-)
-from bcidash.recording import Recording
+from bcidash.analysis.trials import ByClass, during, frame_times, trials_by_class
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording
 
 LOW_PASS_HZ = 8.0
 TIMING_BAND = (2.0, 15.0)
@@ -28,7 +23,7 @@ _TIMING_ALPHA = 0.01
 
 
 def baseline(rec: Recording) -> Interval:
-    """The rest interval, or else the first fifth of the trial."""
+    """Return the baseline interval of potentials: the rest interval, or the trial's first fifth."""
     start, stop = rec.paradigm.window
     return rec.paradigm.reference or (start, round(start + (stop - start) / 5, 3))
 
@@ -36,73 +31,91 @@ def baseline(rec: Recording) -> Interval:
 @cached
 def potentials(
     rec: Recording, part: str = "all", spatial: str = "recorded", picks: Sequence[int] | None = None
-) -> dict[str, np.ndarray]:
-    """By class, low-passed µV less the baseline, (n_trials, n_picks, n_frames)."""
+) -> ByClass:
+    """Return each class's low-passed, baseline-corrected µV, (n_trials, n_picks, n_frames)."""
     spectra = trial_spectra(rec, spatial)
-    apply = Filter(spectra, butterworth(np.abs(spectra.freqs), (0, LOW_PASS_HZ), rec.sfreq))
-    unshift = np.exp(2j * np.pi * apply.first * np.arange(spectra.n_frames) / spectra.n_frames)
-    picks = range(len(rec.ch_names)) if picks is None else picks
-    rows = [(apply(spectra.coefs[i]) * unshift.astype("c8")).real[:, spectra.frames] for i in picks]
-    values = np.stack(rows, axis=1)
+    gain = butterworth(np.abs(spectra.freqs), (0, LOW_PASS_HZ), rec.sfreq)
+    low_pass = FrameFilter(spectra, gain)
+    cycles = low_pass.first * np.arange(spectra.n_frames) / spectra.n_frames
+    phase_correction = np.exp(2j * np.pi * cycles).astype(np.complex64)
+    channels = []
+    for channel in range(len(rec.ch_names)) if picks is None else picks:
+        filtered = low_pass(spectra.coefs[channel]) * phase_correction
+        channels.append(filtered.real[:, spectra.frames])
+    values = np.stack(channels, axis=1)
     values -= values[..., during(frame_times(rec), baseline(rec))].mean(axis=-1, keepdims=True)
-    return {name: values[members] for name, members in groups(rec, part).items()}
+    return {name: values[positions] for name, positions in trials_by_class(rec, part).items()}
 
 
 @dataclass(frozen=True)
 class Timing:
+    """The clearest evoked response of a recording."""
+
     times: np.ndarray
     channel: str
     #: That channel's mean over all trials, its standard error, and its 95 % interval, (2, n_times).
     mean: np.ndarray
     error: np.ndarray
     bounds: np.ndarray
-    #: When the response is clearest.
+    #: The time at which the response is clearest.
     peak: float
-    #: "agrees", "disagrees" or "unclear".
+    #: Whether that time fits the markers: "agrees", "disagrees" or "unclear".
     verdict: str
 
 
-def _mean_and_error(trials: np.ndarray, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _mean_and_error(trials: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean over trials, and its standard error over their overlap groups."""
     mean = trials.mean(axis=0)
-    residuals = bundle_sums(trials - mean, numbers)
+    residuals = group_sums(trials - mean, groups)
     variance = (residuals**2).sum(axis=0) * len(residuals) / (len(residuals) - 1)
     return mean, np.sqrt(variance) / len(trials) + 1e-12
 
 
-def _stimuli(rec: Recording) -> np.ndarray:
-    """When something was shown or taken away. A phase that is just the trial's window is not."""
-    phases = [p for p in rec.paradigm.phases if (p.start, p.stop) != rec.paradigm.window]
-    return np.array([0.0, *(time for phase in phases for time in (phase.start, phase.stop))])
+def _stimulus_times(rec: Recording) -> np.ndarray:
+    """Return when something appeared or disappeared, ignoring a phase as long as the trial."""
+    times = [0.0]
+    for phase in rec.paradigm.phases:
+        if (phase.start, phase.stop) != rec.paradigm.window:
+            times += [phase.start, phase.stop]
+    return np.array(times)
 
 
 @cached
 def timing(rec: Recording, spatial: str = "recorded") -> Timing:
-    """Find the clearest evoked response, and see whether a stimulus precedes it.
+    """Find the clearest evoked response, and check whether a stimulus precedes it.
 
     A response counts if its t passes 1 %, Bonferroni-corrected over channels and times. The
     markers disagree if it follows no stimulus, and is twice as clear as any after the cue. They
     agree only if a response that counts follows a stimulus.
     """
-    spectra, numbers = trial_spectra(rec, spatial), bundles(rec)
-    n_bundles = int(numbers.max()) + 1
-    if n_bundles < FEWEST:
-        cause = f"its {n_bundles} independent trials are too few to average"
-        raise rec.error(cause, f"Use at least {FEWEST}")
-    moments = [_mean_and_error(spectra.passed(i, TIMING_BAND), numbers) for i in rec.good]
-    mean, error = np.swapaxes(moments, 0, 1)
-    times, t = spectra.times + rec.times[0], np.abs(mean / error)
-    channel, at = np.unravel_index(t.argmax(), t.shape)
-    needed = -scipy.special.stdtrit(n_bundles - 1, _TIMING_ALPHA / 2 / t.size)
+    spectra = trial_spectra(rec, spatial)
+    groups = overlap_groups(rec)
+    n_groups = int(groups.max()) + 1
+    if n_groups < FEWEST:
+        cause = f"an evoked response needs {FEWEST} independent trials, and it has {n_groups}"
+        raise rec.error(cause, "Use a recording with more trials")
+    moments = [_mean_and_error(spectra.band_passed(i, TIMING_BAND), groups) for i in rec.good]
+    mean, error = np.swapaxes(moments, 0, 1)  # each (n_good_channels, n_times)
+    times = spectra.times + rec.times[0]
+    t = np.abs(mean / error)
+    row, sample = np.unravel_index(t.argmax(), t.shape)
+    needed = -scipy.special.stdtrit(n_groups - 1, _TIMING_ALPHA / 2 / t.size)
     after_cue = t[:, during(times, (0, LATENCY))].max(initial=0)
     if t.max() < needed:
         verdict = "unclear"
-    elif during(times[at] - _stimuli(rec), (0, LATENCY)).any():
+    elif during(times[sample] - _stimulus_times(rec), (0, LATENCY)).any():
         verdict = "agrees"
     elif after_cue > t.max() / 2:
         verdict = "agrees" if after_cue >= needed else "unclear"
     else:
         verdict = "disagrees"
-    best = rec.good[channel]
-    bounds = mean_interval(spectra.passed(best, TIMING_BAND), numbers)
-    name, peak = rec.ch_names[best], float(times[at])
-    return Timing(times, name, mean[channel], error[channel], bounds, peak, verdict)
+    channel = rec.good[row]
+    return Timing(
+        times=times,
+        channel=rec.ch_names[channel],
+        mean=mean[row],
+        error=error[row],
+        bounds=mean_interval(spectra.band_passed(channel, TIMING_BAND), groups),
+        peak=float(times[sample]),
+        verdict=verdict,
+    )

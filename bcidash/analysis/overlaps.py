@@ -1,174 +1,212 @@
-"""Finding trials that share signal, which must never be on both sides of a split."""
+"""Finding trials that share signal, which must never be on both sides of a split.
+
+Trials overlap if their onsets say so, if one repeats samples of another (`by_content`), or if one
+resembles another far more than trials usually do (`by_resemblance`).
+"""
 
 from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
 
-#: Samples in a fingerprint, and how far two fingerprints of the same signal may lie apart.
-_LENGTH, _TOLERANCE = 12, 2e-3
-#: Its samples lie at least this far apart, as a rate: filtered signal is all alike at close range.
-_FINEST = 150
-#: A match must hold up to this frequency in Hz too, where the mains cannot make it.
-_BELOW_MAINS = 30
-#: A fingerprint that turns up more often than this in each trial is of a flat or periodic signal.
-_COMMON = 4
-#: `by_resemblance` needs no more channels than this, and no higher rate or frequency in Hz.
-_CHANNELS, _RATE, _HIGHEST = 8, 100, 40
+from bcidash.analysis.cache import cached
+from bcidash.core.lags import by_time, cosine, shared_part
+from bcidash.core.recording import Recording
+
+#: The number of values in a fingerprint.
+_FINGERPRINT_LENGTH = 12
+#: Two fingerprints of the same signal are at most this far apart.
+_TOLERANCE = 2e-3
+#: A fingerprint's values are sampled at about this rate or lower, because neighbouring samples of
+#: a filtered signal are nearly equal.
+_FINGERPRINT_HZ = 150
+#: A match must also hold below this frequency, where mains interference cannot cause it.
+_BELOW_MAINS_HZ = 30
+#: A fingerprint with more matches per trial than this is of a flat or periodic signal.
+_MOST_MATCHES = 4
+
+#: `by_resemblance` uses at most this many channels, at about this rate, up to this frequency.
+_MOST_CHANNELS = 8
+_RESEMBLANCE_RATE_HZ = 100
+_HIGHEST_HZ = 40
 #: The shortest overlap that it looks for, in samples at that rate.
-_SHORTEST = 25
-#: Signs of shared signal correlate more than the first number, and more than the second times what
-#: nine in ten pairs reach at that lag. For unrelated trials that is 5.8 standard deviations.
-_ALIKE, _STANDS_OUT = 0.4, 3.5
-#: So many trials are tried first. If a smaller share of them resembles another, that is chance.
-_SAMPLE, _CROPPED = 32, 0.25
+_SHORTEST_OVERLAP = 25
+#: The signs of shared signal correlate by more than this,
+_LOWEST_CORRELATION = 0.4
+#: and by more than this many times the 90th percentile of all pairs at that lag. For unrelated
+#: trials, that is 5.8 standard deviations.
+_TIMES_USUAL = 3.5
+#: This many trials are tried first.
+_SAMPLE_SIZE = 32
+#: If less than this share of them resembles another trial, that is put down to chance.
+_LOWEST_SHARE = 0.25
 
 
-def by_time(onsets: np.ndarray, length: int) -> np.ndarray:
-    """Pairs of trials, (n_pairs, 2), that begin less than `length` apart. NaN is unknown."""
-    order = np.argsort(onsets, kind="stable")[: np.isfinite(onsets).sum()]
-    stops = np.searchsorted(onsets[order], onsets[order] + length - 0.5)
-    pairs = [(order[i], other) for i, stop in enumerate(stops) for other in order[i + 1 : stop]]
-    return np.array(pairs, int).reshape(-1, 2)
+@cached
+def overlapping_pairs(rec: Recording) -> np.ndarray:
+    """Return the pairs of rows in `rec.trials` that share signal, (n_pairs, 2), the lower first."""
+    length = len(rec.offsets)
+    channel = rec.good[[len(rec.good) // 2]]
+    onsets = rec.trials.cue.astype(float) if rec.continuous else rec.trials.cut_at
+    signal = [rec.data(start, start + length, channel, dtype=float)[0] for start in rec.starts]
+    repeated = by_content(np.reshape(signal, (-1, length)), rec.sfreq)
+    pairs = np.vstack([by_time(onsets, length), repeated])
+    if not rec.continuous:  # joined Epochs have events that hide their overlaps
+        picks = rec.good[spread(len(rec.good))]
+        trials = (rec.data(start, start + length, picks) for start in rec.starts)
+        pairs = by_resemblance(trials, rec.sfreq, pairs)
+    return np.unique(np.sort(pairs, axis=1), axis=0)
 
 
 def by_content(trials: np.ndarray, sfreq: float) -> np.ndarray:
-    """Pairs of trials, (n_pairs, 2), in which one channel, (n_trials, n_times), repeats.
+    """Return the pairs of trials, (n_pairs, 2), in which one channel, (n_trials, n_times), repeats.
 
     Of two overlapping trials one begins inside the other, so it is enough to look for each
-    trial's beginning; and for its middle, in case its edges were filtered. A fingerprint is a few
-    second differences scaled to length 1, which a trial's own baseline, trend or scale leave alone.
-    A copy may be upside down or back to front, which leaves its band power as it was.
+    trial's beginning, and for its middle in case its edges were filtered. A fingerprint is a few
+    second differences scaled to length 1, so it ignores a trial's own baseline, trend and scale.
+    A copy may also be inverted or reversed in time, which leaves its band power unchanged.
     """
-    step = max(int(sfreq // _FINEST), 1)
-    span = (_LENGTH + 1) * step
-    n_trials, n_places = len(trials), trials.shape[1] - span
-    if n_places < 1 or n_trials < 2:
+    step = max(int(sfreq // _FINGERPRINT_HZ), 1)
+    span = (_FINGERPRINT_LENGTH + 1) * step
+    n_trials = len(trials)
+    n_positions = trials.shape[1] - span
+    if n_positions < 1 or n_trials < 2:
         return np.empty((0, 2), int)
-    starts = list(product(range(n_trials), (1, -1), (0, n_places // 2)))
-    snippets = [trials[owner, ::way][place : place + span + 1] for owner, way, place in starts]
-    owners, sought = np.array(starts)[:, 0], _fingerprints(np.array(snippets), step)[:, 0]
-    allowed = np.where(np.count_nonzero(sought, axis=1) < _LENGTH / 2, -1, _COMMON * n_trials)
+    # Each query is a trial, a direction in time, and a position in the trial.
+    queries = list(product(range(n_trials), (1, -1), (0, n_positions // 2)))
+    snippets = [
+        trials[trial, ::direction][position : position + span + 1]
+        for trial, direction, position in queries
+    ]
+    query_trials = np.array(queries)[:, 0]
+    wanted = _fingerprints(np.array(snippets), step)[:, 0]
+    is_flat = np.count_nonzero(wanted, axis=1) < _FINGERPRINT_LENGTH / 2
+    matches_left = np.where(is_flat, -1, _MOST_MATCHES * n_trials)
+
     matches = []
     for other, signal in enumerate(trials):  # one at a time, since all together would be large
-        looking = np.flatnonzero((allowed >= 0) & (owners != other))
-        which, at = _matches(sought[looking], _fingerprints(signal, step))
-        np.subtract.at(allowed, looking[which], 1)
-        matches += [(k, other, place) for k, place in zip(looking[which], at, strict=True)]
+        active = np.flatnonzero((matches_left >= 0) & (query_trials != other))
+        matched, positions = _matches(wanted[active], _fingerprints(signal, step))
+        np.subtract.at(matches_left, active[matched], 1)
+        for query, position in zip(active[matched], positions, strict=True):
+            matches.append((query, other, position))
+
     pairs = set()
-    for k, other, at in matches:
-        owner, way, place = starts[k]
-        if allowed[k] >= 0 and _agree(trials[owner, ::way], trials[other], place - at, sfreq):
-            pairs.add((owner, other))
+    for query, other, other_position in matches:
+        trial, direction, position = queries[query]
+        if matches_left[query] < 0:
+            continue
+        if _same_slopes(
+            trials[trial, ::direction], trials[other], position - other_position, sfreq
+        ):
+            pairs.add((trial, other))
     return np.array(list(pairs), int).reshape(-1, 2)
 
 
-def _agree(first: np.ndarray, second: np.ndarray, lag: int, sfreq: float) -> bool:
-    """Whether two signals have the same slopes where they overlap, with the mains and without."""
-    slopes = np.diff(_shared(first, second, lag))
+def _same_slopes(first: np.ndarray, second: np.ndarray, lag: int, sfreq: float) -> bool:
+    """Return whether two signals have the same slopes where they overlap, also below the mains."""
+    slopes = np.diff(shared_part(first, second, lag))
     taper = np.blackman(slopes.shape[1])
     slopes -= np.average(slopes, 1, taper, keepdims=True)
-    slow = np.fft.rfft(slopes * taper)[:, : int(_BELOW_MAINS * len(taper) / sfreq) + 1]
-    return abs(_cosine(*slopes)) > 0.9 and abs(_cosine(*slow)) > 0.9
+    n_bins = int(_BELOW_MAINS_HZ * len(taper) / sfreq) + 1
+    below_mains = np.fft.rfft(slopes * taper)[:, :n_bins]
+    return abs(cosine(*slopes)) > 0.9 and abs(cosine(*below_mains)) > 0.9
 
 
 def _fingerprints(signal: np.ndarray, step: int) -> np.ndarray:
-    """One for each place along the last axis, of every `step`-th sample: (…, n_places, _LENGTH)."""
+    """Return the fingerprint at each position along the last axis, from every `step`-th sample."""
     for _ in range(2):
         signal = signal[..., step:] - signal[..., :-step]
-    width = (_LENGTH - 1) * step + 1
+    width = (_FINGERPRINT_LENGTH - 1) * step + 1
     windows = np.lib.stride_tricks.sliding_window_view(signal, width, axis=-1)[..., ::step]
-    return windows / (np.sqrt(np.einsum("...l,...l->...", windows, windows))[..., None] + 1e-300)
+    norms = np.sqrt(np.einsum("...l,...l->...", windows, windows))
+    return windows / (norms[..., None] + 1e-300)
 
 
-def _matches(sought: np.ndarray, held: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows of two sets of fingerprints that are the same but for their sign."""
-    # Two numbers for each fingerprint, its shadows on two fixed directions, narrow the search.
-    directions = np.sin(np.arange(2 * _LENGTH) ** 2.0).reshape(2, -1) / np.sqrt(_LENGTH)
-    (first, second), keys = np.abs(directions @ sought.T), np.abs(directions @ held.T)
-    order = np.argsort(keys[0])
-    low, high = np.searchsorted(keys[0, order], [first - _TOLERANCE, first + _TOLERANCE])
-    which = np.repeat(np.arange(len(sought)), high - low)
-    at = order[np.arange(len(which)) + (high - np.cumsum(high - low))[which]]
-    near = np.abs(keys[1, at] - second[which]) < _TOLERANCE
-    which, at = which[near], at[near]
-    same = np.abs(np.vecdot(held[at], sought[which])) > 1 - _TOLERANCE**2 / 2
-    return which[same], at[same]
+def _matches(wanted: np.ndarray, present: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows of two sets of fingerprints that are the same apart from their sign."""
+    # Each fingerprint's projections on two fixed directions serve as keys that narrow the search.
+    directions = np.sin(np.arange(2 * _FINGERPRINT_LENGTH) ** 2.0).reshape(2, -1)
+    directions /= np.sqrt(_FINGERPRINT_LENGTH)
+    wanted_keys = np.abs(directions @ wanted.T)
+    present_keys = np.abs(directions @ present.T)
+
+    # The candidates of a wanted row are a range of the present rows, sorted by the first key.
+    order = np.argsort(present_keys[0])
+    starts = np.searchsorted(present_keys[0, order], wanted_keys[0] - _TOLERANCE)
+    stops = np.searchsorted(present_keys[0, order], wanted_keys[0] + _TOLERANCE)
+    wanted_rows = np.repeat(np.arange(len(wanted)), stops - starts)
+    offsets = stops - np.cumsum(stops - starts)
+    present_rows = order[np.arange(len(wanted_rows)) + offsets[wanted_rows]]
+
+    near = np.abs(present_keys[1, present_rows] - wanted_keys[1, wanted_rows]) < _TOLERANCE
+    wanted_rows = wanted_rows[near]
+    present_rows = present_rows[near]
+    same = np.abs(np.vecdot(present[present_rows], wanted[wanted_rows])) > 1 - _TOLERANCE**2 / 2
+    return wanted_rows[same], present_rows[same]
 
 
 def spread(n_channels: int) -> slice:
-    """The channels to give `by_resemblance`."""
-    return slice(None, None, -(-n_channels // _CHANNELS))
+    """Return a slice of evenly spread channels, as many as `by_resemblance` needs."""
+    return slice(None, None, -(-n_channels // _MOST_CHANNELS))
 
 
 def _slopes(trial: np.ndarray, sfreq: float) -> np.ndarray:
-    """(n_channels, n_times) at a low rate, without the mains, and scaled to length 1."""
+    """Return a trial's slopes at a low rate, without the mains, and scaled to length 1."""
     slopes = np.nan_to_num(np.diff(trial, prepend=trial[:, :1]).astype(float))
     n_times = slopes.shape[1]
-    below_mains = np.fft.rfftfreq(n_times, 1 / sfreq) <= _HIGHEST
-    waves = np.fft.irfft(np.fft.rfft(slopes) * below_mains, n_times)
-    waves = waves[:, :: max(int(sfreq // _RATE), 1)]
-    return (waves / (np.linalg.norm(waves) + 1e-300)).astype(np.float32)
+    below_mains = np.fft.rfftfreq(n_times, 1 / sfreq) <= _HIGHEST_HZ
+    slopes = np.fft.irfft(np.fft.rfft(slopes) * below_mains, n_times)
+    slopes = slopes[:, :: max(int(sfreq // _RESEMBLANCE_RATE_HZ), 1)]
+    return (slopes / (np.linalg.norm(slopes) + 1e-300)).astype(np.float32)
 
 
 def by_resemblance(trials: Iterable[np.ndarray], sfreq: float, known: np.ndarray) -> np.ndarray:
-    """The pairs `known`, and those that at some lag are far more alike than the others.
+    """Return the pairs `known`, and those that at some lag are far more alike than the others.
 
     Each trial is (n_channels, n_times). This finds shared signal that is no longer the same
-    sample for sample, because each side was filtered, resampled or given noise on its own.
+    sample for sample, because each trial was filtered, resampled or given noise on its own.
     """
-    signs = _signs(np.array([_slopes(trial, sfreq) for trial in trials]))
-    n_trials, n_sources, n_times = signs.shape
-    if n_trials < 2 or n_times < _SHORTEST or not n_sources:
+    signs = _component_signs(np.array([_slopes(trial, sfreq) for trial in trials]))
+    n_trials, n_components, n_times = signs.shape
+    if n_trials < 2 or n_times < _SHORTEST_OVERLAP or not n_components:
         return known
-    size = 2 ** int(np.ceil(np.log2(2 * n_times - _SHORTEST)))
-    lags = np.arange(_SHORTEST - n_times, n_times - _SHORTEST + 1)
-    n_shared = (n_sources * (n_times - np.abs(lags))).astype(np.float32)
-    spectra = np.empty((size // 2 + 1, n_trials, n_sources), np.complex64)
+    n_fft = 2 ** int(np.ceil(np.log2(2 * n_times - _SHORTEST_OVERLAP)))
+    lags = np.arange(_SHORTEST_OVERLAP - n_times, n_times - _SHORTEST_OVERLAP + 1)
+    n_shared = (n_components * (n_times - np.abs(lags))).astype(np.float32)
+    spectra = np.empty((n_fft // 2 + 1, n_trials, n_components), np.complex64)
     for row, trial in enumerate(signs):
-        spectra[:, row] = np.fft.rfft(trial, size).T
+        spectra[:, row] = np.fft.rfft(trial, n_fft).T
 
     def correlations(row: int, others: slice) -> np.ndarray:
-        """(n_others, n_lags), without their sign."""
+        """Return the absolute correlation of a trial with others, (n_others, n_lags)."""
         cross = spectra[:, others] @ spectra[:, row, :, None].conj()
-        return np.abs(np.fft.irfft(cross[..., 0].T, size)[:, lags]) / n_shared
+        return np.abs(np.fft.irfft(cross[..., 0].T, n_fft)[:, lags]) / n_shared
 
-    def partners(row: int, first: int) -> list[tuple[int, int]]:
-        alike = first + np.flatnonzero((correlations(row, slice(first, None)) > limit).any(axis=1))
-        return [(min(row, other), max(row, other)) for other in map(int, alike) if other != row]
-
-    # What trials have in common anyway, such as an evoked response or the mains, raises the limit.
-    step = -(-n_trials // _SAMPLE)
+    # What all trials have in common, such as an evoked response or the mains, raises the limit.
+    step = -(-n_trials // _SAMPLE_SIZE)
     sample = range(0, n_trials, step)
-    usual = [correlations(row, slice(row + 1, None, step)) for row in sample]
-    limit = np.maximum(_ALIKE, _STANDS_OUT * np.quantile(np.vstack(usual), 0.9, axis=0))
-    tried = [set(partners(row, 0)) for row in sample]
-    is_new = set().union(*tried) - set(map(tuple, np.sort(known, axis=1)))
-    if not is_new or np.mean([bool(pairs) for pairs in tried]) < _CROPPED:
+    usual = np.vstack([correlations(row, slice(row + 1, None, step)) for row in sample])
+    limit = np.maximum(_LOWEST_CORRELATION, _TIMES_USUAL * np.quantile(usual, 0.9, axis=0))
+
+    def similar_pairs(row: int, first: int) -> list[tuple[int, int]]:
+        """Return the pairs of this trial with the similar ones from row `first` on."""
+        is_similar = (correlations(row, slice(first, None)) > limit).any(axis=1)
+        others = (first + np.flatnonzero(is_similar)).tolist()
+        return [(min(row, other), max(row, other)) for other in others if other != row]
+
+    sample_pairs = [set(similar_pairs(row, 0)) for row in sample]
+    new_pairs = set().union(*sample_pairs) - set(map(tuple, np.sort(known, axis=1)))
+    if not new_pairs or np.mean([bool(pairs) for pairs in sample_pairs]) < _LOWEST_SHARE:
         return known
-    return np.vstack([known, *(pair for row in range(n_trials) for pair in partners(row, row))])
+    found = [pair for row in range(n_trials) for pair in similar_pairs(row, row)]
+    return np.vstack([known, *found])
 
 
-def _signs(waves: np.ndarray) -> np.ndarray:
-    """(n_trials, n_sources, n_times): the signs of uncorrelated sources.
+def _component_signs(trials: np.ndarray) -> np.ndarray:
+    """Return the signs of the principal components, (n_trials, n_components, n_times).
 
-    Signs leave no weight to a loud artefact, nor to a trial's own scale.
+    Signs give no extra weight to a large artefact, nor to a trial's own scale.
     """
-    power, sources = np.linalg.eigh((waves @ waves.swapaxes(1, 2)).sum(axis=0))
-    return np.sign(sources[:, power > 1e-4 * power[-1]].T @ waves)
-
-
-def likeness(first: np.ndarray, second: np.ndarray, lag: int) -> float:
-    """The correlation of two signals where they overlap, if `second` begins `lag` samples later."""
-    shared = _shared(first, second, lag)
-    return _cosine(*(shared - shared.mean(axis=1, keepdims=True)))
-
-
-def _shared(first: np.ndarray, second: np.ndarray, lag: int) -> np.ndarray:
-    if lag < 0:
-        first, second, lag = second, first, -lag
-    return np.array([first[lag:], second[: len(second) - lag]])
-
-
-def _cosine(a: np.ndarray, b: np.ndarray) -> float:
-    return float(np.vdot(a, b).real / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-300))
+    variances, components = np.linalg.eigh((trials @ trials.swapaxes(1, 2)).sum(axis=0))
+    return np.sign(components[:, variances > 1e-4 * variances[-1]].T @ trials)

@@ -1,148 +1,194 @@
-"""Power of single trials: in a band, and as a spectrum."""
+"""The power of single trials: in a band, and as a spectrum."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
-from bcidash._paradigm import Interval
+from bcidash.analysis.averaging import (
+    frames_to_average,
+    from_scale,
+    has_reference,
+    reference_interval,
+    to_scale,
+)
 from bcidash.analysis.cache import cached
 from bcidash.analysis.filters import butterworth, check_band
-from bcidash.analysis.trials import (
+from bcidash.analysis.fourier import (
     MARGIN_HZ,
     PAD_SECONDS,
-    Filter,
+    FrameFilter,
     TrialSpectra,
-    frame_rate,
-    groups,
     transform,
     trial_spectra,
 )
-from bcidash.recording import Recording
+from bcidash.analysis.options import ErdOptions
+from bcidash.analysis.trials import (
+    ByClass,
+    during,
+    frame_times,
+    has_short_trials,
+    trials_by_class,
+)
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording
 
-METHODS = ("power", "variance")
 #: Band power is a moving average over this many frames: 0.25 s, or 50 ms in short trials.
 SMOOTH_FRAMES = 5
-#: A band-pass lets a little through up to this many times its upper edge.
-_SKIRT = 1.65
-Groups = dict[str, np.ndarray]
+#: A band-pass filter lets a little through up to this many times its upper edge.
+_TRANSITION = 1.65
 
 
-def by_class(
-    rec: Recording, trials: np.ndarray, found: Groups, method: str
+def split_by_class(
+    rec: Recording, coefs: np.ndarray, members: ByClass, method: str
 ) -> Iterator[tuple[str, np.ndarray]]:
-    """A channel's coefficients for each class; without the evoked mean for "variance"."""
-    if method not in METHODS:
-        raise rec.error(f"there is no method {method!r}", f"Use one of {', '.join(METHODS)}")
-    for name, members in found.items():
-        coefs = trials[members]
+    """Yield each class and its rows of `coefs`. For "variance", the evoked mean is subtracted."""
+    for name, positions in members.items():
+        of_class = coefs[positions]
         if method == "variance":
-            if len(members) < 2:
-                raise rec.error(f"it has one {name} trial, so no variance", 'Use method="power"')
-            coefs -= coefs.mean(axis=0)
-            coefs *= (len(coefs) / (len(coefs) - 1)) ** 0.5
-        yield name, coefs
+            if len(positions) < 2:
+                cause = f"class {name} has only one trial, so it has no variance over trials"
+                raise rec.error(cause, 'Use method="power"')
+            of_class -= of_class.mean(axis=0)
+            of_class *= (len(positions) / (len(positions) - 1)) ** 0.5
+        yield name, of_class
 
 
-def squared(values: np.ndarray) -> np.ndarray:
+def squared_magnitude(values: np.ndarray) -> np.ndarray:
+    """Return |z|² of complex values."""
     return values.real**2 + values.imag**2
 
 
-def _trial_power(
-    rec: Recording,
-    spectra: TrialSpectra,
-    band: Interval,
-    picks: Sequence[int],
-    found: Groups,
-    method: str,
-) -> Iterator[tuple[int, str, np.ndarray]]:
-    """For each pick's place and each class, the squared envelope: (n_trials, n_padded_frames)."""
-    apply = Filter(spectra, butterworth(spectra.freqs, band, rec.sfreq) * (spectra.freqs > 0))
-    for place, channel in enumerate(picks):
-        for name, coefs in by_class(rec, spectra.coefs[channel, :, : apply.stop], found, method):
-            yield place, name, squared(apply(coefs))
-
-
-def _smoother(spectra: TrialSpectra) -> np.ndarray:
-    """From a squared envelope to the trial's mean square, (n_padded_frames, n_frames)."""
-    every = np.arange(spectra.n_frames)
-    near = np.abs(every[:, None] - every[spectra.frames]) <= SMOOTH_FRAMES // 2
+def _smoothing_matrix(spectra: TrialSpectra) -> np.ndarray:
+    """Return the matrix from a squared envelope to band power, (n_padded_frames, n_frames)."""
+    padded = np.arange(spectra.n_frames)
+    near = np.abs(padded[:, None] - padded[spectra.frames]) <= SMOOTH_FRAMES // 2
     return (2 * near / SMOOTH_FRAMES).astype(np.float32)
 
 
-@cached
+def _power_by_channel(
+    rec: Recording, spectra: TrialSpectra, band: Interval, options: ErdOptions, picks: Sequence[int]
+) -> Iterator[tuple[int, str, np.ndarray]]:
+    """Yield a position in `picks`, a class, and the power of its trials, (n_trials, n_frames)."""
+    members = trials_by_class(rec, options.part)
+    gain = butterworth(spectra.freqs, band, rec.sfreq) * (spectra.freqs > 0)
+    band_pass = FrameFilter(spectra, gain)
+    smoothing = _smoothing_matrix(spectra)
+    for position, channel in enumerate(picks):
+        coefs = spectra.coefs[channel, :, : band_pass.stop]
+        for name, of_class in split_by_class(rec, coefs, members, options.method):
+            yield position, name, squared_magnitude(band_pass(of_class)) @ smoothing
+
+
 def band_power(
-    rec: Recording,
-    band: Interval,
-    part: str = "all",
-    method: str = "power",
-    spatial: str = "recorded",
-    picks: Sequence[int] | None = None,
-) -> Groups:
-    """By class, the band's mean square in µV², (n_trials, n_picks, n_frames)."""
-    band, found = check_band(rec, band), groups(rec, part)
-    spectra = trial_spectra(rec, spatial, _SKIRT * band[1] - MARGIN_HZ)
-    picks, smooth = range(len(rec.ch_names)) if picks is None else picks, _smoother(spectra)
-    out = {k: np.empty((len(v), len(picks), smooth.shape[1]), np.float32) for k, v in found.items()}
-    for place, name, squares in _trial_power(rec, spectra, band, picks, found, method):
-        out[name][:, place] = squares @ smooth
-    return out
-
-
-def _mean_power(
-    rec: Recording, spectra: TrialSpectra, band: Interval, part: str, method: str
-) -> Groups:
-    found, picks = groups(rec, part), range(len(rec.ch_names))
-    out = {name: np.empty((len(picks), spectra.n_frames), np.float32) for name in found}
-    for place, name, squares in _trial_power(rec, spectra, band, picks, found, method):
-        out[name][place] = squares.mean(axis=0)
-    return {name: means @ _smoother(spectra) for name, means in out.items()}
+    rec: Recording, band: Interval, options: ErdOptions, picks: Sequence[int] | None = None
+) -> ByClass:
+    """Return the mean square in `band` of each class's trials, (n_trials, n_picks, n_frames)."""
+    # Single trials do not depend on how they are averaged, so all estimators share a result.
+    shared = ErdOptions(part=options.part, method=options.method, spatial=options.spatial)
+    power = _band_power(rec, check_band(rec, band), shared, picks)
+    frames = frames_to_average(rec, options.average)
+    return {name: trials[..., frames] for name, trials in power.items()}
 
 
 @cached
-def mean_band_power(rec: Recording, band: Interval, part: str, method: str, spatial: str) -> Groups:
-    """The mean of `band_power` over trials, (n_channels, n_frames)."""
+def _band_power(
+    rec: Recording, band: Interval, options: ErdOptions, picks: Sequence[int] | None
+) -> ByClass:
+    spectra = trial_spectra(rec, options.spatial, _TRANSITION * band[1] - MARGIN_HZ)
+    picks = range(len(rec.ch_names)) if picks is None else picks
+    n_frames = len(frame_times(rec))
+    power = {
+        name: np.empty((len(positions), len(picks), n_frames), np.float32)
+        for name, positions in trials_by_class(rec, options.part).items()
+    }
+    for position, name, trials in _power_by_channel(rec, spectra, band, options, picks):
+        power[name][:, position] = trials
+    return power
+
+
+@dataclass(frozen=True)
+class AveragePower:
+    """Band power on all channels, without the time course of every single trial."""
+
+    #: The average over each class's trials, (n_channels, n_frames).
+    curves: ByClass
+    #: Each trial's mean over the whole trial, the task and the reference interval, on the scale
+    #: of `averaging.to_scale`: (n_trials, n_channels, n_intervals).
+    trial_levels: ByClass
+
+
+def _interval_weights(rec: Recording, options: ErdOptions) -> np.ndarray:
+    """Return the matrix from frames to `AveragePower.trial_levels`, (n_frames, n_intervals)."""
+    intervals = [rec.paradigm.window, rec.paradigm.task]
+    if has_reference(rec, options):
+        intervals.append(reference_interval(rec, options))
+    masks = [during(frame_times(rec), interval) for interval in intervals]
+    return np.column_stack([mask / mask.sum() for mask in masks if mask.any()]).astype(np.float32)
+
+
+def _average_power(
+    rec: Recording, spectra: TrialSpectra, band: Interval, options: ErdOptions
+) -> AveragePower:
+    weights = _interval_weights(rec, options)
+    n_frames, n_intervals = weights.shape
+    n_channels = len(rec.ch_names)
+    frames = frames_to_average(rec, options.average)
+    result = AveragePower({}, {})
+    for name, positions in trials_by_class(rec, options.part).items():
+        result.curves[name] = np.empty((n_channels, n_frames), np.float32)
+        result.trial_levels[name] = np.empty((len(positions), n_channels, n_intervals), np.float32)
+    for channel, name, trials in _power_by_channel(rec, spectra, band, options, range(n_channels)):
+        scaled = to_scale(trials[:, frames], options.average)
+        result.curves[name][channel] = from_scale(scaled.mean(axis=0), options.average)
+        result.trial_levels[name][:, channel] = scaled @ weights
+    return result
+
+
+def average_band_power(
+    rec: Recording, band: Interval, options: ErdOptions, *, use_cache: bool = True
+) -> AveragePower:
+    """Return `band_power` averaged over trials. Without `use_cache`, nothing stays in memory."""
     band = check_band(rec, band)
-    spectra = trial_spectra(rec, spatial, _SKIRT * band[1] - MARGIN_HZ)
-    return _mean_power(rec, spectra, band, part, method)
+    if use_cache:
+        return _cached_average_power(rec, band, replace(options, baseline="class"))
+    spectra = transform(rec, options.spatial, _TRANSITION * band[1] + MARGIN_HZ)
+    return _average_power(rec, spectra, band, options)
 
 
-def band_power_once(rec: Recording, band: Interval, part: str, method: str, spatial: str) -> Groups:
-    """`mean_band_power` for a recording that is only passed through: it keeps nothing."""
-    band = check_band(rec, band)
-    spectra = transform(rec, spatial, _SKIRT * band[1] + MARGIN_HZ)
-    return _mean_power(rec, spectra, band, part, method)
+@cached
+def _cached_average_power(rec: Recording, band: Interval, options: ErdOptions) -> AveragePower:
+    spectra = trial_spectra(rec, options.spatial, _TRANSITION * band[1] - MARGIN_HZ)
+    return _average_power(rec, spectra, band, options)
 
 
-def welch(data: np.ndarray, sfreq: float) -> tuple[np.ndarray, np.ndarray]:
-    """Frequencies in steps of 1 Hz, and density along the last axis, from half-overlapping
-    Hann windows of 1 s (or all of a shorter signal)."""
+def spectral_density(data: np.ndarray, sfreq: float, fmax: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the frequencies from 1 Hz to `fmax`, and Welch's density along the last axis.
+
+    The windows are 1 s long, or as long as the signal if that is shorter.
+    """
     n_fft = round(sfreq)
-    length = min(n_fft, data.shape[-1])
-    windows = np.lib.stride_tricks.sliding_window_view(data, length, axis=-1)
-    windows = windows[..., :: length - length // 2, :]
-    hann = np.hanning(length + 1)[:-1].astype(data.dtype)
-    density = squared(scipy.fft.rfft((windows - windows.mean(-1, keepdims=True)) * hann, n_fft))
-    density = density.mean(axis=-2) * float(2 / (sfreq * np.sum(hann**2)))
-    density[..., 0] /= 2
-    if n_fft % 2 == 0:  # the last bin is at Nyquist, and has no twin either
-        density[..., -1] /= 2
-    return scipy.fft.rfftfreq(n_fft, 1 / sfreq), density
+    freqs, density = scipy.signal.welch(data, sfreq, nperseg=min(n_fft, data.shape[-1]), nfft=n_fft)
+    shown = (freqs > 0.5) & (freqs <= fmax + 0.01)
+    return freqs[shown], density[..., shown].astype(np.float32)
 
 
 @cached
 def trial_density(
     rec: Recording, interval: Interval, spatial: str = "recorded"
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Frequencies, and µV²/Hz in `interval`: (n_usable_trials, n_channels, n_freqs)."""
+    """Return frequencies, and µV²/Hz in `interval` as (n_usable_trials, n_channels, n_freqs)."""
     spectra = trial_spectra(rec, spatial)
-    first, last = (round((t - rec.times[0] + PAD_SECONDS) * spectra.rate) for t in interval)
-    parts = [welch(spectra.signal(row)[:, first:last], spectra.rate) for row in spectra.coefs]
-    freqs = parts[0][0]
-    keep = (freqs > 0.5) & (freqs <= rec.paradigm.fmax + 0.01)
-    return freqs[keep], np.stack([density[:, keep] for _, density in parts], axis=1)
+    first, last = (round((time - rec.times[0] + PAD_SECONDS) * spectra.rate) for time in interval)
+    densities = []
+    for coefs in spectra.coefs:
+        trials = spectra.signal(coefs)[:, first:last]
+        freqs, density = spectral_density(trials, spectra.rate, rec.paradigm.fmax)
+        densities.append(density)
+    return freqs, np.stack(densities, axis=1)
 
 
 def spectrum_interval(rec: Recording) -> Interval:
-    """The task, or the whole of a trial too short to resolve rhythms in a part of it."""
-    return rec.paradigm.task if frame_rate(rec) == 20 else rec.paradigm.window
+    """Return the interval for spectra: the task, or the whole trial if that is very short."""
+    return rec.paradigm.window if has_short_trials(rec) else rec.paradigm.task

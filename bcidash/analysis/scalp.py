@@ -1,4 +1,4 @@
-"""Scalp maps: the surface through the electrodes' values, and the area in which to believe it.
+"""Scalp maps: the surface through the electrodes' values, and the area in which it is shown.
 
 Lengths are on a head of radius 1 that holds every electrode.
 """
@@ -11,11 +11,13 @@ from functools import lru_cache
 import numpy as np
 from contourpy import contour_generator
 
-from bcidash.recording import Recording
+from bcidash.core.recording import Recording
 
 #: A map shows what lies this near to an electrode: about 5 cm, which just closes the holes of the
-#: 10-20 system. To keep a plain ellipse it may go up to `FURTHEST`, and never beyond.
-REACH, FURTHEST = 0.33, 0.44
+#: 10-20 system.
+REACH = 0.33
+#: To keep its outline a plain ellipse, it may reach this far, and never further.
+FURTHEST = 0.44
 #: The spline rounds its peaks over this length: half the spacing of the 10-10 system.
 SOFTNESS = 0.1
 #: Half the side of the square that a head takes, with its nose and ears.
@@ -26,12 +28,12 @@ _MARGIN = 0.1
 _NEARLY_ALL = 0.96
 #: The standard deviation of the blur that rounds an irregular outline.
 _ROUNDING = 0.07
-_TURN = np.linspace(0, 2 * np.pi, 97)
-CIRCLE = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
+_ANGLES = np.linspace(0, 2 * np.pi, 97)
+CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def on_head(sites: np.ndarray) -> np.ndarray:
-    """Positions, (n, 2), shrunk if need be to lie within the head's outline."""
+    """Return positions, (n, 2), shrunk if necessary to lie within the head's outline."""
     return sites * min(1, (1 - 0.6 * _MARGIN) / max(np.hypot(*sites.T).max(), 1e-9))
 
 
@@ -47,7 +49,7 @@ class Cap:
 
     @classmethod
     def of(cls, rec: Recording) -> Cap:
-        """The good channels with a known site: `rec.located`."""
+        """Return the cap of the good channels with a known site, `rec.located`."""
         names = [rec.ch_names[i] for i in rec.located]
         return cls(names, rec.sites[rec.located], rec.positions is not None)
 
@@ -74,7 +76,7 @@ class Scalp:
 
 
 def scalp(sites: np.ndarray, n_grid: int) -> Scalp:
-    """Hardy's multiquadric spline through `sites`, (n, 2).
+    """Return Hardy's multiquadric spline through `sites`, (n, 2).
 
     It levels off beyond the outer electrodes, where a thin-plate spline keeps climbing.
     """
@@ -95,6 +97,7 @@ def _scalp(packed_sites: bytes, n_grid: int) -> Scalp:
 
 
 def _grid(axis: np.ndarray) -> np.ndarray:
+    """Return the points of a square grid, (len(axis)², 2), row after row."""
     return np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
 
 
@@ -103,13 +106,16 @@ def _squared_distances(points: np.ndarray, sites: np.ndarray) -> np.ndarray:
 
 
 def _basis(points: np.ndarray, sites: np.ndarray) -> np.ndarray:
-    """(n_points, n_sites + 1): a hyperboloid about each site, and a constant. As in motion.js."""
+    """Return a hyperboloid about each site and a constant, (n_points, n_sites + 1).
+
+    motion.js computes the same in the browser.
+    """
     hyperboloids = np.sqrt(_squared_distances(points, sites) + SOFTNESS**2)
     return np.column_stack([hyperboloids, np.ones(len(points))])
 
 
 def _ellipse(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The smallest ellipse around `points`: its centre, and the matrix that makes it of a circle.
+    """Return the smallest ellipse around `points`, as its centre and a matrix on the unit circle.
 
     Titterington's iteration moves weight to the points that lie furthest out by the weighted
     covariance, until that has the ellipse's shape.
@@ -125,7 +131,7 @@ def _ellipse(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _outlines(sites: np.ndarray) -> list[np.ndarray]:
-    """The head if the electrodes cover it, else their ellipse less what is beyond their reach."""
+    """Return the head if the electrodes cover it, else the part of their ellipse in reach."""
     axis = np.linspace(-1.3, 1.3, 105)
     grid = _grid(axis)
     centre, stretch = _ellipse((sites[:, None] + _MARGIN * CIRCLE[:-1:8]).reshape(-1, 2))
@@ -141,7 +147,7 @@ def _outlines(sites: np.ndarray) -> list[np.ndarray]:
     blur /= blur.sum(axis=1, keepdims=True)
     depth = np.minimum(in_ellipse, in_head)
     if (in_reach[depth > 0] < REACH - FURTHEST).any():
-        # The blur would let the edge creep into the nooks between two electrodes.
+        # The blur would let the edge creep into the gaps between two electrodes.
         depth = np.minimum(depth, in_reach - _ROUNDING / 3)
     rounded = blur @ depth.reshape(len(axis), -1) @ blur.T
     # Nor may the rounding cut off an electrode.
@@ -150,6 +156,6 @@ def _outlines(sites: np.ndarray) -> list[np.ndarray]:
 
 
 def isolines(x: np.ndarray, y: np.ndarray, z: np.ndarray, levels: list[float]) -> list[np.ndarray]:
-    """The curves, each (n, 2), on which `z`, (n_y, n_x), has one of `levels`. NaN ends a curve."""
+    """Return the contour lines of `z`, (n_y, n_x), at `levels`, each (n, 2). NaN ends a line."""
     tracer = contour_generator(x, y, np.ma.masked_invalid(z), line_type="Separate")
     return [np.asarray(curve) for level in levels for curve in tracer.lines(level)]

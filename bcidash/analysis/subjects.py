@@ -2,24 +2,40 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from bcidash._errors import unusable
-from bcidash._paradigm import Interval, Paradigm
-from bcidash.analysis.erds import check_reference, to_percent
+from bcidash.analysis.averaging import percent_change, reference_frames, reference_interval
+from bcidash.analysis.cautions import dominant_trials, influence_options, recording_cautions
+from bcidash.analysis.clusters import Observations, electrode_clusters
+from bcidash.analysis.contrast import EffectMap, marked_maps
 from bcidash.analysis.intervals import mean_interval
-from bcidash.analysis.power import band_power_once
+from bcidash.analysis.options import ErdOptions
+from bcidash.analysis.power import average_band_power
 from bcidash.analysis.suggest import motor_channels
 from bcidash.analysis.threads import one_thread
-from bcidash.analysis.trials import during, frame_times, groups, stretch
-from bcidash.recording import Recording
+from bcidash.analysis.trials import (
+    ByClass,
+    Pair,
+    check_pair,
+    checked_during,
+    class_sizes,
+    contrast_title,
+    during,
+    frame_times,
+    trials_by_class,
+    with_difference,
+)
+from bcidash.core.errors import unusable
+from bcidash.core.paradigm import Interval, Paradigm
+from bcidash.core.recording import Recording
 
 
 @dataclass(frozen=True)
 class Summary:
-    """One subject's ERD/ERS: some 60 kB that hold on to nothing of the recording."""
+    """One subject's ERD/ERS: about 60 kB, with no reference to the recording."""
 
     subject: str
     #: The recording's name, which says if it is simulated.
@@ -28,41 +44,44 @@ class Summary:
     #: The good channels, by their 10-5 names, and their sites, (n_electrodes, 2), NaN if unknown.
     electrodes: list[str]
     sites: np.ndarray
-    #: Those over the motor areas.
+    #: The electrodes over the motor areas.
     motor: list[str]
     bipolar: bool
     times: np.ndarray
     #: By class, (n_electrodes, n_times).
-    percent: dict[str, np.ndarray]
+    percent: ByClass
     n_trials: dict[str, int]
     band: Interval
     reference: Interval
     simulated: bool
     artificial: bool
+    options: ErdOptions = field(default_factory=ErdOptions)
+    warnings: tuple[str, ...] = ()
 
-    def scalp(self, interval: Interval | None = None) -> dict[str, np.ndarray]:
-        """By class and their difference, the mean in `interval` or the task: (n_electrodes,)."""
-        frames = stretch(self.name, self.times, interval or self.paradigm.task)
+    def scalp(self, interval: Interval | None = None, pair: Pair | None = None) -> ByClass:
+        """Return each class's mean in `interval` or the task, (n_electrodes,).
+
+        The difference of `pair`, or of the only two classes, follows if this subject has both.
+        """
+        frames = checked_during(self.times, interval or self.paradigm.task)
         values = {name: curves[:, frames].mean(axis=1) for name, curves in self.percent.items()}
-        if len(values) == 2:
-            first, second = values
-            values[f"{second} − {first}"] = values[second] - values[first]
-        return values
+        return with_difference(values, pair or check_pair(list(values), None))
 
 
 @one_thread(with_scipy=False)
 def summarise(
-    rec: Recording,
-    band: Interval = (8.0, 13.0),
-    *,
-    reference: Interval | None = None,
-    method: str = "power",
-    part: str = "all",
-    spatial: str = "recorded",
+    rec: Recording, band: Interval = (8.0, 13.0), options: ErdOptions | None = None
 ) -> Summary:
-    """What `erds` gives for these options, computed past the cache, which it leaves as it was."""
-    reference = check_reference(rec, reference)
-    power = band_power_once(rec, band, part, method, spatial)
+    """Return what `erds` gives for these options, and leave nothing in the cache."""
+    options = options or ErdOptions()
+    reference = reference_interval(rec, options)
+    n_trials = class_sizes(trials_by_class(rec, options.part))
+    power = average_band_power(rec, band, options, use_cache=False)
+    percent = percent_change(power.curves, n_trials, reference_frames(rec, options), options)
+    if influence_options(options) != options:
+        power = average_band_power(rec, band, influence_options(options), use_cache=False)
+    cautions = dominant_trials(rec, band, options, power=power)
+    cautions += recording_cautions(rec, band, options.baseline)
     return Summary(
         subject=rec.subject,
         name=rec.name,
@@ -72,15 +91,14 @@ def summarise(
         motor=[rec.electrodes[i] for i in rec.pick(motor_channels(rec))],
         bipolar=rec.bipolar,
         times=frame_times(rec),
-        percent={
-            name: to_percent(rec, values[rec.good], reference).astype(np.float32)
-            for name, values in power.items()
-        },
-        n_trials={name: len(members) for name, members in groups(rec, part).items()},
+        percent={name: values[rec.good].astype(np.float32) for name, values in percent.items()},
+        n_trials=n_trials,
         band=(band[0], band[1]),
         reference=reference,
         simulated=rec.simulated,
-        artificial=rec.artificial,
+        artificial=rec.provenance.artificial,
+        options=options,
+        warnings=tuple(caution.message for caution in cautions),
     )
 
 
@@ -96,15 +114,15 @@ class Estimate:
 
 @dataclass(frozen=True)
 class GrandAverage:
-    """Subjects' ERD/ERS on the electrodes and times that they all have."""
+    """The ERD/ERS of several subjects, on the electrodes and times that they all have."""
 
-    #: Those who count, and the artificial ones who do not.
     subjects: list[Summary]
+    #: The artificial subjects, who are not in the average.
     left_out: list[Summary]
     electrodes: list[str]
     sites: np.ndarray
     times: np.ndarray
-    #: By class, and for the difference of the commonest pair, the subjects who have it:
+    #: For each class and for the difference of a pair, the curves of the subjects who have it:
     #: (n_subjects, n_electrodes, n_times).
     percent: dict[str, np.ndarray]
 
@@ -118,53 +136,77 @@ class GrandAverage:
         return shared or self.electrodes[:2]
 
     def curves(self, electrodes: Sequence[str]) -> dict[str, Estimate]:
-        """For each key of `percent`, (n_asked, n_times)."""
+        """Return the mean time courses for each key of `percent`, (len(electrodes), n_times)."""
         if missing := [name for name in electrodes if name not in self.electrodes]:
-            mend = f"Use one of {', '.join(self.electrodes)}"
-            raise unusable("The grand average", f"not every subject has {missing[0]!r}", mend)
+            remedy = f"Use one of {', '.join(self.electrodes)}"
+            raise unusable("The grand average", f"not every subject has {missing[0]!r}", remedy)
         picks = [self.electrodes.index(name) for name in electrodes]
         return {name: _estimate(values[:, picks]) for name, values in self.percent.items()}
 
+    def _subject_maps(self, interval: Interval | None) -> dict[str, np.ndarray]:
+        frames = checked_during(self.times, interval or self.subjects[0].paradigm.task)
+        return {name: values[..., frames].mean(axis=-1) for name, values in self.percent.items()}
+
     def scalp(self, interval: Interval | None = None) -> dict[str, Estimate]:
-        """For each key of `percent`, the mean in `interval` or the task: (n_electrodes,)."""
-        interval = interval or self.subjects[0].paradigm.task
-        frames = stretch("The grand average", self.times, interval)
-        return {name: _estimate(v[..., frames].mean(axis=-1)) for name, v in self.percent.items()}
+        """Return the mean in `interval` or the task for each key of `percent`, (n_electrodes,)."""
+        return {name: _estimate(maps) for name, maps in self._subject_maps(interval).items()}
+
+    def significant(self, interval: Interval | None = None) -> dict[str, np.ndarray | None]:
+        """Return, for each map of `scalp`, a mask of the electrodes in significant clusters.
+
+        The test flips the signs of whole subjects' maps. Without any effect, the chance of a mark
+        in any of the maps is 5 %. A map with too few subjects to reach that level has None.
+        """
+        maps = {}
+        for name, values in self._subject_maps(interval).items():
+            known = np.where(np.isfinite(values).all(axis=0), values, 0)
+            maps[name] = EffectMap(known.mean(axis=0), Observations(known))
+        marked = marked_maps(maps, partial(electrode_clusters, sites=self.sites))
+        return {name: marks for name, (_, marks) in marked.items()}
 
 
-def grand_average(summaries: Sequence[Summary]) -> GrandAverage:
+def grand_average(summaries: Sequence[Summary], pair: Pair | None = None) -> GrandAverage:
     """Average subjects, whose rates, channels and classes may differ.
 
-    Artificial subjects are left out, unless there are no others.
+    The classes are followed by the difference of `pair`; by default, of the most common pair among
+    subjects with two classes. Artificial subjects are left out, unless there are no others.
     """
     if not summaries:
         raise unusable("The grand average", "it has no subjects", "Add a recording with cues")
     counted = [one for one in summaries if not one.artificial] or list(summaries)
     left_out = [one for one in summaries if one.artificial and not counted[0].artificial]
     first = counted[0]
-    shared = [name for name in first.electrodes if all(name in s.electrodes for s in counted)]
-    span = max(one.times[0] for one in counted), min(one.times[-1] for one in counted)
-    times = first.times[during(first.times, span)]
+    shared = [name for name in first.electrodes if all(name in one.electrodes for one in counted)]
+    start = max(one.times[0] for one in counted)
+    stop = min(one.times[-1] for one in counted)
+    times = first.times[during(first.times, (start, stop))]
     if not shared or not times.size:
         cause = f"its subjects share no {'time of the trial' if shared else 'good electrode'}"
         raise unusable("The grand average", cause, "Keep each experiment in a folder of its own")
 
     curves = [_aligned(one, shared, times) for one in counted]
-    names = dict.fromkeys(name for one in curves for name in one)
-    percent = {name: np.array([one[name] for one in curves if name in one]) for name in names}
-    if pairs := Counter(tuple(one) for one in curves if len(one) == 2):
-        a, b = pairs.most_common(1)[0][0]
-        percent[f"{b} − {a}"] = np.array([one[b] - one[a] for one in curves if {a, b} <= set(one)])
+    names = list(dict.fromkeys(name for one in curves for name in one))
+    pair = _most_common_pair(curves) if pair is None else check_pair(names, pair)
+    if pair is not None:
+        curves = [with_difference(one, pair) for one in curves]
+        names.append(contrast_title(pair))
+    by_name = {name: [one[name] for one in curves if name in one] for name in names}
+    percent = {name: np.array(values) for name, values in by_name.items() if values}
     sites = first.sites[[first.electrodes.index(name) for name in shared]]
     return GrandAverage(counted, left_out, shared, sites, times, percent)
 
 
-def _aligned(one: Summary, electrodes: list[str], times: np.ndarray) -> dict[str, np.ndarray]:
-    """By class, (n_electrodes, n_times), interpolated in time."""
-    picks = [one.electrodes.index(name) for name in electrodes]
+def _most_common_pair(curves: list[ByClass]) -> Pair | None:
+    pairs = Counter(check_pair(list(one), None) for one in curves if len(one) == 2)
+    return pairs.most_common(1)[0][0] if pairs else None
+
+
+def _aligned(summary: Summary, electrodes: list[str], times: np.ndarray) -> ByClass:
+    """Return each class's curves on these electrodes and times, (n_electrodes, n_times)."""
+    picks = [summary.electrodes.index(name) for name in electrodes]
     return {
-        name: np.array([np.interp(times, one.times, row) for row in values[picks]], np.float32)
-        for name, values in one.percent.items()
+        name: np.array([np.interp(times, summary.times, row) for row in values[picks]], np.float32)
+        for name, values in summary.percent.items()
     }
 
 

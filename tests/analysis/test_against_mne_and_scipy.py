@@ -10,6 +10,7 @@ from scipy import signal, stats
 
 import bcidash
 from bcidash.analysis import evoked, filters, power, statistics, traces, wavelets
+from bcidash.analysis.options import ErdOptions
 from bcidash.analysis.trials import frame_times
 from tests import make
 
@@ -27,10 +28,11 @@ def frames(rec, values):
 
 @pytest.mark.parametrize(("sfreq", "n_trials"), [(100, 12), (100, 50), (1000, 12)])
 def test_maps_equal_mne_morlet_within_a_tenth_of_a_point(sfreq, n_trials):
-    rec, freqs = make.noise(n_trials=n_trials, sfreq=sfreq), np.array([4.0, 11, 25, 40])
+    rec = make.noise(n_trials=n_trials, sfreq=sfreq)
+    freqs = np.array([4.0, 11, 25, 40])
     options = {"n_cycles": freqs / 2, "output": "power", "verbose": False}
     whole = mne.time_frequency.tfr_array_morlet(rec.raw.get_data()[None], sfreq, freqs, **options)
-    mean = frames(rec, whole[0])[rec.trials.label < 0].mean(axis=0)
+    mean = frames(rec, whole[0])[rec.signs < 0].mean(axis=0)
     found = bcidash.erds_map(rec, freqs)["left"]
     rest = (found.times > -1.501) & (found.times < -0.499)
     assert isinstance(found, mne.time_frequency.AverageTFR)
@@ -44,17 +46,19 @@ def test_maps_equal_mne_morlet_within_a_tenth_of_a_point(sfreq, n_trials):
 def test_cross_spectra_equal_the_mean_of_single_trials(freqs, method, monkeypatch):
     """Also at 1 Hz and near Nyquist, where wavelets reach negative bins, and beside a burst."""
     monkeypatch.setattr(wavelets, "_BINS_PER_TRIAL", 1000)
-    rec, freqs = make.noise(n_trials=12), np.array(freqs)
+    rec = make.noise(n_trials=12)
+    freqs = np.array(freqs)
     rec.samples[2, 500:520] *= 30
-    each = wavelets.wavelet_power(rec, freqs, range(8), "all", method, "recorded")
-    for name, mean in wavelets.mean_wavelet_power(rec, freqs, "all", method, "recorded").items():
+    each = wavelets.wavelet_power(rec, freqs, range(8), ErdOptions(method=method))
+    for name, mean in wavelets.average_wavelet_power(rec, freqs, ErdOptions(method=method)).items():
         assert_allclose(mean, each[name].mean(axis=0), rtol=1e-4)
 
 
 def test_mean_band_power_equals_the_mean_of_single_trials():
-    rec, options = make.noise(n_trials=12), ((8, 13), "all", "variance", "average")
+    rec = make.noise(n_trials=12)
+    options = ((8, 13), ErdOptions(method="variance", spatial="average"))
     expected = power.band_power(rec, *options)["left"].mean(axis=0)
-    assert_allclose(power.mean_band_power(rec, *options)["left"], expected, rtol=1e-5)
+    assert_allclose(power.average_band_power(rec, *options).curves["left"], expected, rtol=1e-5)
 
 
 @pytest.mark.parametrize("band", [(8, 13), (16, 30), (4, 40)])
@@ -63,20 +67,22 @@ def test_band_power_equals_scipy_within_two_percent(band, sfreq):
     rec = make.noise(n_trials=12, sfreq=sfreq)
     squared = np.abs(signal.hilbert(butter(rec.samples, band, sfreq))) ** 2 / 2
     smooth = np.mean([np.roll(squared, i * sfreq // 20, axis=-1) for i in range(-2, 3)], axis=0)
-    expected = frames(rec, smooth)[rec.trials.label > 0]
-    assert_allclose(power.band_power(rec, band)["right"], expected, atol=0.02 * expected.mean())
+    expected = frames(rec, smooth)[rec.signs > 0]
+    assert_allclose(
+        power.band_power(rec, band, ErdOptions())["right"], expected, atol=0.02 * expected.mean()
+    )
 
 
 def test_potentials_equal_scipy():
     rec = make.noise(n_trials=12)
-    slow = frames(rec, butter(rec.samples, (0, 8), 100))[rec.trials.label < 0]
+    slow = frames(rec, butter(rec.samples, (0, 8), 100))[rec.signs < 0]
     assert_allclose(
         evoked.potentials(rec)["left"], slow - slow[..., 10:31].mean(-1, keepdims=True), atol=0.02
     )
 
 
 def test_short_epochs_equal_scipy_with_mirrored_edges(ii_4):
-    trials = ii_4.epochs("all").get_data()[ii_4.trials.label < 0] * 1e6
+    trials = ii_4.epochs("all").get_data()[ii_4.signs < 0] * 1e6
     slow = butter(np.pad(trials, ((0, 0), (0, 0), (100, 100)), "reflect"), (0, 8), 100)[
         ..., 100:150
     ]
@@ -88,9 +94,10 @@ def test_short_epochs_equal_scipy_with_mirrored_edges(ii_4):
 @pytest.mark.parametrize("length", [50, 350])
 def test_welch(length):
     data = np.random.default_rng(0).normal(size=(3, length))
-    assert_allclose(
-        power.welch(data, 100)[1], signal.welch(data, 100, nperseg=min(length, 100), nfft=100)[1]
-    )
+    freqs, density = power.spectral_density(data, 100, fmax=40)
+    expected = signal.welch(data, 100, nperseg=min(length, 100), nfft=100)[1]
+    assert freqs.tolist() == list(range(1, 41))
+    assert_allclose(density, expected[:, 1:41], rtol=1e-6)
 
 
 @pytest.mark.parametrize("start", [0, 3000, 9500])
@@ -131,7 +138,8 @@ def test_laplacian_uses_the_nearest_neighbours(calibration):
 
 
 def test_signed_r2_equals_scipy():
-    values, labels = np.random.default_rng(0).normal(size=30), np.arange(30) >= 12
+    values = np.random.default_rng(0).normal(size=30)
+    labels = np.arange(30) >= 12
     r = stats.pearsonr(values, labels).statistic
     assert statistics.signed_r2(values[:12], values[12:]) == pytest.approx(r * abs(r))
 
@@ -140,7 +148,8 @@ def test_signed_r2_equals_scipy():
 def test_no_zoom_hides_a_spike(half):
     rec = make.noise()
     samples = rec.samples.copy()
-    samples[2, 16_001], samples[2, 16_002] = 999, -999
+    samples[2, 16_001] = 999
+    samples[2, 16_002] = -999
     times, values = traces.traces(
         replace(rec, samples=samples), 16_000 - half, 16_000 + half, np.array([2]), None, "recorded"
     )

@@ -22,14 +22,17 @@ def block(rec, megabytes):
 def test_bounded_and_drops_the_oldest(monkeypatch):
     monkeypatch.setattr(cache, "LIMIT_BYTES", 10 * 2**20)
     rec = make.noise(n_trials=2)
-    first, second, _ = block(rec, 3), block(rec, 4), block(rec, 5)
+    first = block(rec, 3)
+    second = block(rec, 4)
+    _ = block(rec, 5)
     assert cache.used_bytes() <= cache.LIMIT_BYTES
     assert block(rec, 4) is second and block(rec, 3) is not first
 
 
 def test_results_go_with_their_recording_and_cannot_be_changed():
     gc.collect()
-    rec, before = make.noise(n_trials=2), cache.used_bytes()
+    rec = make.noise(n_trials=2)
+    before = cache.used_bytes()
     with pytest.raises(ValueError, match="read-only"):
         block(rec, 2)[0] = 1
     assert block(rec, 2) is not block(make.noise(n_trials=2), 2)
@@ -41,6 +44,8 @@ def test_results_go_with_their_recording_and_cannot_be_changed():
 def test_one_result_over_the_limit_is_kept_beside_the_small_ones(monkeypatch):
     monkeypatch.setattr(cache, "LIMIT_BYTES", 10 * 2**20)
     rec = make.noise(n_trials=2)
-    small, _, large = block(rec, 3), block(rec, 11), block(rec, 12)
+    small = block(rec, 3)
+    _ = block(rec, 11)
+    large = block(rec, 12)
     assert block(rec, 3) is small and block(rec, 12) is large
     assert cache.used_bytes() <= (10 + 12) * 2**20

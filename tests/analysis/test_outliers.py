@@ -10,7 +10,7 @@ from tests import make
 
 @pytest.fixture(scope="module")
 def spoilt():
-    """Trial 4 is loud at C3 and trial 9 silent at Cz. P3 is always loud; trial 2 was rejected."""
+    """Trial 4 is large at C3 and trial 9 small at Cz. P3 is always large; trial 2 was rejected."""
     rec = make.noise(n_trials=12)
     for row, channel, factor in ((3, 2, 8), (8, 3, 0.2)):
         rec.samples[channel, rec.starts[row] - 50 : rec.starts[row] + 750] *= factor
@@ -28,16 +28,17 @@ def test_amplitudes_are_microvolts_and_outliers_are_found(spoilt):
 
 def test_the_image_names_them(spoilt):
     plot = plots.outliers.build(spoilt)
-    assert "more: 4 (" in plot.hint and "× at C3), 9 (" in plot.hint
-    assert "louder than the other channels throughout: P3" in plot.hint
+    notes = " ".join(plot.notes)
+    assert "more: 4 (" in notes and "× at C3), 9 (" in notes
+    assert "larger amplitude than the others: P3" in notes
     assert len(plot.csv().splitlines()) == 1 + 8 * 12
 
 
 def test_a_bad_or_flat_channel_accuses_no_trial(spoilt):
     samples = spoilt.samples * (np.arange(8) != 3)[:, None]
     plot = plots.outliers.build(replace(spoilt, samples=samples, bads=["C3"]))
-    assert "No trial is off" in plot.hint and "C3 (bad)" in plot.data[0]["y"]
-    assert "quieter than the other channels throughout: Cz" in plot.hint
+    assert "No trial differs" in " ".join(plot.notes) and "C3 (bad)" in plot.data[0]["y"]
+    assert "smaller amplitude than the others: Cz" in " ".join(plot.notes)
 
 
 def test_a_click_means_a_row_of_the_trials(spoilt):
@@ -46,7 +47,7 @@ def test_a_click_means_a_row_of_the_trials(spoilt):
     _, right = plots.trial_images.build(spoilt).data
     assert right["meta"]["picks"]["rows"]["trial"] == [3, 5, 7, 9, 11]
     *_, left_out = plots.session.build(spoilt).data
-    assert left_out["name"] == "left out" and left_out["meta"]["picks"]["points"]["trial"] == [1]
+    assert left_out["name"] == "not usable" and left_out["meta"]["picks"]["points"]["trial"] == [1]
 
 
 def test_the_session_shades_every_second_run(s007):

@@ -9,6 +9,7 @@ from scipy import stats
 
 import bcidash
 from bcidash.analysis import cache
+from bcidash.analysis.options import ErdOptions
 from bcidash.analysis.subjects import grand_average, summarise
 from tests import make
 
@@ -18,11 +19,18 @@ def summaries():
     return [summarise(make.noise(seed, n_trials=10)) for seed in range(4)]
 
 
-@pytest.mark.parametrize("options", [{}, {"spatial": "average", "method": "variance"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"spatial": "average", "method": "variance"},
+        {"spatial": "csd", "baseline": "common", "average": "geometric"},
+    ],
+)
 def test_a_summary_equals_erds_and_keeps_nothing(options):
     rec = make.noise(n_trials=10)
     before = set(cache._entries)
-    summary = summarise(rec, (16, 30), **options)
+    summary = summarise(rec, (16, 30), ErdOptions(**options))
     assert set(cache._entries) <= before
     expected = bcidash.erds(rec, (16, 30), **options).percent["left"]
     assert_allclose(summary.percent["left"], expected, atol=0.05)
