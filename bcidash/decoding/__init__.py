@@ -1,1 +1,5 @@
-"""Decoders, the competitions' scores, and their submission files."""
+"""Classifiers of trials, decoders over time, and their scores."""
+
+from bcidash.decoding import old_pickles
+
+old_pickles.register()

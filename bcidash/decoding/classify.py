@@ -1,28 +1,28 @@
-"""`classify`: split the trials, fit a pipeline, apply it, return its decisions."""
+"""`classify`: split the trials, fit a pipeline, and return its decisions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bcidash._errors import expect
-from bcidash._paradigm import Interval
 from bcidash.analysis.filters import outside_passband
 from bcidash.analysis.threads import one_thread
+from bcidash.core.errors import DataError, expect_type, plural
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording, expect_recording
 from bcidash.decoding import data, pipelines
 from bcidash.decoding.classification import Classification, imbalance
-from bcidash.decoding.decoders import Band
 from bcidash.decoding.folds import Folds, split_trials
-from bcidash.decoding.holdout import hold_out, other_people, other_recording
+from bcidash.decoding.holdout import exclusion_notes, hold_out, other_people, other_recording
 from bcidash.decoding.matching import Matched, narrowed
+from bcidash.decoding.models.bands import Band
 from bcidash.decoding.pipelines.fitting import Fitter
 from bcidash.decoding.pipelines.insight import FinalFit
-from bcidash.decoding.pipelines.setting import Setting
+from bcidash.decoding.pipelines.setting import SLOW_WAVE_HZ, Setting, zero_phase_warnings
 from bcidash.decoding.scoring.chance import RefittedChance
 from bcidash.decoding.scoring.decisions import decision_scores
-from bcidash.recording import Recording
 
 
 @one_thread(with_scipy=True)
@@ -37,43 +37,47 @@ def classify(
     folds: Folds = None,
     seed: int = 0,
 ) -> Classification:
-    """Give each trial a class, and score that: accuracy, kappa, AUC and the confusion matrix.
+    """Predict the class of each trial, and score the predictions.
 
-    It tests on `test`, else on `train`'s own test trials. With neither, or with `folds`, it
-    cross-validates. All that learns is fitted inside the fold, and no sample is on both sides.
+    It tests on `test`, or else on the test trials of `train`. If there are none, or if `folds` is
+    given, it cross-validates. Every step that learns is fitted inside the fold, and no sample is
+    used for both training and testing.
 
     Parameters
     ----------
     train
-        The recording with the training trials.
+        The recording with the training trials. It may have any number of classes.
     test
         Another recording with the same classes, all of whose trials are tested. Channels are
-        matched by electrode, and its rate may differ.
+        matched by electrode, and the sampling rate may differ.
     pipeline
         "default", "csp-lda", "csp-svm", "fbcsp", "tangent", "mdm", "bandpower-lda", or a
-        scikit-learn classifier. That gets float32 windows in µV, (n_trials, n_channels, n_times),
-        with labels 0 and 1; or each channel's log power if it takes only tables.
+        scikit-learn classifier. Your classifier gets float32 windows in µV, (n_trials, n_channels,
+        n_times), or each channel's log power if it takes only tables. Its labels are indices into
+        `train.classes`.
     window
-        (from, to) in seconds from the cue. By default the task, or all of a trial before a
-        movement.
+        (from, to) in seconds from the cue. The default is the task interval, or the whole trial
+        if it precedes a movement. No sample after the window is used.
     band
-        The band-pass in Hz, or None for none. "auto" is 8–30 Hz, but leaves "default" and "fbcsp"
-        their own bands, and a classifier of yours the unfiltered trials before a movement.
+        The band-pass in Hz, or None for no filter. "auto" is 8–30 Hz, except that "default" and
+        "fbcsp" use their own bands, and your classifier gets trials before a movement unfiltered.
     others
-        Other people's recordings, whose training trials are learned from as well, over the
-        channels that all have.
+        Recordings of other people, whose training trials are also learned from. Only the channels
+        that all recordings have are used.
     folds
         A number of stratified, shuffled folds; "runs" to leave out each run; or "forward" to fit
-        only on earlier trials. By default "runs" if the recording has runs, else 10.
+        only on earlier trials. The default is "runs" if the recording has runs, and otherwise 10.
     seed
-        Shuffles the folds.
+        The seed for shuffling the folds.
 
     Returns
     -------
     Classification
-        For each tested trial `.predicted` and `.truth` (class names), and `.decision` (negative
-        means the first class). `.score` or `.cv_score` has the figures, with their `.intervals`
-        and `.chance`; `.confusion` is (2, 2), true by predicted. Read its `.warnings`.
+        `.predicted` and `.truth` have a class name for each tested trial. With two classes,
+        `.decision` has one number for each trial, which is negative for the first class; with
+        more, it is (n_trials, n_classes). `.score` or `.cv_score` has the accuracy, balanced
+        accuracy, kappa and AUC, with their `.intervals` and `.chance` levels. `.confusion` counts
+        the trials by true class (rows) and predicted class (columns). Read the `.warnings`.
 
     Examples
     --------
@@ -81,65 +85,110 @@ def classify(
     >>> int(res.confusion.sum()), res.score["accuracy"] > res.chance["accuracy"]
     (140, True)
     """
-    pipelines.recipe(train, pipeline)
-    test, people = other_recording(train, test, "pipeline"), _recordings(others)
+    expect_recording(train, "train")
+    test = other_recording(train, test, "pipeline")
+    people = _recordings(others)
     if test is not None and folds is not None:
-        raise train.error("folds= cross-validates, so `test` would go unused", "Leave out one")
+        raise DataError(
+            "`folds` asks for cross-validation, so `test` would not be used. Leave out one of them."
+        )
     if test is not None and not len(test.trials):
         raise test.lacks_trials("all")
     train, notes = narrowed(train, [*people, test] if test else people)
-    recipe = pipelines.recipe(train, pipeline)  # it may have fewer channels now
+    recipe = pipelines.recipe(train, pipeline)
     setting = pipelines.setting_of(train, recipe, window, band)
 
-    split = None
     if folds is not None or (test is None and not len(train.rows("test"))):
-        fit = tested = Matched(train, data.training_rows(train), train)
-        split = split_trials(train, fit.rows, folds, seed)
+        result = _cross_validate(train, people, recipe, setting, folds, seed)
     else:
-        held_out = hold_out(train, test)
-        fit, tested = held_out.fit, held_out.tested
-        notes += [*held_out.warnings, *imbalance(fit, "training")]
-    helpers, left_out = other_people(people, [fit] if split else [fit, tested])
-
-    fitter = Fitter(recipe.make(setting), recipe.entry.unsupervised, helpers)
-    final = FinalFit(fitter, fit, None if split else tested)
-    if split is not None:
-        tested = replace(fit, rows=fit.rows[split.tested])
-        decision = split.held_out(fitter.refitter(final.known), fit.labels)
-    else:
-        decision = final.decide(final.new)
-    if not np.isfinite(decision).all():
-        cause = f"the pipeline {recipe.entry.name!r} gave decisions that are not numbers"
-        raise train.error(cause, "Check that it can be fitted to so few trials, in µV")
-
-    words = recipe.description(setting)
-    if helpers:
-        words += f" It also learned from {len(helpers)} other recordings."
-    result = Classification.of(tested, decision, recipe.entry.name, words)
-    result = replace(result, window=setting.window, band=setting.band, final=final)
-    if split is not None:
-        refit, shuffles = partial(fitter.refitter, final.known), recipe.entry.shuffles
-        chance = RefittedChance(split, fit.labels, refit, decision_scores, shuffles)
-        result = replace(result, cross_validated=True, scheme=split.scheme, refitted=chance)
-    return result.warned(*notes, *left_out, *_doubts(train, setting, helpers))
+        result = _fit_and_test(train, test, people, recipe, setting)
+    return result.warned(*notes, *_setting_warnings(train, test, setting))
 
 
 def _recordings(others: Iterable[Recording]) -> list[Recording]:
-    mend = "Pass a list of recordings from bcidash.read as others="
-    others = [others] if isinstance(others, Recording) else others
-    expect(others, Iterable, mend)
-    found = list(others)
-    for other in found:
-        expect(other, Recording, mend)
-    return found
+    """Return the argument `others` as a list, having checked it."""
+    if isinstance(others, Recording):
+        return [others]
+    hint = "Make each recording with bcidash.read"
+    expect_type("others", others, Iterable, "a list of recordings", hint=hint)
+    recordings = list(others)
+    for index, other in enumerate(recordings):
+        expect_type(f"others[{index}]", other, Recording, "a Recording", hint=hint)
+    return recordings
 
 
-def _doubts(rec: Recording, setting: Setting, helpers: list[Matched]) -> list[str]:
-    found = []
-    if setting.band and (warning := outside_passband(rec, setting.band)):
-        found.append(warning)
-    if setting.slow and setting.band and setting.band[0] >= 4:
-        found.append("The band leaves out the slow wave, which tells most before a movement.")
-    if not rec.simulated and any(helper.rec.simulated for helper in helpers):
-        found.append("Some of the other recordings that it learned from are simulated.")
-    return found
+def _cross_validate(
+    rec: Recording,
+    people: Sequence[Recording],
+    recipe: pipelines.Recipe,
+    setting: Setting,
+    folds: Folds,
+    seed: int,
+) -> Classification:
+    trials = Matched(rec, data.training_rows(rec), rec)
+    split = split_trials(rec, trials.rows, folds, seed)
+    others, notes = other_people(people, [trials])
+    fitter = Fitter(recipe.make(setting), recipe.entry.unsupervised, others)
+    final = FinalFit(fitter, trials, None)
+    refit = partial(fitter.refitter, final.train_features)
+    decision = split.held_out(refit(), trials.labels)
+
+    tested = replace(trials, rows=trials.rows[split.tested])
+    score = partial(decision_scores, n_classes=len(rec.classes))
+    result = replace(
+        _result(tested, decision, final, recipe, setting),
+        cross_validated=True,
+        scheme=split.scheme,
+        refitted=RefittedChance(split, trials.labels, refit, score, recipe.entry.shuffles),
+        n_excluded=data.count_excluded(rec, "train"),
+    )
+    return result.warned(*exclusion_notes(rec, "train"), *notes)
+
+
+def _fit_and_test(
+    train: Recording,
+    test: Recording | None,
+    people: Sequence[Recording],
+    recipe: pipelines.Recipe,
+    setting: Setting,
+) -> Classification:
+    holdout = hold_out(train, test)
+    others, notes = other_people(people, [holdout.fit, holdout.tested])
+    fitter = Fitter(recipe.make(setting), recipe.entry.unsupervised, others)
+    final = FinalFit(fitter, holdout.fit, holdout.tested)
+    result = _result(holdout.tested, final.decide(final.test_features), final, recipe, setting)
+    result = replace(result, n_excluded=holdout.n_excluded)
+    return result.warned(*holdout.warnings, *imbalance(holdout.fit, "training"), *notes)
+
+
+def _result(
+    tested: Matched,
+    decision: np.ndarray,
+    final: FinalFit,
+    recipe: pipelines.Recipe,
+    setting: Setting,
+) -> Classification:
+    name = recipe.entry.name
+    if not np.isfinite(decision).all():
+        raise DataError(
+            f"The pipeline {name!r} gave decisions that are not numbers (NaN or infinite). "
+            "Check that it can be fitted to this number of trials, with values in µV."
+        )
+    sentences = [recipe.description(setting), final.fitter.input_description]
+    if n_others := final.fitter.n_others:
+        sentences.append(f"It also learned from {plural(n_others, 'other recording')}.")
+    result = Classification.of(tested, decision, name, " ".join(filter(None, sentences)))
+    return replace(result, window=setting.window, band=setting.band, final=final)
+
+
+def _setting_warnings(train: Recording, test: Recording | None, setting: Setting) -> list[str]:
+    """Return warnings about a window or band that does not suit the recordings."""
+    warnings = zero_phase_warnings(test or train, setting.window)
+    if setting.band and (warning := outside_passband(train, setting.band)):
+        warnings.append(warning)
+    if setting.slow and setting.band and setting.band[0] >= SLOW_WAVE_HZ:
+        warnings.append(
+            "The band leaves out the slow wave, which is the most informative signal before a "
+            "movement."
+        )
+    return warnings

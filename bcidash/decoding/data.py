@@ -1,39 +1,50 @@
-"""What decoders and pipelines are given of a recording: trials, or a stream with its target."""
-
-from weakref import WeakValueDictionary
+"""Choosing the trials to train and test on, and cutting them out of a recording."""
 
 import numpy as np
 
-from bcidash._paradigm import Interval
-from bcidash._samples import hold
-from bcidash.decoding.folds import fewest_of_a_class
-from bcidash.recording import Recording
+from bcidash.core.errors import listed
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording
+from bcidash.core.samples import hold
+from bcidash.core.trials import UNKNOWN
 
+#: Training needs this many trials of each class.
 FEWEST_TRIALS = 3
-#: Seconds after a cue or a stop that an uncued competition leaves unscored.
-TRANSIENT_SECONDS = 1.0
-#: Between two trials, a shorter time than the first is jitter, and a longer one than the second
-#: is a pause, in which people move.
-_REST_SECONDS = (0.5, 10.0)
-_STREAM_RATE = 100
-_times: WeakValueDictionary[tuple[int, float], np.ndarray] = WeakValueDictionary()
 
 
 def training_rows(rec: Recording) -> np.ndarray:
-    """The whole, labelled training trials."""
+    """Return the rows of the usable, labelled training trials. Every class must have enough."""
     rows = rec.rows("train")
-    return enough(rec, rows[~rec.touches_gap[rows] & (rec.trials.label[rows] != 0)])
+    rows = rows[~rec.unusable[rows] & (rec.trials.label[rows] != UNKNOWN)]
+    counts = np.bincount(rec.trials.label[rows], minlength=len(rec.classes))
+    if counts.min() >= FEWEST_TRIALS:
+        return rows
+    sizes = listed(f"{n} of class {name}" for n, name in zip(counts, rec.classes, strict=True))
+    if not len(rec.rows("train")):
+        remedy = "Train on the calibration or training file, and give this one as the test"
+    elif rec.trials.excluded.any():
+        remedy = "Exclude fewer trials, or read several runs together"
+    else:
+        remedy = "Read several runs together, or choose classes with more trials"
+    raise rec.error(
+        f"training needs at least {FEWEST_TRIALS} usable trials of each class, but it has {sizes}",
+        remedy,
+    )
 
 
-def enough(rec: Recording, rows: np.ndarray) -> np.ndarray:
-    labels = rec.trials.label[rows]
-    if fewest_of_a_class(labels) < FEWEST_TRIALS:
-        has = " and ".join(f"{np.sum(labels == y)} {rec.class_name(y)}" for y in (-1, 1))
-        raise rec.error(
-            f"a decoder needs {FEWEST_TRIALS} whole training trials of each class; it has {has}",
-            "Train on the calibration or training file, and give this one as the test",
-        )
-    return rows
+def included_rows(rec: Recording, part: str) -> np.ndarray:
+    """Return the rows of `part` without the trials that `bcidash.clean` excluded.
+
+    A competition's test trials all stay, because an official score must cover all of them.
+    """
+    rows = rec.rows(part)
+    is_official = rec.trials.is_test[rows] & rec.paradigm.official
+    return rows[is_official | ~rec.trials.excluded[rows]]
+
+
+def count_excluded(rec: Recording, part: str) -> int:
+    """Return how many trials of `part` are not among `included_rows`."""
+    return len(rec.rows(part)) - len(included_rows(rec, part))
 
 
 def trial_data(
@@ -43,95 +54,25 @@ def trial_data(
     window: Interval | None = None,
     dtype: type = float,
 ) -> np.ndarray:
-    """(n_trials, n_picks, n_times) of the good channels. Each knows nothing outside its window.
+    """Return trials as (n_trials, n_picks, n_times), by default of the good channels.
 
-    Where a trial has no samples of its own segment, the nearest value is held.
+    No trial depends on a sample outside its window. Where the window runs over the end of the
+    trial's segment, the nearest value is held.
     """
-    picks, (begin, end) = rec.good if picks is None else picks, window or rec.paradigm.window
+    picks = rec.good if picks is None else picks
+    begin, end = window or rec.paradigm.window
     starts = rec.trials.cue[rows] + round(begin * rec.sfreq)
     n_times = round((end - begin) * rec.sfreq)
-    out: np.ndarray = np.zeros((len(rows), len(picks), n_times), dtype)
-    for trial, start, bounds in zip(out, starts, rec.bounds[rows], strict=True):
+    trials: np.ndarray = np.zeros((len(rows), len(picks), n_times), dtype)
+    for trial, start, bounds in zip(trials, starts, rec.bounds[rows], strict=True):
         first, last = np.clip([start, start + n_times], *bounds)
         if last > first:
             inside = rec.data(first, last, picks, fill=hold, dtype=dtype)
-            missing = first - start, start + n_times - last
+            missing = (first - start, start + n_times - last)
             trial[:] = np.pad(inside, ((0, 0), missing), "edge") if any(missing) else inside
-    return out
-
-
-def decimation(rec: Recording) -> int:
-    return max(int(rec.sfreq // _STREAM_RATE), 1)
-
-
-def stream_times(rec: Recording) -> np.ndarray:
-    """Each sample's second. All outputs for a recording share the array: at 1000 Hz it is 20 MB."""
-    key = rec.n_samples, rec.sfreq
-    if (times := _times.get(key)) is None:
-        times = _times[key] = np.arange(rec.n_samples) / rec.sfreq
-        times.flags.writeable = False
-    return times
-
-
-def stream_segments(rec: Recording) -> np.ndarray:
-    """`rec.segments`, counted in samples of `stream_data`."""
-    segments = -(-rec.segments // decimation(rec))
-    return segments[segments[:, 1] > segments[:, 0]]
-
-
-def stream_data(rec: Recording, picks: np.ndarray) -> np.ndarray:
-    """Every `decimation`-th sample after a causal low-pass; each segment starts from 0."""
-    factor = decimation(rec)
-    out = np.empty((len(picks), -(-rec.n_samples // factor)), np.float32)
-    for start, stop in stream_segments(rec):
-        for row, channel in zip(out[:, start:stop], picks, strict=True):
-            last = (stop - 1) * factor + 1
-            values = rec.data(start * factor, last, np.array([channel]), fill=hold)[0]
-            row[:] = _decimated(values - values[0], factor)[: len(row)]
-    return out
-
-
-def _decimated(values: np.ndarray, factor: int) -> np.ndarray:
-    if factor == 1:
-        return values
-    from scipy import signal
-
-    taps = signal.firwin(8 * factor + 1, 0.9 / factor).astype(np.float32)
-    return signal.upfirdn(taps, values, 1, factor)
-
-
-def cued_target(rec: Recording, rows: np.ndarray) -> np.ndarray:
-    """(n_samples,) the target that the trials `rows` imply, scored like an uncued recording's.
-
-    It is the label during a task and 0 at rest. It is NaN for a second after each cue and stop,
-    in pauses and gaps, and in the tasks of all other trials and classes.
-    """
-    target, trials = np.full(rec.n_samples, np.nan, np.float32), rec.trials
-    starts, stops = rec.starts[rows], rec.starts[rows] + len(rec.offsets)
-    between = (starts[1:] - stops[:-1]) / rec.sfreq
-    rests = (between >= _REST_SECONDS[0]) & (between <= _REST_SECONDS[1])
-    rests &= (np.diff(rows) == 1) & (np.diff(rec.bounds[rows, 0]) == 0)
-    stops[:-1][rests] = starts[1:][rests]
-    for start, stop in zip(starts, stops, strict=True):
-        target[start:stop] = 0
-    transient, used = round(TRANSIENT_SECONDS * rec.sfreq), np.isin(np.arange(len(trials)), rows)
-    for row, cue in enumerate(trials.cue):
-        stop, end = cue + round(trials.duration[row] * rec.sfreq), rec.bounds[row, 1]
-        target[cue : min(stop + transient, end)] = np.nan
-        if used[row]:
-            target[cue + transient : min(stop, end)] = trials.label[row]
-    for start, stop in np.vstack([rec.other_cues + np.array([0, transient]), rec.gaps]):
-        target[start:stop] = np.nan
-    return target
-
-
-def true_target(rec: Recording, rows: np.ndarray) -> np.ndarray:
-    """An uncued recording's own target; else that of the whole, labelled trials among `rows`."""
-    if rec.target is not None:
-        return rec.target
-    return cued_target(rec, rows[(rec.trials.label[rows] != 0) & ~rec.touches_gap[rows]])
+    return trials
 
 
 def tested_part(rec: Recording) -> str:
-    """The part that results from elsewhere are for: the test trials, or all if it has none."""
+    """Return the part that outside results are scored on: "test", or "all" if there is none."""
     return "test" if len(rec.rows("test")) else "all"

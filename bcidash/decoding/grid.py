@@ -1,4 +1,4 @@
-"""Cross-validated accuracy over windows and bands, and what choosing the best of them is worth."""
+"""Cross-validated accuracy over windows and bands, and a fair score for the best of them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -6,55 +6,66 @@ from typing import Any
 
 import numpy as np
 
-from bcidash._errors import DataError
-from bcidash._paradigm import Interval, Paradigm
-from bcidash._progress import Progress, listening, report
-from bcidash.analysis.threads import one_thread
+from bcidash.core.errors import DataError, argument_error
+from bcidash.core.paradigm import Interval, Paradigm
+from bcidash.core.progress import Progress, listening, report
+from bcidash.core.recording import Recording, expect_recording
 from bcidash.decoding import data, pipelines
 from bcidash.decoding.classification import Classification
-from bcidash.decoding.folds import Folds, Split, split_trials
+from bcidash.decoding.folds import Folds, Split, in_blocks, split_trials
+from bcidash.decoding.holdout import exclusion_notes
 from bcidash.decoding.matching import Matched
-from bcidash.decoding.pipelines.fitting import Fitter, transformed
-from bcidash.decoding.pipelines.setting import Setting
-from bcidash.decoding.scoring.decisions import decision_scores
-from bcidash.recording import Recording
+from bcidash.decoding.pipelines.fitting import Fitter, extract_features
+from bcidash.decoding.pipelines.setting import Setting, zero_phase_warnings
+from bcidash.decoding.scoring.decisions import decision_scores, main_figure
 
 BANDS = ((4.0, 8.0), (8.0, 13.0), (13.0, 20.0), (20.0, 30.0), (30.0, 40.0), (8.0, 30.0))
-_WINDOWS, _LONGEST_SECONDS = 8, 2.0
+_WINDOWS = 8
+_LONGEST_SECONDS = 2.0
 _INNER_FOLDS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """What `accuracy_grid` gives."""
+    """The result of `accuracy_grid`."""
 
     windows: tuple[Interval, ...]
     bands: tuple[Interval, ...]
-    #: (n_bands, n_windows); NaN where not yet computed.
+    #: (n_bands, n_windows) values of `figure`; NaN where not yet computed.
     accuracy: np.ndarray
     recording: str
-    #: The pipeline's name, and how the trials were split.
+    classes: tuple[str, ...]
+    #: The name of the pipeline.
     name: str
+    #: How the trials were split, such as "10 shuffled folds".
     scheme: str
     n_trials: int
     paradigm: Paradigm
     simulated: bool
-    #: Each fold's trials, classified with the cell that was best on its training trials alone.
-    #: Its `cv_score` is what to expect of choosing. None until then, or with too few trials.
+    #: Why the accuracies may mislead.
+    warnings: tuple[str, ...] = ()
+    #: Each fold's trials, classified with the cell that was best on that fold's training trials.
+    #: Its `cv_score` is what to expect on new data. None until computed, or with too few trials.
     nested: Classification | None = None
     #: The share of the work that is done.
     done: float = 0.0
 
     @property
+    def figure(self) -> str:
+        """What `accuracy` holds: "accuracy", or "balanced_accuracy" with more than two classes."""
+        return main_figure(len(self.classes))
+
+    @property
     def best(self) -> tuple[Interval, Interval]:
-        """The window and band of the highest cell, whose accuracy flatters."""
+        """The window and band of the highest cell, whose accuracy is optimistically biased."""
         band, window = np.unravel_index(np.nanargmax(self.accuracy), self.accuracy.shape)
         return self.windows[window], self.bands[band]
 
 
 def default_windows(rec: Recording) -> tuple[Interval, ...]:
-    """Overlapping windows, from before the task to its end."""
-    first, end = rec.paradigm.window[0], pipelines.default_window(rec)[1]
+    """Return overlapping windows, from before the task to its end."""
+    first = rec.paradigm.window[0]
+    end = pipelines.default_window(rec)[1]
     length = min(_LONGEST_SECONDS, (end - first) / 2)
     step = min(length / 4, (end - first - length) / (_WINDOWS - 1))
     stops = (end - step * np.arange(_WINDOWS)[::-1]).tolist()
@@ -62,6 +73,7 @@ def default_windows(rec: Recording) -> tuple[Interval, ...]:
 
 
 def default_bands(rec: Recording) -> tuple[Interval, ...]:
+    """Return `BANDS`, cut to the frequencies that the recording has."""
     top = min(0.45 * rec.sfreq, rec.passband[1], rec.paradigm.fmax)
     return tuple(dict.fromkeys((low, min(high, top)) for low, high in BANDS if low <= top - 2))
 
@@ -79,27 +91,29 @@ def accuracy_grid(
 ) -> Grid:
     """Cross-validate a pipeline on the training trials, for each window and band.
 
-    The best cell flatters, since it was chosen by the very trials that score it. The nested
-    estimate makes that choice inside each fold (Varma and Simon 2006).
+    The accuracy of the best cell is optimistically biased, because the same trials both choose
+    and score it. The nested estimate makes the choice inside each fold (Varma and Simon 2006).
 
     Parameters
     ----------
     rec, pipeline, folds, seed
         As for `classify`, which gives the same accuracy for each cell.
     windows
-        Each (from, to) in seconds from the cue. By default eight, up to the end of the task.
+        A list of (from, to) in seconds from the cue. The default is eight windows, up to the end
+        of the task.
     bands
-        Each (low, high) in Hz. By default up to six, from 4 to 40 Hz.
+        A list of (low, high) in Hz. The default is up to six bands from 4 to 40 Hz.
     nested
-        Also give the nested estimate, which takes about three times as long again.
+        Whether to compute the nested estimate too, which takes about four times as long in all.
     progress
-        Called with the cells done and their total.
+        A function that is called with the number of cells done and their total.
 
     Returns
     -------
     Grid
         `.accuracy` as (n_bands, n_windows), `.windows`, `.bands`, the `.best` window and band,
-        and `.nested`, a result like `classify`'s.
+        and `.nested`, a result like that of `classify`. With more than two classes, `.accuracy`
+        is the balanced accuracy.
 
     Examples
     --------
@@ -123,57 +137,107 @@ def grid_steps(
     seed: int = 0,
     nested: bool = True,
 ) -> Iterator[Grid]:
-    """`accuracy_grid` as it fills, cell by cell. The nested estimate comes after all cells."""
+    """Yield the result of `accuracy_grid` after each cell. The nested estimate comes last."""
+    expect_recording(rec)
     recipe = pipelines.recipe(rec, pipeline)
-    windows = default_windows(rec) if windows is None else windows
-    settings = [
-        [pipelines.setting_of(rec, recipe, window, band) for window in windows]
-        for band in (default_bands(rec) if bands is None else bands)
-    ]
-    if not settings or not settings[0] or not all(row[0].band for row in settings):
-        raise rec.error("the grid lacks a window or a band", "Give lists of (from, to) for both")
+    settings = _settings(rec, recipe, windows, bands)
     trials = Matched(rec, data.training_rows(rec), rec)
+    labels = trials.labels
     split = split_trials(rec, trials.rows, folds, seed)
-    inner = _inner_splits(trials, split, folds, seed) if nested else []
-    labels, shape = trials.labels, (len(settings), len(windows))
-    grid = Grid(
-        windows=tuple(setting.window for setting in settings[0]),
+    inner_splits = _inner_splits(trials, split, folds, seed) if nested else []
+
+    grid = _empty_grid(trials, recipe, settings, split)
+    total = grid.accuracy.size * (2 if inner_splits else 1)
+    decisions = []
+    for cell, (fitter, features) in enumerate(_cells(recipe, settings, trials)):
+        decisions.append(_held_out(fitter, features, labels, split))
+        scores = decision_scores(decisions[-1], labels[split.tested], len(rec.classes))
+        accuracy = grid.accuracy.copy()
+        accuracy.flat[cell] = scores[grid.figure]
+        grid = replace(grid, accuracy=accuracy, done=(cell + 1) / total)
+        yield grid
+    if not inner_splits:
+        return
+
+    inner_scores: list[list[float]] = []  # (n_cells, n_folds)
+    for fitter, features in _cells(recipe, settings, trials):
+        if inner_scores:
+            yield replace(grid, done=0.5 + len(inner_scores) / total)
+        inner_scores.append(
+            [
+                _selection_score(fitter, features[fit], labels[fit], inner)
+                for (fit, _), inner in zip(split.folds, inner_splits, strict=True)
+            ]
+        )
+    chosen = [decisions[cell] for cell in np.argmax(inner_scores, axis=0)]
+    yield replace(grid, nested=_nested_result(grid, trials, split, chosen), done=1.0)
+
+
+def _settings(
+    rec: Recording,
+    recipe: pipelines.Recipe,
+    windows: Sequence[Interval] | None,
+    bands: Sequence[Interval] | None,
+) -> list[list[Setting]]:
+    """Return the setting of each cell, as a list over windows for each band."""
+    windows = default_windows(rec) if windows is None else windows
+    bands = default_bands(rec) if bands is None else bands
+    if not np.iterable(windows) or not (windows := list(windows)):
+        raise argument_error("windows", "a list of at least one (from, to) in seconds", windows)
+    if not np.iterable(bands):
+        raise argument_error("bands", "a list of (low, high) in Hz", bands)
+    settings = [
+        [pipelines.setting_of(rec, recipe, window, band) for window in windows] for band in bands
+    ]
+    if not settings or not all(row[0].band for row in settings):
+        raise argument_error("bands", "a list of at least one (low, high) in Hz", bands)
+    return settings
+
+
+def _empty_grid(
+    trials: Matched, recipe: pipelines.Recipe, settings: list[list[Setting]], split: Split
+) -> Grid:
+    rec = trials.rec
+    windows = tuple(setting.window for setting in settings[0])
+    earliest = min(windows, key=lambda window: window[1])
+    return Grid(
+        windows=windows,
         bands=tuple(row[0].band for row in settings if row[0].band),
-        accuracy=np.full(shape, np.nan),
+        accuracy=np.full((len(settings), len(windows)), np.nan),
         recording=rec.name,
+        classes=rec.classes,
         name=recipe.entry.name,
         scheme=split.scheme,
         n_trials=len(split.tested),
         paradigm=rec.paradigm,
         simulated=rec.simulated,
+        warnings=(
+            *rec.current_warnings(),
+            *in_blocks(rec, trials.rows),
+            *exclusion_notes(rec, "train"),
+            *zero_phase_warnings(rec, earliest),
+        ),
     )
-    total, decisions = grid.accuracy.size * (2 if inner else 1), []
-    for cell, (fitter, features) in enumerate(_cells(recipe, settings, trials)):
-        decisions.append(_held_out(fitter, features, labels, split))
-        accuracy = grid.accuracy.copy()
-        accuracy.flat[cell] = np.mean((decisions[-1] > 0) == (labels[split.tested] > 0))
-        yield (grid := replace(grid, accuracy=accuracy, done=(cell + 1) / total))
-    if not inner:
-        return
 
-    merits: list[list[float]] = []  # (n_cells, n_folds)
-    for fitter, features in _cells(recipe, settings, trials):
-        if merits:
-            yield replace(grid, done=0.5 + len(merits) / total)
-        pairs = zip(split.folds, inner, strict=True)
-        merits.append([_merit(fitter, features[fit], labels[fit], way) for (fit, _), way in pairs])
-    chosen = np.empty(len(split.tested))
-    for (_, held), cell in zip(split.folds, np.argmax(merits, axis=0).tolist(), strict=True):
-        at = np.searchsorted(split.tested, held)
-        chosen[at] = decisions[cell][at]
-    words = "In each fold, the window and band that were best on its training trials."
+
+def _nested_result(
+    grid: Grid, trials: Matched, split: Split, chosen: list[np.ndarray]
+) -> Classification:
+    """Take each fold's decisions from its entry in `chosen`, which covers all tested trials."""
+    decision = np.empty_like(chosen[0])
+    for (_, held), of_cell in zip(split.folds, chosen, strict=True):
+        positions = np.searchsorted(split.tested, held)
+        decision[positions] = of_cell[positions]
     tested = replace(trials, rows=trials.rows[split.tested])
-    result = Classification.of(tested, chosen, f"{grid.name}, nested", words)
-    yield replace(grid, nested=replace(result, cross_validated=True, scheme=split.scheme), done=1.0)
+    description = "Each fold uses the window and band that were best on its training trials."
+    result = Classification.of(tested, decision, f"{grid.name}, nested", description)
+    n_excluded = data.count_excluded(trials.rec, "train")
+    result = replace(result, cross_validated=True, scheme=split.scheme, n_excluded=n_excluded)
+    return result.warned(*grid.warnings)
 
 
 def _inner_splits(trials: Matched, split: Split, folds: Folds, seed: int) -> list[Split]:
-    """A split of each fold's training trials; none if one of them has too few."""
+    """Return a split of each fold's training trials; or none if one of them has too few."""
     scheme = "forward" if folds == "forward" else _INNER_FOLDS
     try:
         return [split_trials(trials.rec, trials.rows[fit], scheme, seed) for fit, _ in split.folds]
@@ -186,33 +250,21 @@ def _held_out(fitter: Fitter, features: np.ndarray, labels: np.ndarray, split: S
         return split.held_out(fitter.refitter(features), labels)
 
 
-def _merit(fitter: Fitter, features: np.ndarray, labels: np.ndarray, split: Split) -> float:
-    """Accuracy, with the AUC to break ties."""
-    found = decision_scores(_held_out(fitter, features, labels, split), labels[split.tested])
-    return float(found["accuracy"] + 1e-6 * np.nan_to_num(found["auc"]))
+def _selection_score(
+    fitter: Fitter, features: np.ndarray, labels: np.ndarray, split: Split
+) -> float:
+    """Return the figure that a cell is chosen by: its accuracy, with the AUC to break ties."""
+    n_classes = len(np.unique(labels))
+    decision = _held_out(fitter, features, labels, split)
+    scores = decision_scores(decision, labels[split.tested], n_classes)
+    return float(scores[main_figure(n_classes)] + 1e-6 * np.nan_to_num(scores["auc"]))
 
 
 def _cells(
     recipe: pipelines.Recipe, settings: list[list[Setting]], trials: Matched
 ) -> Iterator[tuple[Fitter, np.ndarray]]:
+    """Yield each cell's fitter and features. Only one band's features are in memory at a time."""
     for row in settings:
-        yield from _band(recipe, row, trials)
-
-
-@one_thread(with_scipy=True)
-def _band(
-    recipe: pipelines.Recipe, settings: list[Setting], trials: Matched
-) -> list[tuple[Fitter, np.ndarray]]:
-    """The features of each window of one band, from one pass of the filter where that can be."""
-    from bcidash.decoding.pipelines.features import band_passed
-
-    band = None if recipe.entry.own_bands else settings[0].band
-    if band:
-        settings = [replace(setting, band=None) for setting in settings]
-    fitters = [Fitter(recipe.make(setting), recipe.entry.unsupervised) for setting in settings]
-
-    def first_steps(batch: np.ndarray) -> list[np.ndarray]:
-        passed = band_passed(batch, band, trials.rec.sfreq)
-        return [fitter.pipeline[0].transform(passed) for fitter in fitters]
-
-    return list(zip(fitters, transformed(trials, first_steps), strict=True))
+        fitters = [Fitter(recipe.make(setting), recipe.entry.unsupervised) for setting in row]
+        features = extract_features(trials, [fitter.pipeline[0] for fitter in fitters])
+        yield from zip(fitters, features, strict=True)

@@ -1,98 +1,122 @@
-"""Results: what they all have, and `Decoding`, a decoder's output over time."""
+"""`Result`, which `decode` and `classify` have in common, and `Decoding`, an output over time."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bcidash._errors import expect
-from bcidash._paradigm import Interval, Paradigm
-from bcidash._progress import Progress
+from bcidash.core.errors import expect_type
+from bcidash.core.paradigm import Interval, Paradigm
+from bcidash.core.progress import Progress
+from bcidash.core.recording import Recording
 from bcidash.decoding.scoring import chance, scores, uncertainty
 from bcidash.decoding.scoring.chance import RefittedChance
 from bcidash.decoding.scoring.scores import Curves, Score
+
+if TYPE_CHECKING:
+    from bcidash.decoding.stream import FittedDecoder
 
 
 @dataclass(frozen=True)
 class Learned:
     """What a fitted decoder relies on."""
 
-    #: By name, a spatial pattern over the recording's channels.
+    #: Spatial patterns over the recording's channels, by name.
     patterns: dict[str, np.ndarray] = field(default_factory=dict)
-    #: By band, its share of the class separation.
+    #: Each band's share of the class separation.
     bands: dict[str, float] = field(default_factory=dict)
-    #: By feature, its weight at each of `times`. Positive speaks for the second class.
+    #: Each feature's weight at each of `times`. A positive weight favours the second class.
     weights: dict[str, np.ndarray] = field(default_factory=dict)
     times: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
+def as_pattern(rec: Recording, picks: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Spread `values` over all channels, scaled to a peak of ±1. Channels not picked get NaN."""
+    pattern = np.full(len(rec.ch_names), np.nan)
+    pattern[picks] = values / (np.abs(values).max() or 1)
+    return pattern
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """What `decode` and `classify` both give."""
+    """What the results of `decode` and `classify` have in common."""
 
-    #: Each tested trial's 0-based index in the file or its half; empty for a stream.
+    #: Each tested trial's 0-based index in the file or its half. Empty for a continuous output.
     trials: np.ndarray
-    #: The row of each in the tested recording's `trials`.
+    #: The `Recording.trial_indices` of each of them, by which people refer to a trial.
+    trial_indices: np.ndarray | None = None
+    #: The row of each of them in the tested recording's `trials`.
     rows: np.ndarray
-    #: A number for each of them, the same for those that share signal. None if none do.
-    bundles: np.ndarray | None = None
+    #: A group number for each of them, equal for trials that share signal. None if none do.
+    groups: np.ndarray | None = None
     paradigm: Paradigm
     #: The name of the recording that was tested.
     recording: str
-    classes: tuple[str, str]
+    classes: tuple[str, ...]
+    #: All classes that the training recording offers, which decide the colour of each.
+    all_classes: tuple[str, ...] = ()
     name: str
     description: str
-    #: The output is for training data, each part from a fit that did not see it.
+    #: The output is for training data, and each part comes from a fit that did not see it.
     cross_validated: bool = False
     #: How the training data was split, such as "10 shuffled folds".
     scheme: str = ""
-    #: Where the chance level comes from under cross-validation.
+    #: Finds the chance level under cross-validation.
     refitted: RefittedChance | None = None
     #: As for the `Recording` that was tested.
     simulated: bool = False
     unofficial: bool = False
-    #: Why its scores are not what they seem.
+    #: What a reader must know in order to interpret the scores.
     warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{key} {value:.3g}" for key, value in (self.figures or {}).items())
         if self.cross_validated:
             figures = f"cross-validated {figures}"
-        words = f"{type(self).__name__} {self.recording}, {self.name}: {figures or 'no labels'}"
-        return f"<{words}. {' '.join(self.warnings)}>" if self.warnings else f"<{words}>"
+        text = f"{type(self).__name__} {self.recording}, {self.name}: {figures or 'no labels'}"
+        return f"<{text}. {' '.join(self.warnings)}>" if self.warnings else f"<{text}>"
 
     @property
     def score(self) -> Score | None:
-        """The figures on test data; None without test labels."""
+        """The figures on test data, or None without test labels."""
         return None if self.cross_validated else self.figures
 
     @property
     def cv_score(self) -> Score | None:
-        """The same figures from cross-validation; None for output on test data."""
+        """The figures from cross-validation, or None for an output on test data."""
         return self.figures if self.cross_validated else None
 
     @property
     def is_stream(self) -> bool:
+        """Whether there is one output for each sample of the recording, and no trials."""
         return False
 
     @property
     def labels(self) -> np.ndarray:
-        """Each trial's label: −1, +1, or 0 if unknown. For a stream, the target."""
+        """Each trial's true label, in the subclass's coding. For a stream, the target."""
         raise NotImplementedError
 
     @property
-    def n_scored(self) -> int:
-        """The samples or trials with a known truth."""
-        return int(np.count_nonzero(~np.isnan(self.labels) if self.is_stream else self.labels))
+    def is_scored(self) -> np.ndarray:
+        """For each of `labels`, whether it is known."""
+        return ~np.isnan(self.labels) if self.is_stream else self.labels != 0
 
     @property
-    def scored_bundles(self) -> np.ndarray:
-        return (np.arange(len(self.labels)) if self.bundles is None else self.bundles)[
-            self.labels != 0
-        ]
+    def n_scored(self) -> int:
+        """The number of trials, or of samples, whose true label is known."""
+        return int(np.count_nonzero(self.is_scored))
+
+    @property
+    def scored_groups(self) -> np.ndarray:
+        """The group number of each scored trial."""
+        groups = np.arange(len(self.labels)) if self.groups is None else self.groups
+        return groups[self.is_scored]
 
     def _figures(self, labels: np.ndarray) -> dict[str, np.ndarray]:
-        """If the scored trials had these labels, which may have a leading axis."""
+        """Return the figures if the scored trials had these labels, which may be several sets."""
         raise NotImplementedError
 
     def _intervals(self) -> dict[str, Interval]:
@@ -103,19 +127,20 @@ class Result:
         """`score` or `cv_score`, whichever applies."""
         if not self.n_scored:
             return None
-        labels = self.labels if self.is_stream else self.labels[self.labels != 0]
+        labels = self.labels if self.is_stream else self.labels[self.is_scored]
         return {key: float(value) for key, value in self._figures(labels).items()}
 
     @cached_property
     def intervals(self) -> dict[str, Interval]:
-        """95 % confidence intervals of the figures."""
+        """The 95 % confidence intervals of the figures."""
         return self._intervals() if self.n_scored else {}
 
     @property
     def chance(self) -> Score:
-        """What guessing beats 5 % of the time; for squared error, what a constant 0 scores.
+        """The chance level of each figure: shuffled labels score better in 5 % of cases.
 
-        Under cross-validation that takes many refits, which are done on first use.
+        For the squared error it is the score of a constant 0. Under cross-validation it takes
+        many refits, which are done on first use.
         """
         if self.refitted is None:
             return self._fixed_chance
@@ -123,42 +148,48 @@ class Result:
 
     @property
     def chance_is_ready(self) -> bool:
-        """Whether `chance` can be had without refitting."""
+        """Whether `chance` is available without refitting."""
         return self.refitted is None or self.refitted.found is not None
 
     def find_chance(self, progress: Progress) -> Score:
-        """`chance`, calling `progress(done, total)` on the way. If that raises, the work stops."""
+        """Return `chance`, and call `progress(done, total)` meanwhile. It may raise, to stop."""
         return self.chance if self.refitted is None else self.refitted.find(progress)
 
     @cached_property
     def _fixed_chance(self) -> Score:
-        if self.figures and self.is_stream:
-            return {"mse": self.figures["zero_mse"]}
-        if not self.figures or self.cross_validated:  # by someone else, so it cannot be refitted
+        """The chance level of an output that does not depend on the scored labels."""
+        if not self.figures:
             return {}
-        labels = self.labels[self.labels != 0]
-        label_sets = chance.shuffled(labels, self.scored_bundles, 0 * labels, chance.FIXED_SHUFFLES)
+        if self.is_stream:
+            return {"mse": self.figures["zero_mse"]}
+        if self.cross_validated:  # by the user, so it cannot be refitted
+            return {}
+        labels = self.labels[self.is_scored]
+        one_run = np.zeros_like(labels)
+        label_sets = chance.shuffled(labels, self.scored_groups, one_run, chance.FIXED_SHUFFLES)
         return chance.levels(self._figures(label_sets))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Decoding(Result):
-    """The output of a decoder or a result file. Negative means the first class."""
+    """The output of a decoder, or of a result file. Negative values mean the first class."""
 
-    #: (n_samples,) for an uncued recording, else (n_trials, n_times).
+    #: (n_samples,) for an uncued recording, and otherwise (n_trials, n_times).
     output: np.ndarray
-    #: Seconds from the start for an uncued recording, else from the cue.
+    #: Seconds from the start for an uncued recording, and otherwise from the cue.
     times: np.ndarray
-    #: The target at each sample (NaN if unscored) or each row's label (0 if unknown).
+    #: The target at each sample (NaN if unscored), or each trial's sign: −1, +1, or 0 if unknown.
     truth: np.ndarray
-    #: For a stream, the first sample of each stretch that does not follow on the last.
+    #: For a stream, the first sample of each stretch that does not follow on from the last.
     breaks: np.ndarray = field(default_factory=lambda: np.empty(0, int))
-    #: No output uses a later sample of the signal that it decodes. What it was fitted on may be
-    #: later all the same: `causality` says.
+    #: No output depends on a later sample of the decoded signal. The training data may still be
+    #: later: `causality` says whether it is.
     causal: bool = True
-    #: That in a sentence, which also ends `description`.
+    #: A sentence on what is causal. It is also the end of `description`.
     causality: str = ""
     learned: Learned = field(default_factory=Learned)
+    #: The fitted decoder, which can run live. None for a result file.
+    model: FittedDecoder | None = None
 
     @property
     def is_stream(self) -> bool:
@@ -168,35 +199,33 @@ class Decoding(Result):
     def labels(self) -> np.ndarray:
         return self.truth
 
-    @property
-    def _scored(self) -> np.ndarray:
-        return self.output[self.truth != 0]
-
     def _figures(self, labels: np.ndarray) -> dict[str, np.ndarray]:
         if self.is_stream:
-            return {k: np.array(v) for k, v in scores.squared_error(self.output, labels).items()}
-        return scores.trial_scores(self._scored, labels, self.times, self.paradigm)
+            errors = scores.squared_error(self.output, labels)
+            return {key: np.array(value) for key, value in errors.items()}
+        return scores.trial_scores(self.output[self.is_scored], labels, self.times, self.paradigm)
 
     def _intervals(self) -> dict[str, Interval]:
         if self.is_stream:
             return {"mse": uncertainty.error_interval(self.output, self.truth, 1 / self.times[1])}
-        labels = self.truth[self.truth != 0]
         return uncertainty.trial_intervals(
-            self._scored,
-            labels,
+            self.output[self.is_scored],
+            self.truth[self.is_scored],
             self.times,
             self.paradigm,
-            self.scored_bundles,
+            self.scored_groups,
             self.cross_validated,
         )
 
     @cached_property
     def curves(self) -> Curves | None:
-        """Error, SNR and mutual information at each of `times`, for labelled trials."""
+        """The error, SNR and mutual information at each of `times`, over the labelled trials."""
         if self.is_stream or not self.n_scored:
             return None
-        return scores.curves(self._scored, self.truth[self.truth != 0])
+        return scores.curves(self.output[self.is_scored], self.truth[self.is_scored])
 
 
-def expect_decoding(value: object) -> None:
-    expect(value, Decoding, "Pass the output of bcidash.decode, cross_validate or read_result")
+def expect_decoding(value: object, name: str = "out") -> None:
+    """Raise an error about the argument `name` unless `value` is a `Decoding`."""
+    expected = "the result of bcidash.decode, cross_validate or read_result"
+    expect_type(name, value, Decoding, expected)

@@ -7,16 +7,22 @@ from scipy import fft
 import bcidash
 
 NAMES = ["FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz"]
+#: Where each class weakens the rhythm. Any other class leaves it as it is.
+SITES = {"left": "C4", "right": "C3", "foot": "Cz"}
 
 
-def imagery_raw(seed=0, n_trials=30, sfreq=100, names=NAMES, weakened=0.3):
-    """Left weakens 9–12 Hz at C4 for 4 s, and right at C3. Cues are 8 s apart."""
-    rng, n_samples = np.random.default_rng(seed), (8 * n_trials + 4) * sfreq
+def imagery_raw(seed=0, n_trials=30, sfreq=100, names=NAMES, weakened=0.3, cued=("left", "right")):
+    """Each class in `cued` weakens 9–12 Hz at its site for 4 s. Cues are 8 s apart."""
+    rng = np.random.default_rng(seed)
+    n_samples = (8 * n_trials + 4) * sfreq
     data = rng.normal(0, 10 * np.sqrt(sfreq / 100), (len(names), n_samples))
-    cues, classes = 4 + 8 * np.arange(n_trials), np.resize(["left", "right"], n_trials)
+    cues = 4 + 8 * np.arange(n_trials)
+    classes = np.resize(cued, n_trials)
     rng.shuffle(classes)
     inside = np.abs(fft.rfftfreq(n_samples, 1 / sfreq) - 10.5) <= 1.5
-    for channel, name in (("C4", "left"), ("C3", "right")):
+    for name, channel in SITES.items():
+        if name not in cued:
+            continue
         rhythm = fft.irfft(fft.rfft(rng.standard_normal(n_samples)) * inside)
         rhythm *= 15 / rhythm.std()
         for cue in cues[classes == name]:
@@ -29,6 +35,12 @@ def imagery_raw(seed=0, n_trials=30, sfreq=100, names=NAMES, weakened=0.3):
 def person(seed=0, classes=("left", "right"), **options):
     raw = imagery_raw(seed, **options)
     return bcidash.from_mne(raw, classes, tmin=-2, tmax=4, name=f"person {seed}")
+
+
+def several_classes(seed=0, classes=("left", "right", "foot"), **options):
+    """A person with 12 trials of each of these classes, unless `options` say otherwise."""
+    options = {"n_trials": 12 * len(classes), "cued": classes} | options
+    return person(seed, classes, **options)
 
 
 def joined(*seeds, **options):

@@ -1,3 +1,5 @@
+"""`classify` with two classes: the pipelines, the result and a user's estimator."""
+
 import pickle
 from dataclasses import replace
 
@@ -12,8 +14,8 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 
 import bcidash
-from bcidash.decoding.pipelines import PIPELINES, features, pipeline_names
-from bcidash.decoding.pipelines.lda import LDA
+from bcidash.decoding.models.lda import LDA
+from bcidash.decoding.pipelines import PIPELINES, first_steps, pipeline_names
 from bcidash.decoding.scoring import wording
 from tests.decoding.people import NAMES, joined, person
 from tests.make import with_labels
@@ -29,22 +31,22 @@ def test_each_pipeline_learns_and_is_a_plain_estimator(rec, name):
     """scikit-learn's own cross-validation of it, without any fast path, decides the same."""
     res = bcidash.classify(rec, pipeline=name, folds=3, seed=4)
     assert res.score is None and res.cv_score["accuracy"] > 0.85 and not res.warnings
-    trials, labels = rec.epochs().get_data(units="uV"), (rec.trials.label > 0).astype(int)
+    trials = rec.epochs().get_data(units="uV")
     folds = StratifiedKFold(3, shuffle=True, random_state=4)
-    plain = cross_val_predict(clone(res.model), trials, labels, cv=folds)
+    plain = cross_val_predict(clone(res.model), trials, rec.trials.label, cv=folds)
     assert_array_equal(np.array(rec.classes)[plain], res.predicted)
     pattern = np.abs(next(iter(res.learned.patterns.values())))
     assert NAMES[np.nanargmax(pattern)] in ("C3", "C4")
     found = res.features
-    sides = np.sign(found.train.values @ found.weights + found.bias)
+    sides = found.train.values @ found.weights + found.bias > 0
     assert np.mean(sides == found.train.labels) > 0.85 and found.test is None
 
 
 @pytest.mark.parametrize("name", PIPELINES)
 def test_shuffles_of_a_fold_equal_plain_fits(rec, name):
     final = bcidash.classify(rec, pipeline=name, folds=2).final
-    known, new = final.known[:20], final.known[20:]
-    label_sets = np.random.default_rng(0).permuted(np.tile([-1, 1], (2, 10)), axis=1)
+    known, new = np.split(final.train_features, [20])
+    label_sets = np.random.default_rng(0).permuted(np.tile([0, 1], (2, 10)), axis=1)
     plain = [final.fitter.fitted(known, labels)[1:].predict(new) for labels in label_sets]
     assert_array_equal(final.fitter.decisions(known, label_sets, new) > 0, plain)
 
@@ -58,18 +60,19 @@ def test_csp_lda_equals_scipy_pyriemann_and_scikit_learn(rec):
     sections = signal.butter(4, (8, 30), "bandpass", fs=100, output="sos")
     mirrored = np.pad(trials, ((0, 0), (0, 0), (600, 600)), "symmetric")
     passed = signal.sosfiltfilt(sections, mirrored)[..., 600:-600]
-    assert_allclose(features.band_passed(trials, (8, 30), 100), passed, atol=1e-6)
+    assert_allclose(first_steps.band_passed(trials, (8, 30), 100), passed, atol=1e-6)
     plain = make_pipeline(Covariances("oas"), CSP(6), LinearDiscriminantAnalysis())
     folds = StratifiedKFold(10, shuffle=True, random_state=0)
     expected = cross_val_predict(
-        plain, passed[..., 250:], rec.trials.label, cv=folds, method="decision_function"
+        plain, passed[..., 250:], rec.signs, cv=folds, method="decision_function"
     )
     assert_allclose(bcidash.classify(rec, pipeline="csp-lda").decision, expected, rtol=1e-3)
 
 
 @pytest.mark.parametrize("shape", [(30, 1), (31, 8), (12, 64)])
 def test_shrinkage_lda_equals_scikit_learns(shape):
-    rng, labels = np.random.default_rng(0), (np.arange(shape[0]) % 3 == 0).astype(int)
+    rng = np.random.default_rng(0)
+    labels = (np.arange(shape[0]) % 3 == 0).astype(int)
     table = rng.normal(size=shape) @ rng.normal(size=(shape[1],) * 2) + labels[:, None]
     ours, theirs = (
         model.fit(table, labels).decision_function(table)
@@ -87,6 +90,7 @@ def test_the_result_equals_scikit_learns_metrics(ii_3):
     assert res.score == pytest.approx(
         {
             "accuracy": metrics.accuracy_score(res.truth, res.predicted),
+            "balanced_accuracy": metrics.balanced_accuracy_score(res.truth, res.predicted),
             "kappa": metrics.cohen_kappa_score(res.truth, res.predicted),
             "auc": metrics.roc_auc_score(res.truth == "right", res.decision),
         }
@@ -98,6 +102,7 @@ def test_the_result_equals_scikit_learns_metrics(ii_3):
     assert pickle.loads(pickle.dumps(res)).score == res.score
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["calibration", "iii_3b", "ii_4"])
 def test_the_default_works_on_every_set_without_test_labels(request, name, evaluation):
     train = request.getfixturevalue(name)
@@ -105,7 +110,7 @@ def test_the_default_works_on_every_set_without_test_labels(request, name, evalu
     res = bcidash.classify(train, test)
     assert res.score["accuracy"] > res.chance["accuracy"]
     tested = test or train
-    wrong = with_labels(tested, np.where(tested.trials.is_test, 0, tested.trials.label))
+    wrong = with_labels(tested, np.where(tested.trials.is_test, 0, tested.signs))
     blind = bcidash.classify(train, wrong) if test else bcidash.classify(wrong)
     assert_array_equal(blind.decision, res.decision)
     assert blind.score is None and set(blind.truth) == {"unlabelled"} and not blind.confusion.any()
@@ -146,9 +151,11 @@ def test_runs_are_left_out_unless_folds_is_given():
 
 
 def test_unbalanced_classes_are_pointed_out(rec):
-    rows = np.flatnonzero((rec.trials.label > 0) | (np.cumsum(rec.trials.label < 0) <= 5))
+    rows = np.flatnonzero((rec.signs > 0) | (np.cumsum(rec.signs < 0) <= 5))
     res = bcidash.classify(replace(rec, trials=rec.trials[rows]), pipeline="bandpower-lda")
-    assert "5 left, 15 right): always answering 'right' would score 75 %" in repr(res)
+    (warning,) = res.warnings
+    assert "5 of class left and 15 of class right" in warning
+    assert "Always answering class right would give an accuracy of 75 %" in warning
 
 
 def test_a_pipeline_that_cannot_suit_says_why(iii_3b, ii_4):
@@ -162,53 +169,11 @@ def test_a_pipeline_that_cannot_suit_says_why(iii_3b, ii_4):
     assert "leaves out the slow wave" in bcidash.classify(ii_4, pipeline="csp-lda").warnings[0]
 
 
-def test_the_grid_equals_classify_and_its_nested_estimate_does_not_flatter():
-    noise, steps = person(weakened=1), []
-    options = {"folds": 3, "seed": 1}
-    grid = bcidash.accuracy_grid(noise, progress=lambda *step: steps.append(step), **options)
-    assert grid.accuracy.shape == (6, 8) and steps == [(i + 1, 96) for i in range(96)]
-    for band, window in ((0, 0), (3, 5), (5, 7)):
-        cell = {"window": grid.windows[window], "band": grid.bands[band]}
-        plain = bcidash.classify(noise, pipeline="csp-lda", **cell, **options)
-        assert plain.cv_score["accuracy"] == grid.accuracy[band, window]
-    low, high = grid.nested.intervals["accuracy"]
-    assert low < 0.5 < high and grid.nested.cv_score["accuracy"] < grid.accuracy.max() - 0.1
-    assert grid.nested.chance == {}
-
-
-@pytest.mark.parametrize("name", ["default", "tangent"])
-def test_the_grid_finds_the_rhythm(rec, name):
-    cells = {"windows": [(-2, 0), (1, 3)], "bands": [(8, 13), (20, 30)]}
-    grid = bcidash.accuracy_grid(rec, name, folds=2, **cells)
-    assert grid.best == ((1, 3), (8, 13)) and grid.nested.cv_score["accuracy"] > 0.85
-    plain = bcidash.classify(rec, pipeline=name, window=(-2, 0), band=(20, 30), folds=2)
-    assert plain.cv_score["accuracy"] == grid.accuracy[1, 0]
-
-
-def test_predictions_from_elsewhere_score_the_same_in_any_form(ii_3):
-    res = bcidash.classify(ii_3, pipeline="bandpower-lda")
-    second, chances = res.decision > 0, 1 / (1 + np.exp(-res.decision / 10))
-    for form in (res.decision, chances, chances[:, None], np.c_[1 - chances, chances]):
-        assert bcidash.score_predictions(form, ii_3).score == pytest.approx(res.score)
-    codes = [ii_3.epochs().event_id[name] for name in res.predicted]
-    for form in (res.predicted, res.predicted.tolist(), second, 1 + second, 2 * second - 1, codes):
-        assert_array_equal(bcidash.score_predictions(form, ii_3).confusion, res.confusion)
-    assert "all of them say right" in repr(bcidash.score_predictions(res.decision + 1e3, ii_3))
-    assert not bcidash.score_predictions(second, ii_3, "train", cross_validated=True).chance
-    for form, cause in (
-        (second[1:], "139 predictions for its 140"),
-        (["up"] * 140, "neither numbers nor left and right"),
-        (np.full(140, np.nan), "NaN"),
-        (np.zeros((140, 3)), "shape"),
-    ):
-        with pytest.raises(bcidash.DataError, match=cause):
-            bcidash.score_predictions(form, ii_3)
-
-
 def test_real_people(s007, runs):
     res = bcidash.classify(s007, pipeline="csp-lda")
     assert res.n_scored == 45 and "3 runs" in res.scheme and res.cv_score["accuracy"] > 0.9
-    train, test = bcidash.read(runs("S007", (4, 8))), bcidash.read(runs("S007", (12,)))
+    train = bcidash.read(runs("S007", (4, 8)))
+    test = bcidash.read(runs("S007", (12,)))
     assert_allclose(bcidash.classify(train, test, "csp-lda").decision, res.decision[30:])
     score = bcidash.decode(train, test, "uncued").score
     assert score["mse"] < 0.6 * score["zero_mse"] and score["zero_mse"] == pytest.approx(

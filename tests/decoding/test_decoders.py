@@ -11,8 +11,8 @@ from sklearn.svm import LinearSVC
 
 import bcidash
 from bcidash.decoding import data
-from bcidash.decoding.decoders import choose, filtering, uncued
-from bcidash.decoding.decoders.models import Calibration
+from bcidash.decoding.decoders import choose, filtering, uncued, uncued_model
+from bcidash.decoding.decoders.calibration import Calibration
 from bcidash.decoding.scoring import wording
 from bcidash.demo import berlin, graz
 from tests.decoding import people
@@ -22,6 +22,7 @@ def as_uncued(rec):
     return replace(rec, paradigm=replace(rec.paradigm, decoder="uncued"))
 
 
+@pytest.mark.slow
 def test_uncued_default_beats_the_baseline_and_rests_near_zero(calibration, evaluation):
     out, plain = (bcidash.decode(calibration, evaluation, name) for name in ("default", "baseline"))
     assert out.score["mse"] < 0.9 * plain.score["mse"] < 0.9 * out.score["zero_mse"]
@@ -41,12 +42,14 @@ def test_trial_output_is_graded_and_in_file_order(ii_3, iii_3b):
     assert bcidash.decode(iii_3b).trials.min() >= 160
 
 
+@pytest.mark.slow
 def test_scores_on_uncorrected_o3_say_so(iii_3b):
     as_is = bcidash.decode(bcidash.read(iii_3b.path, correct=False))
     assert "(uncorrected)" in as_is.recording and "inflated" in wording.caveats(as_is)[0]
     assert not bcidash.decode(iii_3b).warnings
 
 
+@pytest.mark.slow
 def test_adaptive_follows_a_sudden_change(tmp_path):
     rec = bcidash.read(graz.write_iii_3b(tmp_path, n_trials=800, difficulty=0.2, drift=0)[0])
     samples = rec.samples.copy()
@@ -62,6 +65,7 @@ def test_adaptive_follows_a_sudden_change(tmp_path):
     assert adaptive["min_error"] < 0.15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mine", [make_pipeline(Covariances("oas"), MDM()), LinearSVC()])
 def test_own_estimator(ii_3, mine):
     fewer = replace(ii_3, trials=ii_3.trials[np.arange(180)])
@@ -78,7 +82,7 @@ def test_without_test_data_it_cross_validates_and_says_so(tmp_path):
 
 def test_it_says_what_it_needs(calibration, evaluation, ii_4):
     for arguments, cause in (
-        ((replace(calibration, trials=calibration.trials[np.arange(4)]),), "needs 3 whole"),
+        ((replace(calibration, trials=calibration.trials[np.arange(4)]),), "at least 3 usable"),
         ((evaluation,), "calibration"),
         ((calibration, ii_4), "differs"),
         ((ii_4, None, "adaptive"), "default, baseline"),
@@ -87,8 +91,9 @@ def test_it_says_what_it_needs(calibration, evaluation, ii_4):
             bcidash.decode(*arguments)
 
 
+@pytest.mark.slow
 def test_real_recordings(real, reference, o3):
-    """Floors against regressions. docs/methods.md has the figures and the targets."""
+    """Floors against regressions. docs/results.md has the figures."""
     out = bcidash.decode(o3)
     assert out.n_scored == 159 and out.score["steepness"] > 0.17 and out.score["min_error"] < 0.14
     presses = bcidash.read(real("ii-4/sp1s_aa.mat"), labels=reference("labels_data_set_iv.txt"))
@@ -108,8 +113,11 @@ def test_the_output_before_a_movement_builds_up_sample_by_sample(ii_4, decoder):
 
 
 def test_the_movement_decoder_refits_the_same_trials_to_other_labels(ii_4):
-    trials, labels = data.trial_data(ii_4, np.arange(60)), ii_4.trials.label[:40]
-    known, new, again = trials[:40], trials[40:], choose(ii_4, "default").make(ii_4)
+    trials = data.trial_data(ii_4, np.arange(60))
+    labels = ii_4.signs[:40]
+    known = trials[:40]
+    new = trials[40:]
+    again = choose(ii_4, "default").make(ii_4)
     for fit_to, these in ((known, labels), (known, labels[::-1]), (trials[10:50], labels)):
         fresh = choose(ii_4, "default").make(ii_4)
         for model in (again, fresh):
@@ -120,7 +128,8 @@ def test_the_movement_decoder_refits_the_same_trials_to_other_labels(ii_4):
 @pytest.mark.parametrize("decoder", ["uncued", "uncued-baseline"])
 def test_no_filter_or_window_of_an_uncued_fit_crosses_a_run(decoder):
     rec = people.joined(0, 1, n_trials=10)
-    cal, outputs = Calibration.of(rec, data.training_rows(rec)), []
+    cal = Calibration.of(rec, data.training_rows(rec))
+    outputs = []
     for spike in (0, 1e12):  # unscored itself, but a filter would ring on into the second run
         spiked = Calibration.of(rec, data.training_rows(rec))
         spiked.data[:, rec.segments[0, 1] - 1] += spike
@@ -137,7 +146,7 @@ def test_the_cues_of_a_third_class_are_not_learned_as_rest():
     raw.set_annotations(mne.Annotations(raw.annotations.onset, 4, names))
     rec = bcidash.from_mne(raw, ("left", "right"), tmin=-2, tmax=6)
     cal = Calibration.of(rec, data.training_rows(rec))
-    spans = uncued.Uncued(cal).spans
+    spans = uncued.Uncued(cal).covariances.spans
     assert len(rec.other_cues) == 6 and len(spans) > 30
     for start, stop in rec.other_cues:
         assert np.isnan(cal.target[start:stop]).all()
@@ -145,7 +154,8 @@ def test_the_cues_of_a_third_class_are_not_learned_as_rest():
 
 
 def test_a_gap_is_not_taken_for_imagery():
-    train, test = people.person(0), people.person(1)
+    train = people.person(0)
+    test = people.person(1)
     samples = np.array(test.samples)
     samples[:, 5000:9000] = np.nan
     out = bcidash.decode(train, replace(test, samples=samples), "uncued")
@@ -156,7 +166,8 @@ def test_a_weak_focal_source_among_real_eigenvalues(real, monkeypatch):
     """Noise with the covariance of iv-1, and a rhythm far under it. A large ridge blurs it."""
     excerpt = bcidash.read(real("iv-1/BCICIV_calib_ds1b.mat"))
     passed = filtering.bandpass(excerpt.data(0, excerpt.n_samples, dtype=float), (8, 30), 100)
-    mixing, names = np.linalg.cholesky(np.cov(passed)), excerpt.ch_names
+    mixing = np.linalg.cholesky(np.cov(passed))
+    names = excerpt.ch_names
 
     def recording(seed):
         raw = people.imagery_raw(seed, names=["C3", "C4"], n_trials=24)
@@ -165,8 +176,9 @@ def test_a_weak_focal_source_among_real_eigenvalues(real, monkeypatch):
         whole = mne.io.RawArray(noise * 1e-6, mne.create_info(names, 100, "eeg"), verbose=False)
         return bcidash.from_mne(whole.set_annotations(raw.annotations), tmin=-2, tmax=6)
 
-    train, test = recording(0), recording(1)
+    train = recording(0)
+    test = recording(1)
     ours, plain = (bcidash.decode(train, test, d).score for d in ("uncued", "uncued-baseline"))
-    monkeypatch.setattr(uncued, "_RIDGES", dict.fromkeys(uncued._RIDGES, 0.04))
+    monkeypatch.setattr(uncued_model, "RIDGES", dict.fromkeys(uncued_model.RIDGES, 0.04))
     one_ridge = bcidash.decode(train, test, "uncued").score
     assert ours["mse"] < min(plain["mse"], one_ridge["mse"], 0.8 * ours["zero_mse"])

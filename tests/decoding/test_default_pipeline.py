@@ -9,9 +9,9 @@ from sklearn.base import clone
 from sklearn.model_selection import cross_val_score
 
 import bcidash
-from bcidash.datasets.positions import berlin_cap
 from bcidash.decoding.pipelines import default
 from bcidash.decoding.pipelines.setting import Setting
+from bcidash.importing.positions import berlin_cap
 
 NAMES = [
     "Fz",
@@ -36,13 +36,14 @@ TIMES = np.arange(-50, 200) / 100
 
 def setting(names=NAMES, **changes):
     sites = np.array([berlin_cap()[name] for name in names])
-    plain = Setting(100, TIMES, (0, 2), None, tuple(names), sites, False, ("a", "b"), False)
+    plain = Setting(100, TIMES, (0, 2), band=None, sites=sites, classes=("a", "b"), slow=False)
     return replace(plain, **changes)
 
 
 def trials(n, weakened=("C4", "C3"), size=1.0, seed=0, names=NAMES, hz=11):
     """Noise with a rhythm at two channels, of which each class lacks one."""
-    rng, y = np.random.default_rng(seed), np.arange(n) % 2
+    rng = np.random.default_rng(seed)
+    y = np.arange(n) % 2
     X = rng.normal(size=(n, len(names), len(TIMES)))
     for label, name in enumerate(weakened):
         rhythm = size * np.sin(2 * np.pi * (hz * TIMES + rng.random((n, 1))))
@@ -51,7 +52,8 @@ def trials(n, weakened=("C4", "C3"), size=1.0, seed=0, names=NAMES, hz=11):
 
 
 def accuracy(about, n=30, change=lambda X: X, **options):
-    (X, y), (new, truth) = trials(n, **options), trials(200, seed=1, **options)
+    X, y = trials(n, **options)
+    new, truth = trials(200, seed=1, **options)
     return default.make(about).fit(change(X), y).score(change(new), truth)
 
 
@@ -71,7 +73,8 @@ def test_few_or_lopsided_channels(names):
     assert accuracy(setting(names), names=names, weakened=("C4",)) > 0.9
 
 
-def test_units_flat_and_loud_channels_and_a_loud_trial_do_little_harm():
+@pytest.mark.filterwarnings("ignore:These trials seem to be in volts")
+def test_units_flat_and_noisy_channels_and_an_outlying_trial_do_little_harm():
     def spoiled(X):
         X = X * np.float32(1e-6)
         X[:, 0], X[:, 12], X[0] = 0, 300 * X[:, 12], 100 * X[0]
@@ -84,7 +87,8 @@ def test_it_keeps_to_the_window_and_band_and_ignores_slow_waves():
     assert accuracy(setting(band=(18, 30))) < 0.62 < 0.9 < accuracy(setting(band=(10.5, 11.5)))
     assert accuracy(setting(), hz=2, size=2) < 0.62
     assert accuracy(setting(band=(1, 4)), hz=2, size=2) > 0.9
-    (X, _), first = trials(4), default.make(setting(window=(0.5, 1.5)))[0]
+    X, _ = trials(4)
+    first = default.make(setting(window=(0.5, 1.5)))[0]
     outside = np.where((TIMES < 0.499) | (TIMES > 1.499), 9, X)
     assert_allclose(first.transform(outside), first.transform(X))
 
@@ -105,9 +109,11 @@ def test_other_people_help_if_alike_and_give_way_to_ones_own_trials_if_not():
 
 @pytest.mark.parametrize("slow", [False, True])
 def test_it_is_a_plain_estimator_that_decides_each_trial_alone(slow):
-    (X, y), pipeline = trials(30), default.make(setting(slow=slow))
+    X, y = trials(30)
+    pipeline = default.make(setting(slow=slow))
     assert cross_val_score(pipeline, X, np.array(["a", "b"])[y], cv=2).mean() > 0.6
-    features, model = pipeline[0].transform(X), pipeline[1]
+    features = pipeline[0].transform(X)
+    model = pipeline[1]
     label_sets = np.array([y[:20], np.random.default_rng(0).permutation(y[:20])])
     quick = model.shuffled_decisions(features[:20], label_sets, features[20:])
     for labels, decisions in zip(label_sets, quick, strict=True):
@@ -116,7 +122,7 @@ def test_it_is_a_plain_estimator_that_decides_each_trial_alone(slow):
         assert_allclose(decisions, alone, atol=1e-4)
     assert_allclose(sum(fitted.named_features(features[20:]).values()), alone, atol=1e-4)
     with pytest.raises(ValueError, match="two classes"):
-        model.fit(features, np.arange(30) % 3)
+        model.fit(features, np.zeros(30))
 
 
 def test_its_strongest_pattern_shows_the_effect():
@@ -133,8 +139,9 @@ def test_before_a_movement_it_is_the_decoders_last_decision(ii_4):
     assert ["slow shift" in res.learned.patterns for res in (slow, fast)] == [True, False]
 
 
+@pytest.mark.slow
 def test_it_beats_the_tangent_space_on_real_people(runs):
-    """A floor against regressions. docs/methods.md has the figures."""
+    """A floor against regressions. docs/results.md has the figures."""
     recs = [bcidash.read(runs(subject, (4, 8, 12))) for subject in ("S001", "S002", "S004")]
     ours, usual = (
         np.mean([bcidash.classify(rec, pipeline=name).cv_score["accuracy"] for rec in recs])

@@ -12,16 +12,18 @@ from sklearn.model_selection import StratifiedKFold
 
 import bcidash
 from bcidash.decoding import folds
-from bcidash.decoding.decoders.models import Calibration
+from bcidash.decoding.decoders.calibration import Calibration
 from tests import make
 
 
 @pytest.mark.parametrize(("n", "count", "seed"), [(45, 10, 0), (23, 3, 7), (240, 10, 2**32 - 1)])
 def test_stratified_folds_equal_scikit_learns(n, count, seed):
-    labels = np.random.default_rng(n).choice([-1, 1], n)
+    rec = make.noise(n_trials=n)
+    rec.trials.label[:] = labels = np.random.default_rng(n).choice(2, n)
+    ours = folds.split_trials(rec, np.arange(n), count, seed).folds
     theirs = StratifiedKFold(count, shuffle=True, random_state=seed).split(labels, labels)
-    for fold, (_, held) in enumerate(theirs):
-        assert_array_equal(np.flatnonzero(folds.stratified(labels, count, seed) == fold), held)
+    for (_, held), (_, expected) in zip(ours, theirs, strict=True):
+        assert_array_equal(held, expected)
 
 
 def crops(order):
@@ -44,6 +46,7 @@ ORDERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ORDERS)
 def test_crops_of_a_trial_stay_together(order):
     rec, origin = crops(ORDERS[order])
@@ -58,7 +61,7 @@ def test_crops_of_a_trial_stay_together(order):
 def test_neighbours_that_overlap_are_left_out(scheme):
     data = np.random.default_rng(0).normal(0, 10, (8, 20_000))
     rec = bcidash.from_mne(make.raw(data, period=5))
-    rows = np.flatnonzero(~rec.touches_gap)
+    rows = np.flatnonzero(~rec.unusable)
     for fit, held in folds.split_trials(rec, rows, scheme, 0).folds:
         assert np.abs(rec.starts[rows[fit], None] - rec.starts[rows[held]]).min() >= 700
 
@@ -66,7 +69,8 @@ def test_neighbours_that_overlap_are_left_out(scheme):
 def test_runs_are_left_out_whole_and_forward_fits_on_the_past():
     rec = make.noise()
     rec = replace(rec, trials=replace(rec.trials, run=np.arange(40) // 14))
-    rows, runs = rec.rows("train"), rec.trials.run
+    rows = rec.rows("train")
+    runs = rec.trials.run
 
     def sides(scheme):
         found = folds.split_trials(rec, rows, scheme, 0).folds
@@ -117,7 +121,7 @@ def test_classes_in_blocks_are_warned_of():
         assert "20 trials come in 2 blocks of one class. Any" in score(blocked).warnings[0]
         assert not score(mixed).warnings
     assert "2 blocks" in str(bcidash.classify(make.noise(1, 20), blocked).warnings)
-    epochs = mixed.epochs()[np.argsort(mixed.trials.label)]
+    epochs = mixed.epochs()[np.argsort(mixed.signs)]
     assert not bcidash.classify(bcidash.from_mne(epochs)).warnings
     epochs.events[:, 0] = np.arange(20)
     shuffled = blocked.epochs()[np.random.default_rng(0).permutation(20)]
@@ -127,7 +131,8 @@ def test_classes_in_blocks_are_warned_of():
 
 @pytest.mark.parametrize("n_runs", [1, 3])
 def test_shuffled_epochs_go_forward_in_the_order_of_their_events(n_runs):
-    epochs, order = make.noise(n_trials=30).epochs(), np.random.default_rng(0).permutation(30)[::-1]
+    epochs = make.noise(n_trials=30).epochs()
+    order = np.random.default_rng(0).permutation(30)[::-1]
     epochs.metadata = pd.DataFrame({"run": np.arange(30) * n_runs // 30})
     split = folds.split_trials(bcidash.from_mne(epochs[order]), np.arange(30), "forward", 0)
     assert sorted(order[split.tested]) == list(range(10, 30))
@@ -143,21 +148,37 @@ def test_counted_events_are_no_order_of_time(step):
 
 
 def test_of_all_orders_of_ten_trials_only_the_two_sorted_ones_are_blocks():
-    rec, warned = make.noise(n_trials=10), []
+    rec = make.noise(n_trials=10)
+    warned = []
     for firsts in combinations(range(10), 5):
-        rec.trials.label[:] = np.where(np.isin(range(10), firsts), -1, 1)
+        rec.trials.label[:] = np.where(np.isin(range(10), firsts), 0, 1)
         warned += [firsts] * len(folds.in_blocks(rec, rec.rows("all")))
     assert warned == [(0, 1, 2, 3, 4), (5, 6, 7, 8, 9)]
 
 
-@pytest.mark.parametrize("counts", [(7, 8), (22, 23), (5, 40)])
+@pytest.mark.parametrize("counts", [(7, 8), (22, 23), (5, 40), (10, 10, 10)])
 def test_a_random_order_is_seldom_taken_for_blocks(counts):
-    rec, rng = make.noise(n_trials=sum(counts)), np.random.default_rng(0)
+    rec = replace(make.noise(n_trials=sum(counts)), classes=("a", "b", "c")[: len(counts)])
+    rng = np.random.default_rng(0)
     warned = 0
     for _ in range(400):
-        rec.trials.label[:] = rng.permutation(np.repeat([-1, 1], counts))
+        rec.trials.label[:] = rng.permutation(np.repeat(range(len(counts)), counts))
         warned += len(folds.in_blocks(rec, rec.rows("all")))
     assert warned <= 4
+
+
+def test_one_class_of_several_in_a_block_of_its_own_is_named():
+    rec = replace(make.noise(n_trials=30), classes=("left", "right", "rest"))
+    rec.trials.label[20:] = 2
+    (warning,) = folds.in_blocks(rec, rec.rows("all"))
+    assert warning.startswith("The trials of class rest come in blocks")
+
+
+@pytest.mark.parametrize("n_trials", [201, 202, 203])
+def test_overlapping_trials_that_alternate_are_no_blocks(n_trials):
+    data = np.random.default_rng(0).normal(0, 10, (3, 400 * n_trials + 1100))
+    rec = bcidash.from_mne(make.raw(data, names=make.NAMES[2:5], period=4))
+    assert not folds.in_blocks(rec, rec.rows("all"))
 
 
 def test_crops_of_mixed_trials_are_no_blocks():

@@ -14,7 +14,7 @@ from bcidash.decoding.decoders import CONTINUOUS, DECODERS
 from bcidash.demo import berlin
 from tests.make import with_labels
 
-ON_STREAMS = [decoder.name for decoder in DECODERS if decoder.stream]
+ON_STREAMS = [decoder.name for decoder in DECODERS if decoder.is_uncued]
 #: Each decoder of trials, with the sets of its family.
 ON_TRIALS = [
     (name, decoder.name)
@@ -47,12 +47,14 @@ def small(ii_3, iii_3b, ii_4):
 
 def disturbed(rec, where, seed):
     """Other values, and a gap, in the samples under the mask."""
-    samples, rng = np.array(rec.samples, float), np.random.default_rng(seed)
+    samples = np.array(rec.samples, float)
+    rng = np.random.default_rng(seed)
     samples[:, where] = rng.normal(5, 3 * np.nanstd(samples), (len(samples), where.sum()))
     samples[:, np.flatnonzero(where)[: seed % 2 * 3]] = np.nan
     return replace(rec, samples=samples)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "decoder"),
     [*ON_TRIALS, *((name, LinearDiscriminantAnalysis()) for name in ("ii_3", "iii_3b", "ii_4"))],
@@ -61,7 +63,8 @@ def disturbed(rec, where, seed):
 @given(share=st.floats(0.4, 0.95), seed=st.integers(0, 99))
 def test_later_samples_of_a_trial_change_no_earlier_output(small, name, decoder, share, seed):
     rec = small[name]
-    cut, later = int(share * len(rec.offsets)), np.zeros(rec.n_samples, bool)
+    cut = int(share * len(rec.offsets))
+    later = np.zeros(rec.n_samples, bool)
     later[rec.starts[rec.rows("test"), None] + np.arange(cut, len(rec.offsets))] = True
     before, after = (bcidash.decode(r, decoder=decoder) for r in (rec, disturbed(rec, later, seed)))
     # A decoder that learns from earlier test trials has its own test, below.
@@ -70,6 +73,7 @@ def test_later_samples_of_a_trial_change_no_earlier_output(small, name, decoder,
     assert not np.allclose(after.output, before.output) and before.causal
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(row=st.integers(30, 55), offset=st.integers(380, 990), seed=st.integers(0, 99))
 def test_adaptive_uses_no_later_sample_or_training_label(iii_3b, row, offset, seed):
@@ -77,7 +81,7 @@ def test_adaptive_uses_no_later_sample_or_training_label(iii_3b, row, offset, se
     iii_3b = replace(iii_3b, trials=iii_3b.trials[rows])
     now = iii_3b.starts[iii_3b.rows("test")[row]] + offset
     other = disturbed(iii_3b, np.arange(iii_3b.n_samples) >= now, seed)
-    other = with_labels(other, np.where(other.starts >= now, -1, 1) * other.trials.label)
+    other = with_labels(other, np.where(other.starts >= now, -1, 1) * other.signs)
     before, after = (bcidash.decode(r, decoder="adaptive").output.ravel() for r in (iii_3b, other))
     cut = row * len(iii_3b.offsets) + offset
     assert_allclose(after[:cut], before[:cut], atol=1e-9)
@@ -87,6 +91,7 @@ def test_adaptive_uses_no_later_sample_or_training_label(iii_3b, row, offset, se
 @pytest.mark.parametrize("decoder", ON_STREAMS)
 @settings(max_examples=3)
 @given(share=st.floats(0.2, 0.9), seed=st.integers(0, 99))
+@pytest.mark.slow
 def test_later_samples_of_a_stream(pair, decoder, share, seed):
     train, test = pair
     cut = int(share * test.n_samples)
@@ -100,13 +105,14 @@ def test_later_samples_of_a_stream(pair, decoder, share, seed):
 @pytest.mark.parametrize(("name", "decoder"), ON_TRIALS)
 def test_test_labels_only_score(small, name, decoder):
     rec = small[name]
-    flipped = with_labels(rec, np.where(rec.trials.is_test, -1, 1) * rec.trials.label)
+    flipped = with_labels(rec, np.where(rec.trials.is_test, -1, 1) * rec.signs)
     true, wrong, blind = (bcidash.decode(r, decoder=decoder) for r in (rec, flipped, rec.blinded()))
     assert_array_equal(true.output, wrong.output)
     assert_array_equal(true.output, blind.output)
     assert true.score != wrong.score and blind.score is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decoder", ON_STREAMS)
 def test_the_target_only_scores(pair, decoder):
     true, blind = (bcidash.decode(pair[0], test, decoder) for test in (pair[1], pair[1].blinded()))
@@ -115,20 +121,24 @@ def test_the_target_only_scores(pair, decoder):
 
 
 def shuffled(rec, seed):
-    label, train = rec.trials.label.copy(), rec.rows("train")
+    label = rec.signs.copy()
+    train = rec.rows("train")
     label[train] = np.random.default_rng(seed).permutation(label[train])
     return with_labels(rec, label)
 
 
 @pytest.mark.parametrize("name", ["ii_3", "iii_3b", "ii_4"])
+@pytest.mark.slow
 def test_shuffled_labels_score_at_chance(request, small, name):
-    rec, whole = small[name], request.getfixturevalue(name)
+    rec = small[name]
+    whole = request.getfixturevalue(name)
     held_out = [bcidash.cross_validate(shuffled(whole, seed), folds=3) for seed in range(5)]
     assert np.mean([out.curves.error[-1] for out in held_out]) == pytest.approx(0.5, abs=0.06)
     tested = [bcidash.decode(shuffled(rec, seed)) for seed in range(16)]
     assert np.mean([out.curves.error[-1] for out in tested]) == pytest.approx(0.5, abs=0.13)
 
 
+@pytest.mark.slow
 def test_shuffled_calibration_is_no_better_than_zero(calibration):
     score = bcidash.cross_validate(shuffled(calibration, 0), folds=3).cv_score
     assert score["mse"] > 0.95 * score["zero_mse"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import bcidash
-from bcidash._files import whole_or_nothing
+from bcidash.core.files import whole_or_nothing
 
 
 @pytest.mark.parametrize(

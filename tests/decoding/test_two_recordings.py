@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import bcidash
-from bcidash.decoding import data
+from bcidash.decoding import stream_data
 from bcidash.decoding.matching import resampled
 from bcidash.decoding.scoring import wording
 from tests.decoding.people import NAMES, imagery_raw, joined, person
@@ -56,6 +56,12 @@ def test_another_rate_and_fewer_channels(monday, verb, sfreq):
     assert not out.is_stream or len(out.output) == test.n_samples
 
 
+def test_a_rate_that_differs_only_by_the_clock_is_not_resampled(monday):
+    test = person(1, n_trials=8)
+    exact, measured = (replace(test, sfreq=sfreq) for sfreq in (100, 99.998))
+    assert_array_equal(*(VERBS["classify"](monday, one).decision for one in (exact, measured)))
+
+
 def test_resampling_is_causal_and_keeps_a_rhythm():
     wave = 5 + np.sin(2 * np.pi * 20 * np.arange(1000) / 250)
     out = resampled(wave, 250, 100, 400)
@@ -91,8 +97,9 @@ def test_signal_that_is_tested_is_not_trained_on(verb):
 
 def test_a_test_of_one_class_claims_nothing_of_the_other(monday):
     test = person(1, n_trials=8)
-    test = replace(test, trials=test.trials[test.trials.label > 0])
-    res, out = VERBS["classify"](monday, test), bcidash.decode(monday, test)
+    test = replace(test, trials=test.trials[test.signs > 0])
+    res = VERBS["classify"](monday, test)
+    out = bcidash.decode(monday, test)
     assert wording.figure(res, "auc") == "undefined" and out.intervals["max_mi"] == (0, np.inf)
     assert "of one class" in repr(res) and "of one class" in repr(out)
 
@@ -112,7 +119,8 @@ def test_recordings_that_do_not_match(monday, ii_3):
 @pytest.mark.parametrize("name", ["default", "tangent"])
 def test_other_people_help_but_the_same_person_is_left_out(name):
     """The few own labels mean nothing, so all that is right was learned from the others."""
-    train, test = person(0, n_trials=8, weakened=1), person(1)
+    train = person(0, n_trials=8, weakened=1)
+    test = person(1)
     others = [person(2, ("right", "left"), sfreq=128), person(3, names=NAMES[:-1])]
     helped = bcidash.classify(train, test, name, others=others)
     assert is_good(helped) and "2 other recordings" in helped.description
@@ -128,7 +136,8 @@ def test_nothing_crosses_from_one_run_into_the_next(monday, verb):
     """Nor from before a trial's run, if the trial begins earlier than that."""
     raws = [imagery_raw(1, n_trials=8), imagery_raw(2, n_trials=8).crop(3)]
     test = bcidash.from_mne(mne.concatenate_raws(raws, verbose=False), tmin=-2, tmax=4)
-    start, samples = test.segments[1, 0], test.samples.copy()
+    start = test.segments[1, 0]
+    samples = test.samples.copy()
     samples[:, :start] = 1e3 + 5 * samples[::-1, :start]
     before, after = (values(VERBS[verb](monday, r)) for r in (test, replace(test, samples=samples)))
     cut = start if verb == "uncued" else 8
@@ -140,8 +149,8 @@ def test_the_uncued_target_leaves_out_transients_and_other_classes():
     raw = imagery_raw(n_trials=9)
     raw.annotations.description[4] = "feet"
     rec = bcidash.from_mne(raw, ("left", "right"), tmin=-2, tmax=4)
-    target = data.cued_target(rec, rec.rows("all"))
-    expected = [np.nan, *[rec.trials.label[0]] * 3, np.nan, 0, 0, 0]
+    target = stream_data.cued_target(rec, rec.rows("all"))
+    expected = [np.nan, *[rec.signs[0]] * 3, np.nan, 0, 0, 0]
     assert_array_equal(target[450:1250:100], expected)
     assert np.isnan(target[3600:4100]).all()
 
@@ -162,7 +171,8 @@ def test_causal_is_said_exactly(monday):
     def with_test(is_test):
         return replace(monday, trials=replace(monday.trials, is_test=is_test))
 
-    mixed, later = with_test(np.arange(30) % 3 == 0), with_test(np.arange(30) >= 20)
+    mixed = with_test(np.arange(30) % 3 == 0)
+    later = with_test(np.arange(30) >= 20)
     for out, words in (
         (bcidash.decode(mixed), "could not have run live"),
         (bcidash.cross_validate(monday, folds=2), "could not have run live"),

@@ -1,153 +1,159 @@
-"""The table of decoders. A decoder's module is imported only when one is made."""
+"""The table of decoders. A decoder's module is imported only when the decoder is made."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
-from bcidash._paradigm import Interval
 from bcidash.analysis.filters import check_band
-from bcidash.recording import Recording, expect_recording
-
-BROAD_BAND = (8.0, 30.0)
-Band = Interval | str | None
-
-
-@dataclass(frozen=True)
-class Need:
-    """Something that a decoder or a pipeline needs of a recording."""
-
-    words: str
-    met: Callable[[Recording], bool]
-
+from bcidash.core.errors import DataError
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording, expect_recording
+from bcidash.decoding.models.bands import Band, broad_band
+from bcidash.decoding.models.registry import (
+    MethodEntry,
+    Need,
+    estimator_name,
+    is_estimator,
+    look_up,
+)
 
 CONTINUOUS = Need("a continuous signal", lambda rec: rec.continuous)
-AFTER_CUE = Need("trials that go on after a cue", lambda rec: rec.paradigm.window[1] > 0.75)
+AFTER_CUE = Need("trials that continue after a cue", lambda rec: rec.paradigm.window[1] > 0.75)
 TIME_COURSE = Need("trials that are scored over time", lambda rec: bool(rec.paradigm.scored))
 
 
-@dataclass(frozen=True)
-class Decoder:
-    name: str
-    #: "module.callable" in this package. It gets a `Recording` and gives a `TrialModel`; or, if
-    #: `stream`, a `Calibration` and gives a `StreamModel`.
-    maker: str
-    #: The default that it stands beside in menus, and can be compared with.
+@dataclass(frozen=True, kw_only=True)
+class DecoderEntry(MethodEntry):
+    """A row of `DECODERS`. Its maker is a `protocols.CuedDecoder` or `UncuedDecoder` class."""
+
+    #: The default decoder that it stands beside in menus, and can be compared with.
     family: str
-    needs: tuple[Need, ...] = ()
-    #: It is scored sample by sample, with rest as a third state, and not trial by trial.
-    stream: bool = False
-    #: What "baseline" means in its family.
-    baseline: bool = False
-    #: It slides a classifier over the signal: its maker also gets `estimator` (None for the
-    #: textbook one) and `band`.
-    sliding: bool = False
+    #: It decodes a continuous signal with rest as a third state, and is scored sample by sample.
+    is_uncued: bool = False
+    #: It is what "baseline" means in its family.
+    is_baseline: bool = False
+    #: It slides a classifier over the signal. Its maker also gets `estimator`, which is None for
+    #: the textbook classifier, and `band`.
+    is_sliding: bool = False
     #: What to call it, if its name does not say enough.
     title: str = ""
 
-    def suits(self, rec: Recording) -> bool:
-        return all(need.met(rec) for need in self.needs)
 
-
-_CUED, _UNCUED = (TIME_COURSE,), (CONTINUOUS, AFTER_CUE)
 DECODERS = (
-    Decoder("accumulating", "accumulating.Accumulating", "accumulating", _CUED),
-    Decoder("sliding", "windowed.WindowedTrials", "accumulating", baseline=True, sliding=True),
-    Decoder("adaptive", "adaptive.Adaptive", "accumulating", (CONTINUOUS, *_CUED)),
-    Decoder("movement", "movement.Movement", "movement"),
-    Decoder("slow-wave", "movement.SlowWave", "movement", baseline=True),
-    Decoder("uncued", "uncued.Uncued", "uncued", _UNCUED, stream=True),
-    Decoder(
-        "uncued-baseline",
-        "windowed.WindowedStream",
-        "uncued",
-        _UNCUED,
-        stream=True,
-        baseline=True,
-        sliding=True,
+    DecoderEntry(
+        name="accumulating",
+        maker=f"{__name__}.accumulating.Accumulating",
+        family="accumulating",
+        needs=(TIME_COURSE,),
     ),
-    Decoder(
-        "smoothed", "uncued.Smoothed", "uncued", _UNCUED, stream=True, title="smoothed (offline)"
+    DecoderEntry(
+        name="sliding",
+        maker=f"{__name__}.windowed.WindowedCued",
+        family="accumulating",
+        is_baseline=True,
+        is_sliding=True,
+    ),
+    DecoderEntry(
+        name="adaptive",
+        maker=f"{__name__}.adaptive.Adaptive",
+        family="accumulating",
+        needs=(CONTINUOUS, TIME_COURSE),
+    ),
+    DecoderEntry(name="movement", maker=f"{__name__}.movement.Movement", family="movement"),
+    DecoderEntry(
+        name="slow-wave", maker=f"{__name__}.movement.SlowWave", family="movement", is_baseline=True
+    ),
+    DecoderEntry(
+        name="uncued",
+        maker=f"{__name__}.uncued.Uncued",
+        family="uncued",
+        needs=(CONTINUOUS, AFTER_CUE),
+        is_uncued=True,
+    ),
+    DecoderEntry(
+        name="uncued-baseline",
+        maker=f"{__name__}.windowed.WindowedUncued",
+        family="uncued",
+        needs=(CONTINUOUS, AFTER_CUE),
+        is_uncued=True,
+        is_baseline=True,
+        is_sliding=True,
+    ),
+    DecoderEntry(
+        name="smoothed",
+        maker=f"{__name__}.uncued.Smoothed",
+        family="uncued",
+        needs=(CONTINUOUS, AFTER_CUE),
+        is_uncued=True,
+        title="smoothed (offline)",
     ),
 )
-BY_NAME = {decoder.name: decoder for decoder in DECODERS}
+BY_NAME = {entry.name: entry for entry in DECODERS}
 
 
 @dataclass(frozen=True)
-class Choice:
-    """A decoder as the user chose it."""
+class DecoderChoice:
+    """A decoder with the options that the user chose."""
 
-    decoder: Decoder
+    entry: DecoderEntry
     name: str
     estimator: Any = None
     band: Interval | None = None
 
     def make(self, source: Any) -> Any:
-        """An unfitted model for a `Recording` or a `Calibration`."""
-        module, _, attribute = self.decoder.maker.rpartition(".")
-        maker = getattr(import_module(f"{__name__}.{module}"), attribute)
-        return maker(source, self.estimator, self.band) if self.decoder.sliding else maker(source)
+        """Return an unfitted decoder for a `Recording` or, if it is uncued, a `Calibration`."""
+        maker = self.entry.load()
+        return maker(source, self.estimator, self.band) if self.entry.is_sliding else maker(source)
 
 
 def is_uncued(rec: Recording) -> bool:
-    """Whether it is scored sample by sample, not trial by trial."""
-    return BY_NAME[rec.paradigm.decoder].stream
+    """Return whether the recording is scored sample by sample, and not trial by trial."""
+    return BY_NAME[rec.paradigm.decoder].is_uncued
 
 
-def _family(rec: Recording) -> dict[str, Decoder]:
+def _family(rec: Recording) -> dict[str, DecoderEntry]:
+    """Return the recording's default decoder and its alternatives, by their names in a menu."""
     default = BY_NAME[rec.paradigm.decoder]
-    found = {"default": default}
-    for decoder in DECODERS:
-        if decoder.family == default.name and decoder is not default and decoder.suits(rec):
-            found["baseline" if decoder.baseline else decoder.name] = decoder
-    return found
+    family = {"default": default}
+    for entry in DECODERS:
+        if entry.family == default.name and entry is not default and entry.suits(rec):
+            family["baseline" if entry.is_baseline else entry.name] = entry
+    return family
 
 
 def decoder_names(rec: Recording) -> list[str]:
-    """The decoders for a menu: those that are scored as the recording's default is."""
+    """Return the decoders for a menu: those that are scored like the recording's default."""
     return list(_family(rec))
 
 
-def estimator_name(estimator: Any) -> str:
-    steps = getattr(estimator, "steps", [("", estimator)])
-    return " + ".join(type(step).__name__ for _, step in steps)
-
-
-def is_estimator(value: Any) -> bool:
-    return hasattr(value, "fit") and not isinstance(value, type)
-
-
 def decoder_name(rec: Recording, decoder: Any) -> str:
-    """What to call `decoder`, having checked that it is one."""
+    """Return what to call `decoder`, after checking that it is one."""
     return choose(rec, decoder).name
 
 
-def broad_band(rec: Recording) -> Interval | None:
-    """What band="auto" means: mu and beta, but no filter on the slow wave before a movement."""
-    if rec.paradigm.decoder == "movement":
-        return None
-    return check_band(rec, (BROAD_BAND[0], min(BROAD_BAND[1], 0.45 * rec.sfreq)))
-
-
-def choose(rec: Recording, decoder: Any, band: Band = "auto") -> Choice:
+def choose(rec: Recording, decoder: Any, band: Band = "auto") -> DecoderChoice:
     """Look up a name or wrap a classifier, and check that it suits `rec` and `band`."""
     expect_recording(rec)
-    known = _family(rec) | BY_NAME
-    usable = ", ".join(name for name, entry in known.items() if entry.suits(rec))
-    mend = f"Use one of {usable}, or a scikit-learn classifier"
+    table = _family(rec) | BY_NAME
     if is_estimator(decoder):
-        entry = next(one for one in DECODERS if one.sliding and one.stream == is_uncued(rec))
-        name, estimator = estimator_name(decoder), decoder
-    elif isinstance(decoder, str) and decoder in known:
-        entry = known[decoder]
-        name, estimator = entry.title or decoder, None
+        entry = look_up(table, "uncued-baseline" if is_uncued(rec) else "sliding", rec, "decoder")
+        name = estimator_name(decoder)
+        estimator = decoder
     else:
-        raise rec.error(f"it has no decoder {decoder!r}", mend)
-    for need in entry.needs:
-        if not need.met(rec):
-            raise rec.error(f"the decoder {name!r} needs {need.words}", mend)
+        entry = look_up(table, decoder, rec, "decoder")
+        name = entry.title or decoder
+        estimator = None
+    return DecoderChoice(entry, name, estimator, _chosen_band(rec, entry, name, band))
+
+
+def _chosen_band(rec: Recording, entry: DecoderEntry, name: str, band: Band) -> Interval | None:
+    """Check the argument `band`, and return the band-pass before a sliding classifier."""
     if isinstance(band, str) and band == "auto":
-        return Choice(entry, name, estimator, broad_band(rec) if entry.sliding else None)
-    if not entry.sliding:
-        raise rec.error(f"its decoder {name!r} has bands of its own", "Leave out band=")
-    return Choice(entry, name, estimator, None if band is None else check_band(rec, band))
+        # Before a movement the class is mostly in a slow wave, which a band-pass would remove.
+        needs_filter = entry.is_sliding and rec.paradigm.decoder != "movement"
+        return broad_band(rec) if needs_filter else None
+    if not entry.is_sliding:
+        raise DataError(
+            f"`band` cannot be set for the decoder {name!r}, which has bands of its own. Leave "
+            "out `band`, or pass a scikit-learn classifier as the decoder."
+        )
+    return None if band is None else check_band(rec, band)

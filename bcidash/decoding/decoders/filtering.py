@@ -1,95 +1,139 @@
-"""Causal filters along the last axis.
+"""Causal filters as steps: SciPy's filters, with their state kept from chunk to chunk."""
 
-They equal `scipy.signal`'s, which takes longer to import (0.7 s) than a decoder takes to run.
-"""
-
-from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from scipy import signal
 
-from bcidash._paradigm import Interval
+from bcidash.core.paradigm import Interval
+from bcidash.core.samples import hold
+from bcidash.decoding.decoders.steps import Chain, Step
 
-_BLOCK = 64
-
-
-@dataclass(frozen=True)
-class Filter:
-    """A recursive filter, by its impulse response: `first`, and then Σ residue · pole^(n − 1)."""
-
-    first: float
-    poles: np.ndarray
-    residues: np.ndarray
-
-    def __call__(self, data: np.ndarray) -> np.ndarray:
-        """Filter real `data` from rest, in single precision if it comes so.
-
-        A Python step for each sample is slow. So each block of samples is one matrix product,
-        and only what still rings at its end, a number for each pole, is handed on.
-        """
-        real, cplx = ("f4", "c8") if data.dtype == np.float32 else ("f8", "c16")
-        n_times = data.shape[-1]
-        n_signals, n_blocks = int(np.prod(data.shape[:-1])), -(-n_times // _BLOCK)
-        padded = np.zeros((*data.shape[:-1], n_blocks * _BLOCK), real)
-        padded[..., :n_times] = data
-        blocks = padded.reshape(-1, _BLOCK)
-
-        lags = np.arange(_BLOCK)
-        decay = self.poles.astype(complex) ** lags[:, None]  # (_BLOCK, n_poles)
-        response = np.r_[self.first, (decay @ self.residues).real]
-        out = blocks @ _audible(np.triu(response[lags - lags[:, None]]), real)
-
-        # Complex numbers enter the products as pairs of real ones.
-        excited = blocks @ _audible(decay[::-1], cplx).view(real)
-        excited = excited.view(cplx).reshape(n_signals, n_blocks, len(self.poles))
-        ringing = np.zeros_like(excited)
-        ringing[:, 1:] = excited[:, :-1]
-        # Each pass doubles how many earlier blocks are heard, until they have faded.
-        reach, fade = 1, decay[-1] * self.poles
-        while reach < n_blocks and np.abs(fade).max() > np.finfo(real).eps / 100:
-            ringing[:, reach:] += _audible(fade, cplx) * ringing[:, :-reach]
-            reach, fade = 2 * reach, fade**2
-        heard = _audible((decay * self.residues).conj(), cplx).view(real)
-        out += ringing.reshape(-1, len(self.poles)).view(real) @ heard.T
-        return out.reshape(padded.shape)[..., :n_times]
+#: The number of values in a chunk up to which a call's overhead outweighs its work.
+_SHORT_CHUNK = 4096
 
 
-def _audible(values: np.ndarray, dtype: str) -> np.ndarray:
-    """Without numbers so small that the processor slows down for them."""
-    return np.ascontiguousarray(np.where(np.abs(values) < 1e-20, 0, values), dtype)
+class FillDropouts:
+    """Replace each NaN by the last value before it on its channel, or by 0 if there is none."""
+
+    def __init__(self) -> None:
+        self.last: np.ndarray | float = 0.0
+
+    def process(self, chunk: np.ndarray) -> np.ndarray:
+        if np.isnan(chunk).any():
+            chunk = chunk.copy()
+            chunk[:, 0] = np.where(np.isnan(chunk[:, 0]), self.last, chunk[:, 0])
+            hold(chunk)
+        self.last = chunk[:, -1].copy()
+        return chunk
 
 
-def butterworth(order: int, band: Interval, sfreq: float) -> Filter:
-    """A band-pass; a low-pass if `band` starts at 0, a high-pass if it ends at infinity."""
-    prototype = -np.exp(1j * np.pi * np.arange(1 - order, order, 2) / (2 * order))
-    low, high = (np.tan(np.pi * edge / sfreq) if edge < np.inf else edge for edge in band)
+class RemoveOffset:
+    """Subtract the very first sample, so that the filters after this step start without a jump."""
+
+    def __init__(self) -> None:
+        self.offset: np.ndarray | None = None
+
+    def process(self, chunk: np.ndarray) -> np.ndarray:
+        if self.offset is None:
+            self.offset = chunk[..., :1].copy()
+        return chunk - self.offset
+
+
+class IirFilter:
+    """A recursive filter, given as second-order sections. Single precision stays single."""
+
+    def __init__(self, sections: np.ndarray) -> None:
+        self.sections = sections
+        self.state: np.ndarray | None = None
+
+    def process(self, chunk: np.ndarray) -> np.ndarray:
+        if self.state is None:
+            dtype = np.float32 if chunk.dtype == np.float32 else np.float64
+            self.sections = self.sections.astype(dtype)
+            self.state = np.zeros((len(self.sections), *chunk.shape[:-1], 2), dtype)
+        if chunk.size > _SHORT_CHUNK or len(self.sections) > 2:
+            chunk, self.state = signal.sosfilt(self.sections, chunk, zi=self.state)
+            return chunk
+        # This is the same filter. For so little work, the input checks of `sosfilt` would take
+        # several times as long as the filtering.
+        for section, state in zip(self.sections, self.state, strict=True):
+            chunk, state[:] = signal.lfilter(section[:3], section[3:], chunk, zi=state)
+        return chunk
+
+
+@lru_cache(maxsize=64)
+def _butterworth_sections(order: int, low: float, high: float, sfreq: float) -> np.ndarray:
     if low == 0:
-        analogue, gain, zeros = high * prototype, high**order, -np.ones(order)
-    elif high == np.inf:
-        analogue, gain, zeros = low / prototype, 1.0, np.ones(order)
-    else:
-        half = prototype * (high - low) / 2
-        root = np.sqrt(half**2 - low * high)
-        analogue, gain = np.r_[half + root, half - root], (high - low) ** order
-        zeros = np.repeat([1.0, -1.0], order)
-    # The bilinear transform, and then partial fractions.
-    poles, first = (1 + analogue) / (1 - analogue), (gain / np.prod(1 - analogue)).real
-    apart = poles[:, None] - poles + np.eye(len(poles))
-    return Filter(first, poles, first * np.prod(poles[:, None] - zeros, 1) / np.prod(apart, 1))
+        return signal.butter(order, high, "lowpass", fs=sfreq, output="sos")
+    if high == np.inf:
+        return signal.butter(order, low, "highpass", fs=sfreq, output="sos")
+    return signal.butter(order, (low, high), "bandpass", fs=sfreq, output="sos")
+
+
+def butterworth(order: int, band: Interval, sfreq: float) -> IirFilter:
+    """Return a band-pass; a low-pass if `band` starts at 0, a high-pass if it ends at infinity."""
+    return IirFilter(_butterworth_sections(order, *band, sfreq))
+
+
+def bandpass_step(band: Interval, sfreq: float, order: int = 2) -> Step:
+    """Return a Butterworth band-pass that is at rest on the first sample."""
+    return Chain(RemoveOffset(), butterworth(order, band, sfreq))
 
 
 def bandpass(data: np.ndarray, band: Interval, sfreq: float, order: int = 2) -> np.ndarray:
-    """A Butterworth filter that is at rest on the first value."""
-    return butterworth(order, band, sfreq)(data - data[..., :1])
+    """Apply `bandpass_step` to a whole signal."""
+    return bandpass_step(band, sfreq, order).process(data)
 
 
-def fading_mean(data: np.ndarray, steps: float, axis: int = -1) -> np.ndarray:
-    """The mean of the values so far, each weighing 1/e of the one `steps` later."""
-    keep = np.exp(np.array([-1 / steps]))
-    sums = Filter(1 - keep[0], keep, (1 - keep) * keep)(np.moveaxis(data, axis, -1))
-    return np.moveaxis(sums / (1 - keep ** np.arange(1, sums.shape[-1] + 1)), -1, axis)
+def exponential_smoothing(time_constant: float) -> IirFilter:
+    """Return the filter y[n] = a y[n − 1] + (1 − a) x[n], where a = exp(−1 / time_constant)."""
+    decay = np.exp(-1 / time_constant)
+    return IirFilter(np.array([[1 - decay, 0, 0, 1, -decay, 0]]))
 
 
-def held(values: np.ndarray, at: np.ndarray, n_samples: int) -> np.ndarray:
-    """Each value from its sample in `at` until the next; 0 before the first."""
-    padded = np.concatenate([np.zeros((*values.shape[:-1], 1)), values], axis=-1)
-    return padded[..., np.searchsorted(at, np.arange(n_samples), side="right")]
+class ExponentialMean:
+    """The weighted mean of all samples so far. A weight falls to 1/e in `time_constant` samples.
+
+    It is `exponential_smoothing`, divided by the sum of the weights so far, so that it does not
+    start from 0.
+    """
+
+    def __init__(self, time_constant: float) -> None:
+        self.time_constant = time_constant
+        self.smoothing = exponential_smoothing(time_constant)
+        self.n_seen = 0
+
+    def process(self, chunk: np.ndarray) -> np.ndarray:
+        counts = np.arange(self.n_seen + 1, self.n_seen + 1 + chunk.shape[-1])
+        self.n_seen += chunk.shape[-1]
+        return self.smoothing.process(chunk) / -np.expm1(-counts / self.time_constant)
+
+
+class Decimator:
+    """Keep the first and then every `factor`-th sample, after a causal anti-aliasing filter.
+
+    The result is in single precision, which halves the memory that a long recording takes.
+    """
+
+    #: The length of the filter, in samples of the result.
+    _LENGTH = 8
+
+    def __init__(self, factor: int) -> None:
+        self.factor = factor
+        self.taps = np.ones(1, np.float32)
+        if factor > 1:
+            self.taps = signal.firwin(self._LENGTH * factor + 1, 0.9 / factor).astype(np.float32)
+        #: The input from `_LENGTH` results before the next one.
+        self.history: np.ndarray | None = None
+
+    def process(self, chunk: np.ndarray) -> np.ndarray:
+        if self.factor == 1:
+            return chunk.astype(np.float32)
+        if self.history is None:
+            self.history = np.zeros((len(chunk), self._LENGTH * self.factor), np.float32)
+        samples = np.concatenate([self.history, chunk], axis=1, dtype=np.float32)
+        count = -(-samples.shape[1] // self.factor) - self._LENGTH
+        self.history = samples[:, count * self.factor :].copy()
+        filtered = signal.upfirdn(self.taps, samples, 1, self.factor)
+        return filtered[:, self._LENGTH : self._LENGTH + count]

@@ -1,56 +1,88 @@
-"""A hidden Markov model of someone who rests, imagines one of two things, and rests again."""
+"""A hidden Markov model of someone who rests, imagines one of two movements, and rests again.
 
-from collections.abc import Iterator
+The notation follows Rabiner (1989). Time runs in frames, on the first axis.
+"""
 
 import numpy as np
 
-FRAMES_A_SECOND = 10
+FRAMES_PER_SECOND = 10
+#: The first class, rest, and the second class.
 STATES = np.array([-1, 0, 1])
-#: The mean length of imagery and of rest in iv-1's evaluation, where each lasts 1.5 to 8 s.
-_DWELL_SECONDS = 4.75
-#: A state is a chain of this many stages. With one, its likeliest length would be a single frame;
-#: with four, lengths spread by half their mean, a little more than iv-1's do.
+#: Each state is a chain of this many stages. With one stage, the most likely duration of a state
+#: would be a single frame. With four, durations vary by half their mean.
 STAGES = 4
-_PART = 512
+#: The mean duration of imagery and of rest in BCI Competition IV 1, where each lasts 1.5 to 8 s.
+_MEAN_DURATION_SECONDS = 4.75
+_INITIAL_PROBABILITIES = (0.25, 0.5, 0.25)
+#: No single frame may count against a state by more than this log-likelihood.
+_LOWEST_EVIDENCE = -10
+#: Rescaling the probabilities after this many frames is often enough to prevent an underflow.
+_RESCALE_EVERY = 8
 
 
 def transitions() -> np.ndarray:
-    """(3 · STAGES, 3 · STAGES) from row to column, state by state. Imagery always ends in rest."""
-    follows = np.array([[0, 1, 0], [0.5, 0, 0.5], [0, 1, 0]])
-    within = np.kron(np.eye(3), np.eye(STAGES, k=1))
-    last_to_first = np.kron(follows, np.eye(STAGES, k=1 - STAGES))
-    moving = STAGES / (_DWELL_SECONDS * FRAMES_A_SECOND)
-    return (1 - moving) * np.eye(3 * STAGES) + moving * (within + last_to_first)
+    """Return the probabilities of going from the row's stage to the column's in one frame.
 
-
-def _sweep(likelihood: np.ndarray, step: np.ndarray, belief: np.ndarray) -> Iterator[np.ndarray]:
-    """The belief in each stage before each frame is seen, (n_frames, n_models, 3, STAGES).
-
-    It comes a part at a time, since all of a long recording's would fill much memory.
+    The matrix is (3 · STAGES, 3 · STAGES). Imagery is always followed by rest.
     """
-    for first in range(0, len(likelihood), _PART):
-        by_stage = np.repeat(likelihood[first : first + _PART], STAGES, axis=-1)
-        before = np.empty_like(by_stage)
-        for frame, seen in enumerate(by_stage):
-            if frame % 8 == 0:  # often enough not to underflow
-                belief = belief / belief.sum(axis=-1, keepdims=True)
-            before[frame] = belief
-            belief = (belief * seen) @ step
-        yield before.reshape(*before.shape[:2], 3, STAGES)
+    next_state = np.array([[0, 1, 0], [0.5, 0, 0.5], [0, 1, 0]])
+    within_state = np.kron(np.eye(3), np.eye(STAGES, k=1))
+    between_states = np.kron(next_state, np.eye(STAGES, k=1 - STAGES))
+    advancing = STAGES / (_MEAN_DURATION_SECONDS * FRAMES_PER_SECOND)
+    return (1 - advancing) * np.eye(3 * STAGES) + advancing * (within_state + between_states)
 
 
-def expected_state(evidence: np.ndarray, *, offline: bool = False) -> np.ndarray:
-    """The mean of the posterior over −1, 0, +1, which minimises squared error.
+def _stage_likelihoods(evidence: np.ndarray) -> np.ndarray:
+    """Turn the states' log-likelihoods, (..., 3), into the stages' likelihoods."""
+    relative = np.maximum(evidence - evidence.max(axis=-1, keepdims=True), _LOWEST_EVIDENCE)
+    return np.exp(relative).repeat(STAGES, axis=-1)
 
-    `evidence` is log-likelihoods, (n_frames, n_models, 3); the result is (n_frames, n_models).
-    It is the forward algorithm, or with `offline` the forward-backward one (Rabiner 1989).
+
+def _forward(
+    likelihoods: np.ndarray, transition: np.ndarray, predicted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Run the recursion predicted[t + 1] = (predicted[t] · likelihoods[t]) @ transition.
+
+    Return each frame's prediction, up to a factor, and the prediction for the frame after.
     """
-    relative = np.maximum(evidence - evidence.max(axis=-1, keepdims=True), -10)
-    likelihood = np.exp(relative)
-    past = _sweep(likelihood, transitions(), np.repeat([0.25, 0.5, 0.25], STAGES))
-    if offline:
-        future = _sweep(likelihood[::-1], transitions().T, np.ones(3 * STAGES))
-        later = np.concatenate(list(future))[::-1]
-        past = (part * later[i * _PART : (i + 1) * _PART] for i, part in enumerate(past))
-    belief = np.concatenate([part @ np.ones(STAGES) for part in past]) * likelihood
-    return belief @ STATES / belief.sum(axis=-1)
+    predictions = np.empty_like(likelihoods)
+    for frame, likelihood in enumerate(likelihoods):
+        if frame % _RESCALE_EVERY == 0:
+            predicted = predicted / predicted.sum(axis=-1, keepdims=True)
+        predictions[frame] = predicted
+        predicted = (predicted * likelihood) @ transition
+    return predictions, predicted
+
+
+_STATE_OF_STAGE = STATES.repeat(STAGES).astype(float)
+
+
+def _expected_state(posterior: np.ndarray) -> np.ndarray:
+    """Return the mean of −1, 0 and +1 under the posterior, which minimises the squared error."""
+    return posterior @ _STATE_OF_STAGE / posterior.sum(axis=-1)
+
+
+class ForwardFilter:
+    """The forward algorithm: the expected state at each frame, given the frames so far."""
+
+    def __init__(self) -> None:
+        self.transition = transitions()
+        self.predicted = np.repeat(_INITIAL_PROBABILITIES, STAGES)
+
+    def posterior(self, likelihoods: np.ndarray) -> np.ndarray:
+        """Advance by these frames, and return the stages' probabilities up to a factor."""
+        predictions, self.predicted = _forward(likelihoods, self.transition, self.predicted)
+        return predictions * likelihoods
+
+    def process(self, evidence: np.ndarray) -> np.ndarray:
+        """Take log-likelihoods, (n_frames, n_models, 3), and return (n_frames, n_models)."""
+        return _expected_state(self.posterior(_stage_likelihoods(evidence)))
+
+
+def smoothed_state(evidence: np.ndarray) -> np.ndarray:
+    """Return the expected state given all frames, by the forward-backward algorithm."""
+    likelihoods = _stage_likelihoods(evidence)
+    posterior = ForwardFilter().posterior(likelihoods)
+    backward, _ = _forward(likelihoods[::-1], transitions().T, np.ones(3 * STAGES))
+    posterior *= backward[::-1]
+    return _expected_state(posterior)

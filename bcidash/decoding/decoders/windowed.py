@@ -1,200 +1,250 @@
 """Any scikit-learn classifier on a sliding window: the baselines, and a user's own."""
 
 from collections.abc import Iterator
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator, TransformerMixin, clone
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import FunctionTransformer
 
-from bcidash._paradigm import Interval
 from bcidash.analysis.trials import during
-from bcidash.decoding.decoders import estimator_name, filtering, signals
-from bcidash.decoding.decoders.models import Calibration
-from bcidash.decoding.pipelines.csp import CSP
-from bcidash.decoding.result import Learned
-from bcidash.recording import Recording
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording
+from bcidash.decoding.decoders import filtering
+from bcidash.decoding.decoders.baseline import baseline_classifier
+from bcidash.decoding.decoders.calibration import Calibration
+from bcidash.decoding.decoders.protocols import StartTrial
+from bcidash.decoding.decoders.steps import Chain, SampleAndHold, Step, process_in_chunks
+from bcidash.decoding.models.bands import band_name
+from bcidash.decoding.models.estimator import UserEstimator
+from bcidash.decoding.models.registry import estimator_name
+from bcidash.decoding.result import Learned, as_pattern
 
+_FILTER_ORDER = 4
+#: A classifier gets windows with about this many values at a time.
 _BATCH_VALUES = 2**21
-_STREAM_WINDOW_SECONDS = 1.5
+_CUED_DECISIONS_PER_SECOND = 8
+_UNCUED_DECISIONS_PER_SECOND = 4
+_UNCUED_WINDOW_SECONDS = 1.5
+#: A band-pass has settled after this time.
+_SETTLE_SECONDS = 2
+_INNER_FOLDS = 3
 
 
-def _log_variance(windows: np.ndarray) -> np.ndarray:
-    return np.log(windows.var(axis=-1) + 1e-12)
+@dataclass(frozen=True)
+class SlidingWindow:
+    """Where the windows lie, in samples, and how the signal is filtered before."""
+
+    sfreq: float
+    band: Interval | None
+    length: int
+    #: The first window stops just before this sample, and each later one `hop` samples on.
+    first_end: int
+    hop: int
+
+    def band_pass(self) -> Step:
+        """Return a fresh filter. Without a band, it passes the signal unchanged."""
+        if self.band is None:
+            return Chain()
+        return filtering.bandpass_step(self.band, self.sfreq, _FILTER_ORDER)
 
 
-def _covariances(windows: np.ndarray) -> np.ndarray:
-    covariances = (windows @ windows.mT).astype(float)
-    diagonals = np.einsum("wcc->wc", covariances)  # a view
-    diagonals += 1e-4 * diagonals.mean(axis=1, keepdims=True) + 1e-12
-    return covariances
+class ClassifyWindows:
+    """A step from the filtered signal, (..., n_channels, n), to a value for each new window."""
+
+    def __init__(self, classifier: UserEstimator, window: SlidingWindow, gain: float) -> None:
+        self.classifier = classifier
+        self.window = window
+        self.gain = gain
+        #: The last samples of the earlier chunks.
+        self.history: np.ndarray | None = None
+        #: The end of the next window, counted from the start of `history`.
+        self.next_end = window.first_end
+
+    def process(self, chunk: np.ndarray) -> np.ndarray:
+        length = self.window.length
+        signal = chunk if self.history is None else np.concatenate([self.history, chunk], axis=-1)
+        ends = range(self.next_end, signal.shape[-1] + 1, self.window.hop)
+        values = np.empty((len(ends), *signal.shape[:-2]))
+        batch_size = max(_BATCH_VALUES // signal[..., :length].size, 1)
+        for first in range(0, len(ends), batch_size):
+            batch = slice(first, first + batch_size)
+            windows = np.array([signal[..., end - length : end] for end in ends[batch]])
+            feedback = self.classifier.feedback(windows.reshape(-1, *windows.shape[-2:]))
+            values[batch] = feedback.reshape(windows.shape[:-2])
+
+        self.history = signal[..., -length:].copy()
+        n_dropped = signal.shape[-1] - self.history.shape[-1]
+        self.next_end += len(ends) * self.window.hop - n_dropped
+        return self.gain * values.T
 
 
-class _AgainstRest(TransformerMixin, BaseEstimator):
-    """The log power of CSP filters for each class against rest, from covariances."""
+@dataclass(frozen=True)
+class SlidingClassifier:
+    """A fitted classifier with its window. For cued trials it is a `StartTrial`."""
 
-    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        self.csps_ = [CSP(4).fit(X[y != other], y[y != other]) for other in (1, -1)]
-        self.patterns_ = [row for csp in self.csps_ for row in [*csp.patterns_.values()][:2]]
-        return self
+    classifier: UserEstimator
+    window: SlidingWindow
+    gain: float = 1.0
 
-    def transform(self, X: np.ndarray) -> np.ndarray:
-        return np.hstack([csp.transform(X) for csp in self.csps_])
+    def __call__(self, cue: int) -> Step:
+        return self.steps()
 
-
-def baseline(n_channels: int, *, with_rest: bool = False) -> tuple[Pipeline, str]:
-    """The textbook decoder (Blankertz and others 2008), and what it is called."""
-    lda = LinearDiscriminantAnalysis("lsqr", "auto")
-    lda_name = "three-class LDA" if with_rest else "LDA"
-    if n_channels <= 6:
-        steps = [FunctionTransformer(_log_variance)]
-        return make_pipeline(*steps, lda), f"Log band power and {lda_name}"
-    csp, csp_name = CSP(6), "CSP (6 filters)"
-    if with_rest:
-        csp, csp_name = _AgainstRest(), "CSP of each class against rest (4 filters each)"
-    return make_pipeline(FunctionTransformer(_covariances), csp, lda), f"{csp_name} and {lda_name}"
+    def steps(self) -> Step:
+        """Return fresh steps from the signal to the output at each sample."""
+        window = self.window
+        chain = Chain(window.band_pass(), ClassifyWindows(self.classifier, window, self.gain))
+        return SampleAndHold(chain, window.first_end - 1, window.hop)
 
 
 class _Windowed:
+    """What the cued and the uncued sliding-window decoders have in common."""
+
     causal = True
 
     def __init__(
-        self, rec: Recording, estimator: Any, title: str, band: Interval | None, seconds: float
+        self, rec: Recording, estimator: Any, window: SlidingWindow, *, with_rest: bool
     ) -> None:
-        self.rec, self.picks, self.estimator, self.band = rec, rec.good, estimator, band
-        passed = f"a causal {signals.band_name(band)} band-pass" if band else "no filter"
-        self.description = f"{title}, on the last {seconds:g} s after {passed}."
+        self.rec = rec
+        self.window = window
+        self.is_baseline = estimator is None
+        if self.is_baseline:
+            self.estimator, self.title = baseline_classifier(len(rec.good), with_rest=with_rest)
+        else:
+            self.estimator = estimator
+            self.title = estimator_name(estimator)
 
-    def _filtered(self, data: np.ndarray, sfreq: float) -> np.ndarray:
-        return filtering.bandpass(data, self.band, sfreq, 4) if self.band else data
+    @property
+    def description(self) -> str:
+        band = self.window.band
+        seconds = round(self.window.length / self.window.sfreq, 2)
+        filtered = f"after a causal {band_name(band)} band-pass" if band else "without a filter"
+        text = f"{self.title}, applied to the last {seconds:g} s of the signal, {filtered}."
+        return text if self.is_baseline else f"{text} {self.classifier.input_description}"
 
     def _train(self, windows: np.ndarray, labels: np.ndarray) -> None:
-        try:
-            self.model = clone(self.estimator, safe=False).fit(windows, labels)
-        except ValueError as error:
-            if "dim" not in str(error):  # scikit-learn's words for wanting a table
-                raise
-            steps = FunctionTransformer(_log_variance), clone(self.estimator, safe=False)
-            self.model = make_pipeline(*steps).fit(windows, labels)
-
-    def _decide(self, windows: np.ndarray) -> np.ndarray:
-        if hasattr(self.model, "predict_proba"):
-            probabilities = self.model.predict_proba(windows)
-            return probabilities[:, -1] - probabilities[:, 0]
-        if hasattr(self.model, "decision_function"):
-            return np.tanh(self.model.decision_function(windows))
-        return np.clip(self.model.predict(windows), -1, 1)
+        self.classifier = UserEstimator(self.estimator).fit(windows, labels)
 
     def learned(self) -> Learned:
-        steps = getattr(self.model, "steps", [])
+        """Show the first four patterns of a step that has `patterns_`, as a CSP does."""
+        steps = getattr(self.classifier.estimator_, "steps", [])
         rows: Any = next((step.patterns_ for _, step in steps if hasattr(step, "patterns_")), [])
-        rows = list(rows.values()) if isinstance(rows, dict) else rows
+        if isinstance(rows, dict):
+            rows = list(rows.values())
         patterns = {
-            f"CSP {i + 1}": signals.as_pattern(self.rec, self.picks, row)
+            f"CSP {i + 1}": as_pattern(self.rec, self.rec.good, row)
             for i, row in enumerate(rows[:4])
-            if len(row) == len(self.picks)
+            if len(row) == len(self.rec.good)
         }
-        return Learned(patterns, {signals.band_name(self.band): 1.0} if self.band else {})
+        band = self.window.band
+        return Learned(patterns, {band_name(band): 1.0} if band else {})
 
 
-class WindowedTrials(_Windowed):
-    """Trained on windows in the task, and applied every 1/8 s; or once, to a short epoch."""
+class WindowedCued(_Windowed):
+    """Train on windows of 1 s in the task, and decide every 1/8 s; or once, on a short epoch."""
 
     def __init__(self, rec: Recording, estimator: Any, band: Interval | None) -> None:
-        n, (estimator, title) = len(rec.offsets), _named(estimator, len(rec.good))
-        self.length = min(round(rec.sfreq), n) if rec.paradigm.scored else n
-        super().__init__(rec, estimator, title, band, round(self.length / rec.sfreq, 2))
-        self.ends = np.arange(n, self.length - 1, -max(round(rec.sfreq / 8), 1))[::-1]
+        n_times = len(rec.offsets)
+        length = min(round(rec.sfreq), n_times) if rec.paradigm.scored else n_times
+        hop = max(round(rec.sfreq / _CUED_DECISIONS_PER_SECOND), 1)
+        first_end = length + (n_times - length) % hop  # so that the last window ends the trial
+        window = SlidingWindow(rec.sfreq, band, length, first_end, hop)
+        super().__init__(rec, estimator, window, with_rest=False)
 
     def prepare(self, data: np.ndarray) -> np.ndarray:
-        return self._filtered(data, self.rec.sfreq)
+        """Filter the trials."""
+        return self.window.band_pass().process(data)
 
     def fit(self, data: np.ndarray, labels: np.ndarray, cues: np.ndarray) -> None:
         start, stop = self.rec.paradigm.task
-        ends = self.ends[during(self.rec.times[self.ends - 1], (start + 1, stop))][::4]
-        ends = ends if ends.size else self.ends[-1:]
-        windows = np.concatenate([data[..., end - self.length : end] for end in ends])
+        all_ends = np.arange(self.window.first_end, data.shape[-1] + 1, self.window.hop)
+        in_task = during(self.rec.times[all_ends - 1], (start + 1, stop))
+        ends = all_ends[in_task][::4] if in_task.any() else all_ends[-1:]
+        windows = np.concatenate([data[..., end - self.window.length : end] for end in ends])
         self._train(windows, np.tile(labels, len(ends)))
 
     def output(self, data: np.ndarray, cues: np.ndarray) -> np.ndarray:
-        values = [self._decide(data[..., end - self.length : end]) for end in self.ends]
-        return filtering.held(np.array(values).T, self.ends - 1, data.shape[-1])
+        already_filtered = replace(self.window, band=None)
+        return SlidingClassifier(self.classifier, already_filtered).steps().process(data)
+
+    def live(self) -> StartTrial:
+        return SlidingClassifier(self.classifier, self.window)
 
 
-class WindowedStream(_Windowed):
-    """Trained on a window each second, applied every 1/4 s, and scaled for least squared error.
+class WindowedUncued(_Windowed):
+    """Train on one window a second, decide every 1/4 s, and scale for the least squared error.
 
     The baseline learns rest as a third class. A user's classifier gets only the two classes.
     """
 
     def __init__(self, calibration: Calibration, estimator: Any, band: Interval | None) -> None:
-        self.with_rest = estimator is None
-        estimator, title = _named(estimator, len(calibration.picks), with_rest=True)
-        super().__init__(calibration.rec, estimator, title, band, _STREAM_WINDOW_SECONDS)
-        self.cal, self.picks = calibration, calibration.picks
-        self.length = round(_STREAM_WINDOW_SECONDS * calibration.sfreq)
-        self.hop = round(calibration.sfreq / 4)
+        length = round(_UNCUED_WINDOW_SECONDS * calibration.sfreq)
+        hop = round(calibration.sfreq / _UNCUED_DECISIONS_PER_SECOND)
+        window = SlidingWindow(calibration.sfreq, band, length, first_end=length, hop=hop)
+        super().__init__(calibration.rec, estimator, window, with_rest=True)
+        self.calibration = calibration
+        #: The distance between training windows, which is about a second.
+        self.training_hop = _UNCUED_DECISIONS_PER_SECOND * hop
 
-    def _windows(self, data: np.ndarray, ends: np.ndarray, earliest: int = 0) -> np.ndarray:
-        """Filtered from 2 s before the first window, by when a band-pass has settled."""
-        first = max(ends[0] - self.length - round(2 * self.cal.sfreq), earliest)
-        data = self._filtered(data[:, first : ends[-1]], self.cal.sfreq)
-        return np.array([data[:, end - self.length : end] for end in ends - first])
+    def fit(self, keep: np.ndarray) -> None:
+        ends = self._scored_ends(keep)
+        # CSP is overconfident on the windows that it was fitted to, so the baseline's gain comes
+        # from held-out windows. A user's classifier may be slow, and is fitted only once.
+        outputs = np.full(len(ends), np.nan)
+        for training, block in (
+            self.calibration.folds(keep, _INNER_FOLDS) if self.is_baseline else ()
+        ):
+            is_held_out = (ends > block.start) & (ends <= block.stop)
+            is_training = training[ends - 1] & training[ends - self.window.length]
+            if is_held_out.any() and self._train_on(ends[is_training]):
+                outputs[is_held_out] = self._feedback_at(ends[is_held_out])
+        if not self._train_on(ends):
+            raise self.rec.error(
+                f"it has too few unbroken windows of {_UNCUED_WINDOW_SECONDS:g} s to train on",
+                'Use the decoder "uncued", or a longer recording',
+            )
+        outputs = self._feedback_at(ends) if np.isnan(outputs).all() else np.nan_to_num(outputs)
+        target = self.calibration.target[ends - 1]
+        self.gain = float(np.clip(target @ outputs / (outputs @ outputs + 1e-9), 0.05, 1))
 
-    def _calibration_windows(self, ends: np.ndarray) -> Iterator[np.ndarray]:
-        for rows in self.cal.batches(ends - 1):
-            earliest = int(self.cal.segment_start(ends[rows[0]] - 1))
-            yield self._windows(self.cal.data, ends[rows], earliest)
+    def live(self) -> Step:
+        return SlidingClassifier(self.classifier, self.window, self.gain).steps()
 
-    def _ends(self, keep: np.ndarray) -> np.ndarray:
-        """The end of a window for each scored second under the mask."""
-        pieces = self.cal.pieces(keep)
-        ends = np.concatenate([np.arange(a + self.length, b + 1, 4 * self.hop) for a, b in pieces])
-        return ends[~np.isnan(self.cal.target[ends - 1])]
+    def output(self, data: np.ndarray) -> np.ndarray:
+        return process_in_chunks(self.live(), data)
 
-    def _learn(self, ends: np.ndarray) -> bool:
-        """Train on the windows that end there, if they have every state to learn."""
-        target, states = self.cal.target, {-1, 0, 1} if self.with_rest else {-1, 1}
-        ends = ends[np.isin(target[ends - 1], list(states))]
-        # Windows that began at least 0.5 s after their state did, if there are enough.
-        settled = ends[target[ends - 1] == target[ends - 1 - 4 * self.hop]]
+    def _scored_ends(self, keep: np.ndarray) -> np.ndarray:
+        """Return the end of one window for each scored second under the mask."""
+        by_piece = [
+            np.arange(start + self.window.length, stop + 1, self.training_hop)
+            for start, stop in self.calibration.pieces(keep)
+        ]
+        ends = np.concatenate(by_piece)
+        return ends[~np.isnan(self.calibration.target[ends - 1])]
+
+    def _windows_at(self, ends: np.ndarray) -> Iterator[np.ndarray]:
+        """Yield the calibration's filtered windows that end at `ends`, a minute at a time."""
+        calibration = self.calibration
+        length = self.window.length
+        for rows in calibration.batches(ends - 1):
+            batch = ends[rows]
+            first = batch[0] - length - round(_SETTLE_SECONDS * calibration.sfreq)
+            first = max(first, calibration.segment_start(batch[0] - 1))
+            filtered = self.window.band_pass().process(calibration.data[:, first : batch[-1]])
+            yield np.array([filtered[:, end - length : end] for end in batch - first])
+
+    def _train_on(self, ends: np.ndarray) -> bool:
+        """Train on the windows at `ends`, and return True; or False if a class has too few."""
+        target = self.calibration.target
+        classes = [-1, 0, 1] if self.is_baseline else [-1, 1]
+        ends = ends[np.isin(target[ends - 1], classes)]
+        # Prefer the windows whose class was already the same a second before their end.
+        settled = ends[target[ends - 1] == target[ends - 1 - self.training_hop]]
         for chosen in (settled, ends):
             labels = target[chosen - 1].astype(int)
-            if all(np.sum(labels == state) >= 2 for state in states):
-                self._train(np.concatenate(list(self._calibration_windows(chosen))), labels)
+            if all(np.sum(labels == label) >= 2 for label in classes):
+                self._train(np.concatenate(list(self._windows_at(chosen))), labels)
                 return True
         return False
 
-    def _apply(self, ends: np.ndarray) -> np.ndarray:
-        return np.concatenate([self._decide(part) for part in self._calibration_windows(ends)])
-
-    def fit(self, keep: np.ndarray) -> None:
-        ends = self._ends(keep)
-        outputs = np.full(len(ends), np.nan)
-        # CSP is far too sure of the windows that it was fitted to, so its scale comes from
-        # held-out ones. A user's classifier may be slow, and is fitted once.
-        for rest, block in self.cal.folds(keep, 3) if self.with_rest else ():
-            held = (ends > block.start) & (ends <= block.stop)
-            if held.any() and self._learn(ends[rest[ends - 1] & rest[ends - self.length]]):
-                outputs[held] = self._apply(ends[held])
-        if not self._learn(ends):
-            cause = f"too little of it is unbroken for windows of {_STREAM_WINDOW_SECONDS:g} s"
-            raise self.rec.error(cause, 'Use the decoder "uncued", or a longer recording')
-        outputs = self._apply(ends) if np.isnan(outputs).all() else np.nan_to_num(outputs)
-        target = self.cal.target[ends - 1]
-        self.gain = np.clip(target @ outputs / (outputs @ outputs + 1e-9), 0.05, 1)
-
-    def output(self, data: np.ndarray) -> np.ndarray:
-        ends = np.arange(self.length, data.shape[1] + 1, self.hop)
-        size = max(_BATCH_VALUES // (len(data) * self.length), 1)
-        batches = [ends[i : i + size] for i in range(0, len(ends), size)]
-        values = np.concatenate([[], *(self._decide(self._windows(data, b)) for b in batches)])
-        return filtering.held(self.gain * values, ends - 1, data.shape[1])
-
-
-def _named(estimator: Any, n_channels: int, *, with_rest: bool = False) -> tuple[Any, str]:
-    if estimator is None:
-        return baseline(n_channels, with_rest=with_rest)
-    return estimator, estimator_name(estimator)
+    def _feedback_at(self, ends: np.ndarray) -> np.ndarray:
+        return np.concatenate([self.classifier.feedback(one) for one in self._windows_at(ends)])

@@ -1,82 +1,89 @@
-"""The pipelines of common spatial patterns."""
+"""Common spatial patterns (CSP): spatial filters whose output power differs between classes.
 
-from itertools import pairwise
+For the mean covariances A and B of two classes, the filters w solve A w = λ (A + B) w. The
+eigenvalue λ is the share of a filter's output power that belongs to A, so the filters with λ
+furthest from 1/2 separate best (Ramoser, Müller-Gerking and Pfurtscheller 2000).
+"""
+
 from typing import Self
 
 import numpy as np
 from scipy import linalg
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.pipeline import Pipeline, make_pipeline
 
-from bcidash.decoding.pipelines.features import BandCovariances, Covariances
-from bcidash.decoding.pipelines.lda import LDA
-from bcidash.decoding.pipelines.setting import Setting
-
-_FILTERS = 6
-_BANK, _BANK_STEP, _BANK_FILTERS, _BANK_KEPT = (4.0, 40.0), 4, 4, 8
+from bcidash.decoding.models.covariance import mean_power
 
 
-class CSP(TransformerMixin, BaseEstimator):
-    """Log power after the spatial filters whose power differs most between two classes.
+def csp_filters(
+    first: np.ndarray, second: np.ndarray, ridge: float = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each filter's share of power in `first`, in rising order, and the filters as rows.
 
-    Ramoser, Müller-Gerking and Pfurtscheller (2000). It takes covariances, (n_trials, n_channels,
-    n_channels), or those of several bands, named by `bands`, along a second axis. A test holds it
-    to pyriemann's, which takes several times as long to fit and a second to import.
+    `ridge`, a share of the mean power, is added to both covariances. It keeps the filters away
+    from directions with hardly any power (Lotte and Guan 2011).
     """
-
-    def __init__(self, n_filters: int = _FILTERS, bands: tuple[str, ...] = ()) -> None:
-        self.n_filters, self.bands = n_filters, bands
-
-    def fit(self, covariances: np.ndarray, labels: np.ndarray) -> Self:
-        members = np.unique(labels)[:, None] == labels  # (2, n_trials)
-        shares = members / members.sum(axis=1, keepdims=True)
-        means = np.tensordot(shares, _banded(covariances), 1)  # (2, n_bands, n_ch, n_ch)
-        filters = []
-        for first, second in means.swapaxes(0, 1):
-            share_of_second, vectors = linalg.eigh(second, first + second, check_finite=False)
-            strongest = np.argsort(-np.abs(share_of_second - 0.5))[: self.n_filters]
-            filters.append(vectors[:, strongest].T)
-        self.filters_ = np.array(filters)  # (n_bands, n_filters, n_channels)
-        patterns = (self.filters_ @ means.sum(axis=0)).reshape(-1, covariances.shape[-1])
-        suffixes = [f", {band}" for band in self.bands] or [""]
-        names = [f"CSP {i + 1}{suffix}" for suffix in suffixes for i in range(len(filters[0]))]
-        self.patterns_ = dict(zip(names, patterns, strict=True))
-        return self
-
-    def transform(self, covariances: np.ndarray) -> np.ndarray:
-        power = np.vecdot(self.filters_ @ _banded(covariances), self.filters_)
-        return np.log(power).reshape(len(covariances), -1)
-
-    def named_features(self, covariances: np.ndarray) -> dict[str, np.ndarray]:
-        return dict(zip(self.patterns_, self.transform(covariances).T, strict=True))
+    if ridge:
+        diagonal = (ridge * mean_power(first + second) + 1e-30) * np.eye(len(first))
+        first = first + diagonal
+        second = second + diagonal
+    shares, vectors = linalg.eigh(first, first + second, check_finite=False)
+    return shares, vectors.T
 
 
-def _banded(covariances: np.ndarray) -> np.ndarray:
+def _best_filters(own: np.ndarray, other: np.ndarray, count: int) -> np.ndarray:
+    """Return the `count` filters that best separate two covariances, the best one first."""
+    shares, filters = csp_filters(own, other)
+    return filters[np.argsort(-np.abs(shares - 0.5))[:count]]
+
+
+def _with_band_axis(covariances: np.ndarray) -> np.ndarray:
     return covariances if covariances.ndim == 4 else covariances[:, None]
 
 
-def with_lda(setting: Setting) -> Pipeline:
-    return make_pipeline(Covariances.of(setting), CSP(), LDA())
+class CSP(TransformerMixin, BaseEstimator):
+    """Turn covariances into the log power of their CSP filters' outputs.
 
+    It takes (n_trials, n_channels, n_channels), or (n_trials, n_bands, n_channels, n_channels)
+    with the bands named by `bands`. Two classes get `n_filters` filters in each band. With more,
+    each class is set against the mean of the others, and gets half as many, but at least two.
 
-def with_svm(setting: Setting) -> Pipeline:
-    from sklearn.preprocessing import StandardScaler
-    from sklearn.svm import SVC
+    A test holds it equal to pyRiemann's, which takes several times as long to fit.
+    """
 
-    return make_pipeline(Covariances.of(setting), CSP(), StandardScaler(), SVC())
+    def __init__(self, n_filters: int = 6, bands: tuple[str, ...] = ()) -> None:
+        self.n_filters = n_filters
+        self.bands = bands
 
+    def fit(self, covariances: np.ndarray, labels: np.ndarray) -> Self:
+        """Learn `filters_`, (n_bands, n_filters, n_channels), and their `patterns_` by name."""
+        is_member = np.unique(labels)[:, None] == labels  # (n_classes, n_trials)
+        weights = is_member / is_member.sum(axis=1, keepdims=True)
+        # (n_classes, n_bands, n_channels, n_channels)
+        means = np.tensordot(weights, _with_band_axis(covariances), 1)
+        self.filters_ = np.array([self._filters_of(band) for band in means.swapaxes(0, 1)])
 
-def filter_bank(setting: Setting) -> Pipeline:
-    """After Ang and others (2008), with an F test in place of their mutual information."""
-    from sklearn.feature_selection import SelectKBest
+        # A pattern shows how a filter's source projects to the channels (Haufe and others 2014).
+        patterns = (self.filters_ @ means.sum(axis=0)).reshape(-1, covariances.shape[-1])
+        suffixes = [f", {band}" for band in self.bands] or [""]
+        numbers = range(1, self.filters_.shape[1] + 1)
+        names = [f"CSP {number}{suffix}" for suffix in suffixes for number in numbers]
+        self.patterns_ = dict(zip(names, patterns, strict=True))
+        return self
 
-    low, high = setting.band or (_BANK[0], min(_BANK[1], 0.45 * setting.sfreq))
-    edges = np.linspace(low, high, max(round((high - low) / _BANK_STEP), 1) + 1).tolist()
-    bands = tuple(pairwise(edges))
-    n_features = len(bands) * min(_BANK_FILTERS, len(setting.electrodes))
-    return make_pipeline(
-        BandCovariances(setting.sfreq, float(setting.times[0]), setting.window, bands),
-        CSP(_BANK_FILTERS, tuple(f"{low:.3g}–{high:.3g} Hz" for low, high in bands)),
-        SelectKBest(k=min(_BANK_KEPT, n_features)),
-        LDA(shrink=True),
-    )
+    def _filters_of(self, means: np.ndarray) -> np.ndarray:
+        """Return the filters of one band, from each class's mean covariance in that band."""
+        if len(means) == 2:
+            return _best_filters(means[1], means[0], self.n_filters)
+        count = max(self.n_filters // 2, 2)
+        others = (means.sum(axis=0) - means) / (len(means) - 1)
+        pairs = zip(means, others, strict=True)
+        return np.vstack([_best_filters(own, other, count) for own, other in pairs])
+
+    def transform(self, covariances: np.ndarray) -> np.ndarray:
+        """Return log(wᵀ C w) for each filter w, (n_trials, n_bands · n_filters)."""
+        power = np.vecdot(self.filters_ @ _with_band_axis(covariances), self.filters_)
+        return np.log(power).reshape(len(covariances), -1)
+
+    def named_features(self, covariances: np.ndarray) -> dict[str, np.ndarray]:
+        """Return the columns of `transform` by name."""
+        return dict(zip(self.patterns_, self.transform(covariances).T, strict=True))

@@ -1,14 +1,14 @@
-"""Fitting a pipeline again and again on the same trials, with its first step done once.
+"""Fitting a pipeline many times to the same trials, with its first step computed only once.
 
 Besides scikit-learn's methods, the step after the first may have:
 
 - `fit_others([(features, labels), …])`, to learn from other people once, before all folds.
-  Without it their trials are pooled with the training trials.
-- `shuffled_decisions(features, label_sets, tested_features)`, a quicker `decisions`.
+  Without it, their trials are pooled with the training trials.
+- `shuffled_decisions(features, label_sets, tested_features)`, a quicker `Fitter.decisions`.
 - `patterns_` and `named_features(features)`, dictionaries by name, once it is fitted.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -21,108 +21,107 @@ from bcidash.decoding.matching import Matched
 _BATCH_VALUES = 2**20
 
 
-def decide(model: Any, features: np.ndarray) -> np.ndarray:
-    """(n_trials,) from any classifier of 0 and 1; negative means 0."""
-    for method, middle in (("decision_function", 0), ("predict_proba", 0.5), ("predict", 0.5)):
-        if hasattr(model, method):
-            values = np.asarray(getattr(model, method)(features), float).reshape(len(features), -1)
-            return values[:, 1] - values[:, 0] if values.shape[1] == 2 else values[:, 0] - middle
-    raise TypeError(f"{type(model).__name__} has no decision_function, predict_proba or predict")
-
-
-def _shrunk_scatter(noise: np.ndarray) -> np.ndarray:
-    """noise.T @ noise, with its correlations shrunk as by Ledoit and Wolf (2004)."""
-    n, scatter = len(noise), noise.T @ noise
-    scaled = noise / np.sqrt(np.maximum(scatter.diagonal() / n, 1e-300))
-    correlation = scaled.T @ scaled / n
-    spread = np.sum(np.sum(scaled**2, axis=1) ** 2) / n**2 - np.sum(correlation**2) / n
-    off_diagonal = 1 - np.eye(len(scatter))
-    distance = np.sum((correlation * off_diagonal) ** 2)
-    return scatter * (1 - off_diagonal * np.clip(spread / max(distance, 1e-12), 0, 1))
-
-
-def discriminant(
-    values: np.ndarray, is_second: np.ndarray, *, shrink: bool = False
-) -> tuple[np.ndarray, float]:
-    """Fisher's weights and bias for (n_trials, n_features), which give the log odds."""
-    classes = values[~is_second], values[is_second]
-    first, second = (members.mean(axis=0) for members in classes)
-    noises = classes[0] - first, classes[1] - second
-    scatter = sum(_shrunk_scatter(noise) if shrink else noise.T @ noise for noise in noises)
-    weights = np.linalg.lstsq(scatter / len(values), second - first, rcond=1e-8)[0]
-    return weights, float(
-        np.log(len(classes[1]) / len(classes[0])) - (first + second) @ weights / 2
-    )
-
-
-def transformed(
-    trials: Matched, work: Callable[[np.ndarray], list[np.ndarray]]
-) -> list[np.ndarray]:
-    """The arrays that `work` makes of the whole trials. It gets a few at a time, as float32."""
-    size = max(_BATCH_VALUES // (len(trials.train.good) * len(trials.train.offsets)), 1)
-    count, found = len(trials.rows), list[np.ndarray]()
-    for start in range(0, count, size):
-        parts = work(trials.trials(slice(start, start + size), dtype=np.float32))
-        found = found or [np.empty((count, *part.shape[1:]), part.dtype) for part in parts]
-        for whole, part in zip(found, parts, strict=True):
-            whole[start : start + size] = part
-    return found
-
-
-def zero_one(labels: np.ndarray) -> np.ndarray:
-    return (labels > 0).astype(np.int64)
+@one_thread(with_scipy=True)
+def extract_features(trials: Matched, first_steps: Sequence[Any]) -> list[np.ndarray]:
+    """Return each first step's features of the trials. They are read a few at a time."""
+    n_trials = len(trials.rows)
+    values_per_trial = len(trials.train.good) * len(trials.train.offsets)
+    batch_size = max(_BATCH_VALUES // values_per_trial, 1)
+    features: list[np.ndarray] = []
+    for start in range(0, n_trials, batch_size):
+        rows = slice(start, start + batch_size)
+        batch = trials.trials(rows, dtype=np.float32)
+        parts = [step.extract(batch) for step in first_steps]
+        if not features:
+            features = [np.empty((n_trials, *part.shape[1:]), part.dtype) for part in parts]
+        for whole, part in zip(features, parts, strict=True):
+            whole[rows] = part
+    return features
 
 
 class Fitter:
-    """Labels are −1 and +1 here, and features are what `features` gives."""
+    """Fits copies of a pipeline. Labels are class indices, and features come from `features`.
+
+    Parameters
+    ----------
+    pipeline
+        The unfitted scikit-learn `Pipeline`.
+    unsupervised
+        How many steps after the first need no labels.
+    others
+        Trials of other people, which every fit also learns from.
+    """
 
     def __init__(self, pipeline: Any, unsupervised: int, others: Sequence[Matched] = ()) -> None:
-        self.pipeline, self.unsupervised = pipeline, unsupervised
+        self.pipeline = pipeline
+        self.unsupervised = unsupervised
+        self.n_others = len(others)
+        #: What a user's estimator was given in the latest fit, as a sentence; otherwise empty.
+        self.input_description = ""
         self.steps = [step for _, step in pipeline.steps[1:]]
-        self.pool = [(self.features(other), zero_one(other.labels)) for other in others]
+        #: The features and labels that are added to the training trials of every fit.
+        self.pool = [(self.features(other), other.labels) for other in others]
         if others and hasattr(self.steps[0], "fit_others"):
             self.steps[0].fit_others(self.pool)
             self.pool = []
 
     def features(self, trials: Matched) -> np.ndarray:
-        return transformed(trials, lambda batch: [self.pipeline[0].transform(batch)])[0]
+        """Return the output of the pipeline's first step for these trials."""
+        return extract_features(trials, [self.pipeline[0]])[0]
 
-    def _pooled(self, features: np.ndarray, label_sets: np.ndarray) -> tuple[np.ndarray, ...]:
-        if not self.pool:
-            return features, zero_one(label_sets)
-        more, labels = map(np.concatenate, zip(*self.pool, strict=True))
-        label_sets = np.hstack([zero_one(label_sets), np.tile(labels, (len(label_sets), 1))])
-        return np.concatenate([features, more]), label_sets
+    def _pooled(
+        self, features: np.ndarray, label_sets: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Append the trials of `pool` to the features and to each set of labels."""
+        if self.pool:
+            more_features, more_labels = zip(*self.pool, strict=True)
+            features = np.concatenate([features, *more_features])
+            repeated = np.tile(np.concatenate(more_labels), (len(label_sets), 1))
+            label_sets = np.hstack([label_sets, repeated])
+        return features, label_sets.astype(np.int64)
 
     @one_thread(with_scipy=True)
     def fitted(self, features: np.ndarray, labels: np.ndarray) -> Any:
-        """The whole pipeline, fitted. It takes whole trials, and its labels are 0 and 1."""
-        features, (labels,) = self._pooled(features, labels[None])
+        """Return a fitted copy of the whole pipeline, which takes whole trials."""
+        features, label_sets = self._pooled(features, labels[None])
         pipeline = deepcopy(self.pipeline)
-        pipeline[1:].fit(features, labels)
+        pipeline[1:].fit(features, label_sets[0])
+        self.input_description = getattr(pipeline[-1], "input_description", "")
         return pipeline
 
     def refitter(self, features: np.ndarray) -> Refit:
-        """`decisions` for folds of these trials."""
-        return lambda label_sets, fit, held: self.decisions(
-            features[fit], label_sets, features[held]
-        )
+        """Return a function that gives the `decisions` for a fold of these trials."""
+
+        def refit(label_sets: np.ndarray, fit: np.ndarray, held: np.ndarray) -> np.ndarray:
+            return self.decisions(features[fit], label_sets, features[held])
+
+        return refit
 
     @one_thread(with_scipy=True)
     def decisions(
         self, features: np.ndarray, label_sets: np.ndarray, tested: np.ndarray
     ) -> np.ndarray:
-        """(n_sets, n_tested): the decisions after a fit to each row of `label_sets`."""
+        """Return the decisions on `tested` after a fit to each row of `label_sets`.
+
+        They are (n_sets, n_tested) for two classes, and (n_sets, n_tested, n_classes) for more.
+        """
+        from bcidash.decoding.models.estimator import decide
+
         features, label_sets = self._pooled(features, label_sets)
         if len(label_sets) > 1 and hasattr(self.steps[0], "shuffled_decisions"):
             return deepcopy(self.steps[0]).shuffled_decisions(features, label_sets, tested)
         for step in deepcopy(self.steps[: self.unsupervised]):
-            features, tested = step.fit_transform(features), step.transform(tested)
-        found = []
+            features = step.fit_transform(features)
+            tested = step.transform(tested)
+        decisions = []
         for labels in label_sets:
             *transformers, classifier = deepcopy(self.steps[self.unsupervised :])
-            known, new = features, tested
+            train = features
+            test = tested
             for step in transformers:
-                known, new = step.fit_transform(known, labels), step.transform(new)
-            found.append(decide(classifier.fit(known, labels), new))
-        return np.array(found)
+                train = step.fit_transform(train, labels)
+                test = step.transform(test)
+            classifier.fit(train, labels)
+            decisions.append(decide(classifier, test))
+            self.input_description = getattr(classifier, "input_description", "")
+        return np.array(decisions)

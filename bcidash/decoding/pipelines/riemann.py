@@ -5,7 +5,7 @@ from pyriemann.tangentspace import TangentSpace
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline, make_pipeline
 
-from bcidash.decoding.pipelines.features import Covariances
+from bcidash.decoding.pipelines.first_steps import Covariances
 from bcidash.decoding.pipelines.setting import Setting
 
 

@@ -1,4 +1,4 @@
-"""Whether one decoder or pipeline is better than another: across subjects, or on one's trials."""
+"""Testing whether one decoder or pipeline is better than another, across subjects or trials."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,64 +6,81 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # its `special` loads on first use
 
-from bcidash._paradigm import Interval
 from bcidash.analysis.trials import during
+from bcidash.core.paradigm import Interval
 from bcidash.decoding.classification import Classification
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.scoring import uncertainty
 
-_MOST_FLIPS = 2**14
+_MOST_PERMUTATIONS = 2**14
 
 
 @dataclass(frozen=True)
 class Difference:
-    """First less second."""
+    """The first minus the second."""
 
     mean: float
-    #: 95 %, and the two-sided p of no difference. NaN with fewer than two pairs.
+    #: The 95 % interval. NaN with fewer than two pairs.
     interval: Interval
+    #: The two-sided p of no difference. NaN with fewer than two pairs.
     p: float
-    #: Subjects, trials or blocks.
+    #: The number of subjects, trials or blocks.
     n: int
 
 
-def _student(mean: float, error: float, n: int) -> Difference:
-    half = float(scipy.special.stdtrit(n - 1, 0.975) * error)
-    p = float(2 * scipy.special.stdtr(n - 1, -abs(mean) / error)) if error else float(mean == 0)
-    return Difference(mean, (mean - half, mean + half), p, n)
+def _t_test(mean: float, standard_error: float, n: int) -> Difference:
+    half_width = float(scipy.special.stdtrit(n - 1, 0.975) * standard_error)
+    if standard_error:
+        p = float(2 * scipy.special.stdtr(n - 1, -abs(mean) / standard_error))
+    else:
+        p = float(mean == 0)
+    return Difference(mean, (mean - half_width, mean + half_width), p, n)
 
 
 def paired_test(first: Sequence[float], second: Sequence[float]) -> Difference:
-    """Compare two scores of the same subjects, leaving out those with a NaN.
+    """Compare two scores of the same subjects, leaving out the subjects with a NaN.
 
-    The p is from swapping the two within subjects: in every way for up to 14 subjects, else at
-    random. Under six subjects it cannot reach 0.05. The interval is Student's.
+    The p is from a permutation test that swaps the two scores within subjects: in every way for up
+    to 14 subjects, and otherwise at random. With fewer than six subjects it cannot reach 0.05.
+    The interval is Student's.
     """
-    gaps = np.subtract(first, second, dtype=float)
-    gaps = gaps[np.isfinite(gaps)]
-    n = len(gaps)
+    differences = np.subtract(first, second, dtype=float)
+    differences = differences[np.isfinite(differences)]
+    n = len(differences)
     if n < 2:
-        return Difference(float(gaps.sum()) if n else np.nan, (np.nan, np.nan), np.nan, n)
-    if 2**n <= _MOST_FLIPS:
+        return Difference(float(differences[0]) if n else np.nan, (np.nan, np.nan), np.nan, n)
+    if 2**n <= _MOST_PERMUTATIONS:
         swapped = (np.arange(2**n)[:, None] >> np.arange(n)) & 1
     else:
-        swapped = np.random.default_rng(0).integers(2, size=(_MOST_FLIPS, n), dtype=np.int8)
+        rng = np.random.default_rng(0)
+        swapped = rng.integers(2, size=(_MOST_PERMUTATIONS, n), dtype=np.int8)
         swapped[0] = 0
-    p = np.mean(np.abs((1 - 2 * swapped) @ gaps) >= abs(gaps.sum()) - 1e-12)
-    interval = _student(float(gaps.mean()), gaps.std(ddof=1) / np.sqrt(n), n).interval
-    return Difference(float(gaps.mean()), interval, float(p), n)
+    null = np.abs((1 - 2 * swapped) @ differences)
+    p = float(np.mean(null >= abs(differences.sum()) - 1e-12))
+    mean = float(differences.mean())
+    interval = _t_test(mean, differences.std(ddof=1) / np.sqrt(n), n).interval
+    return Difference(mean, interval, p, n)
 
 
 def _errors(out: Decoding | Classification) -> np.ndarray:
-    """Each scored trial's error, averaged over the scored times; or each block's squared error."""
-    known = out.labels != 0
+    """Return each scored trial's error, averaged over the scored times; or each block's."""
     if isinstance(out, Classification):
-        return 1.0 * (out.predicted != out.truth)[known]
+        return (out.predicted_labels != out.labels)[out.is_scored].astype(float)
     if out.is_stream:
         return uncertainty.block_errors(out.output, out.truth, 1 / out.times[1])
-    scored = during(out.times, out.paradigm.scored) if out.paradigm.scored else [-1]
-    signs = np.sign(np.nan_to_num(out.output[known][:, scored]))
-    return (1 - signs.mean(axis=1) * out.truth[known]) / 2
+    times = during(out.times, out.paradigm.scored) if out.paradigm.scored else [-1]
+    signs = np.sign(np.nan_to_num(out.output[out.is_scored][:, times]))
+    return (1 - signs.mean(axis=1) * out.truth[out.is_scored]) / 2
+
+
+def _same_trials(first: Decoding | Classification, second: Decoding | Classification) -> bool:
+    return (
+        type(first) is type(second)
+        and first.recording == second.recording
+        and first.cross_validated == second.cross_validated
+        and np.array_equal(first.trials, second.trials)
+        and np.array_equal(first.labels, second.labels, equal_nan=True)
+    )
 
 
 def error_difference(
@@ -71,60 +88,77 @@ def error_difference(
 ) -> Difference | None:
     """Compare the errors of two results trial by trial; None unless they are of the same trials.
 
-    That is far keener than asking whether their intervals overlap. It speaks of this subject only.
+    This is far more sensitive than checking whether their intervals overlap. The conclusion holds
+    for this subject only.
     """
-    same = (
-        (type(first), first.recording, first.cross_validated)
-        == (type(second), second.recording, second.cross_validated)
-        and np.array_equal(first.trials, second.trials)
-        and np.array_equal(first.labels, second.labels, equal_nan=True)
-    )
-    if not same or first.n_scored < 2:
+    if not _same_trials(first, second) or first.n_scored < 2:
         return None
-    errors = _errors(first), _errors(second)
-    gaps = errors[0] - errors[1]
-    variance = gaps.var(ddof=1)
-    if not first.is_stream:
-        # As if each had also been alone in one error (Bonett and Price 2012): two that agree on
-        # all of these trials may still differ on others.
-        variance = np.append(gaps, [-1, 1]).var()
-        variance *= uncertainty.design_effect(gaps, first.scored_bundles)
+    errors = np.array([_errors(first), _errors(second)])
+    differences = errors[0] - errors[1]
+    if first.is_stream:
+        variance = differences.var(ddof=1)
+    else:
+        # Add a trial in which each alone is wrong (Bonett and Price 2012), because two models
+        # that agree on all of these trials may still differ on others.
+        variance = np.append(differences, [-1, 1]).var()
+        variance *= uncertainty.design_effect(differences, first.scored_groups)
         if first.cross_validated:
-            variance *= uncertainty.refit_effect("accuracy", 1 - float(np.mean(errors)))
-    return _student(float(gaps.mean()), float(np.sqrt(variance / len(gaps))), len(gaps))
+            variance *= uncertainty.refit_effect("accuracy", 1 - float(errors.mean()))
+    n = len(differences)
+    return _t_test(float(differences.mean()), float(np.sqrt(variance / n)), n)
 
 
-def _words(found: Difference, *, points: bool) -> str:
-    """The end of a sentence, such as: +4.0 points (+1.2 to +6.8; paired, p = 0.012)."""
-    spec, factor, unit = ("+z.1f", 100, " points") if points else ("+z.3f", 1, "")
-    bounds = (
-        np.clip(found.interval, -1, 1) if points else found.interval
-    )  # as two shares can differ
-    mean, low, high = (
-        f"{factor * value:{spec}}".replace("-", "−") for value in (found.mean, *bounds)
+def _sentences(
+    found: Difference, first: str, second: str, quantity: str, basis: str, *, in_points: bool
+) -> str:
+    """Say whether `first` and `second` differ in `quantity`, and by how much."""
+    if in_points:
+        bounds = np.clip(found.interval, -1, 1)  # two shares cannot differ by more
+        numbers = [f"{100 * value:+z.1f}" for value in (found.mean, *bounds)]
+    else:
+        numbers = [f"{value:+z.3f}" for value in (found.mean, *found.interval)]
+    mean, low, high = (number.replace("-", "−") for number in numbers)
+    unit = " points" if in_points else ""
+    verdict = "Significant" if found.p < 0.05 else "No significant"
+    p = "p < 0.001" if found.p < 0.001 else f"p = {found.p:#.2g}"
+    return (
+        f"{verdict} difference between {first} and {second} ({p}, paired test {basis}). "
+        f"The {quantity} of {first} minus that of {second} is {mean}{unit} "
+        f"(95 % interval {low} to {high})."
     )
-    p = "p < 0.001" if found.p < 0.001 else f"p = {found.p:.2g}"
-    verdict = "" if found.p < 0.05 else " That may be luck."
-    return f"{mean}{unit} ({low} to {high}; paired, {p}).{verdict}"
 
 
 def in_words(first: Decoding | Classification, second: Decoding | Classification) -> str:
-    """`error_difference` as a sentence; empty if there is none."""
-    found, what = error_difference(first, second), "error"
+    """Return `error_difference` as sentences; empty if the two cannot be compared."""
+    found = error_difference(first, second)
     if found is None:
         return ""
     if first.is_stream:
-        what = "squared error"
+        quantity = "squared error"
     elif isinstance(first, Decoding) and first.paradigm.scored:
-        what = "mean error over the scored times"
-    gap = _words(found, points=not first.is_stream)
-    return f"On the same data, the {what} of {first.name} less that of {second.name} is {gap}"
+        quantity = "time-averaged error rate"
+    else:
+        quantity = "error rate"
+    basis = "on the same data"
+    return _sentences(
+        found, first.name, second.name, quantity, basis, in_points=not first.is_stream
+    )
 
 
-def subjects_in_words(first: str, second: str, accuracies: Sequence[Sequence[float]]) -> str:
-    """`paired_test` of two pipelines as a sentence, from each subject's pair of accuracies."""
-    found = paired_test(*zip(*accuracies, strict=True))
+def subjects_in_words(
+    first: str,
+    second: str,
+    scores: Sequence[Sequence[float]],
+    quantity: str = "accuracy",
+    *,
+    in_points: bool = True,
+) -> str:
+    """Return `paired_test` of two pipelines as sentences, from each subject's two scores.
+
+    With `in_points`, the scores are shares, and their difference is given in percentage points.
+    """
+    found = paired_test(*zip(*scores, strict=True))
     if found.n < 2:
         return f"Too few subjects have both {first} and {second} to compare them."
-    gap = _words(found, points=True)
-    return f"Over {found.n} subjects, the accuracy of {first} less that of {second} is {gap}"
+    basis = f"over {found.n} subjects"
+    return _sentences(found, first, second, quantity, basis, in_points=in_points)

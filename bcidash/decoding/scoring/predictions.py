@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from bcidash.core.errors import DataError, listed
+from bcidash.core.recording import Recording, expect_recording
+from bcidash.decoding import data
 from bcidash.decoding.classification import Classification
-from bcidash.decoding.data import tested_part
-from bcidash.decoding.matching import Matched
-from bcidash.recording import Recording, expect_recording
-
-#: The two classes' event codes in `Recording.epochs`, and in most files.
-_CODES = (11, 12), (1, 2)
-_KINDS = "Give class names, 0 and 1, probabilities of the second class, or values centred on 0"
+from bcidash.decoding.holdout import exclusion_notes
+from bcidash.decoding.matching import Matched, unofficial
 
 
 def score_predictions(
@@ -23,28 +21,29 @@ def score_predictions(
     name: str = "your predictions",
     cross_validated: bool = False,
 ) -> Classification:
-    """Score predictions from another framework as `classify` scores its own.
+    """Score predictions from another framework, as `classify` scores its own.
 
     Parameters
     ----------
     predictions
         One for each trial of `rec.epochs(part)`, with or without `drop_bad`. They may be class
-        names; 0 and 1; the Epochs' event codes; probabilities of the second class; values that
-        are negative for the first class; or (n_trials, 2) probabilities or logits.
+        names, indices into `rec.classes`, the event codes of the Epochs, or (n_trials, n_classes)
+        probabilities or logits. With two classes they may also be probabilities of the second
+        class, or values that are negative for the first class.
     rec
         The recording that the trials are from.
     part
-        "train", "test" or "all". By default the test trials, or all if there are none.
+        "train", "test" or "all". The default is the test trials, or all trials if there are none.
     name
-        What to call them in titles.
+        What to call the predictions in titles.
     cross_validated
-        They come from your own cross-validation. The intervals then allow for that, and there is
-        no chance level, since that would take refitting your model.
+        Whether they come from your own cross-validation. The intervals then allow for that. There
+        is no chance level then, because it would require refitting your model.
 
     Returns
     -------
     Classification
-        As from `classify`. Nothing here can check that your model did not see these trials.
+        As from `classify`. bcidash cannot check that your model did not see these trials.
 
     Examples
     --------
@@ -54,43 +53,103 @@ def score_predictions(
     (0.0, 0.5)
     """
     expect_recording(rec)
-    part = part or tested_part(rec)
+    part = part or data.tested_part(rec)
     decision, reading = _decisions(rec, predictions)
+    rows = _predicted_rows(rec, part, len(decision))
+    description = f"The predictions were made outside bcidash, and read as {reading}."
+    result = Classification.of(Matched(rec, rows, rec), decision, name, description)
+    result = replace(result, cross_validated=cross_validated)
+
+    predicted = set(result.predicted)
+    never_predicted = [one for one in rec.classes if one not in predicted]
+    if len(predicted) == 1:
+        result = result.warned(f"Read as {reading}, all predictions are class {predicted.pop()}.")
+    elif never_predicted:
+        result = result.warned(
+            f"Read as {reading}, no prediction is class {listed(never_predicted)}."
+        )
+    if not rec.trials.excluded[rows].any():
+        result = _with_exclusions(result, rec, part)
+    return result
+
+
+def _with_exclusions(result: Classification, rec: Recording, part: str) -> Classification:
+    """Say how many trials of `part` have no prediction because they were excluded."""
+    n_excluded = int(rec.trials.excluded[rec.rows(part)].sum())
+    if n_excluded == data.count_excluded(rec, part):
+        return replace(result, n_excluded=n_excluded).warned(*exclusion_notes(rec, part))
+    result = replace(result, n_excluded=n_excluded, paradigm=unofficial(rec.paradigm))
+    return result.warned(
+        f"This is not an official score, because it leaves out excluded trials ({n_excluded} of "
+        f"{len(rec.rows(part))}). To get one, predict all test trials."
+    )
+
+
+def _predicted_rows(rec: Recording, part: str, n_predictions: int) -> np.ndarray:
+    """Return the rows of `rec.trials` that this number of predictions must belong to."""
     rows = rec.rows(part)
-    choices = rows, rows[~rec.overruns[rows]], rows[~rec.touches_gap[rows]]
-    matching = [one for one in choices if len(one) == len(decision)]
-    if not matching:
-        cause = f"there are {len(decision)} predictions for its {len(choices[1])} trials"
-        raise rec.error(cause, f"Give one for each trial of rec.epochs({part!r}), or set part=")
-    words = f"Made outside bcidash, and read as {reading}."
-    result = Classification.of(Matched(rec, matching[0], rec), decision, name, words)
-    if len(set(result.predicted)) == 1:
-        result = result.warned(f"Read as {reading}, all of them say {result.predicted[0]}.")
-    return replace(result, cross_validated=cross_validated)
+    in_epochs = rows[~(rec.overruns | rec.trials.excluded)[rows]]
+    for candidate in (rows, in_epochs, rows[~rec.unusable[rows]]):
+        if len(candidate) == n_predictions:
+            return candidate
+    raise DataError(
+        f"`predictions` has {n_predictions} values, but {rec.name} has {len(in_epochs)} trials in "
+        f"part {part!r}. Give one for each trial of rec.epochs({part!r}), or choose another `part`."
+    )
+
+
+def _unreadable(rec: Recording, problem: str) -> DataError:
+    """Return the error for predictions that `problem`, with the forms that are accepted."""
+    n_classes = len(rec.classes)
+    if n_classes == 2:
+        forms = "0 and 1, probabilities of the second class, or values centred on 0"
+    else:
+        forms = f"indices from 0 to {n_classes - 1}, or (n_trials, {n_classes}) probabilities"
+    return DataError(f"`predictions` {problem}. Give class names ({listed(rec.classes)}), {forms}.")
+
+
+def _label_codings(rec: Recording) -> dict[str, list[int]]:
+    """Return the numberings of the classes by their descriptions, in the order they are tried."""
+    from bcidash.core.to_mne import event_codes
+
+    indices = list(range(len(rec.classes)))
+    codings = {listed([str(index) for index in indices]): indices}
+    in_epochs = [event_codes(rec)[name] for name in rec.classes]
+    for codes in (in_epochs, [index + 11 for index in indices], [index + 1 for index in indices]):
+        codings[f"the codes {listed([str(code) for code in codes])}"] = codes
+    return codings
+
+
+def _hard_decisions(is_class: np.ndarray) -> np.ndarray:
+    """Turn a mask of each trial's predicted class, (n_trials, n_classes), into decisions."""
+    return np.where(is_class[:, 1], 1.0, -1.0) if is_class.shape[1] == 2 else is_class.astype(float)
 
 
 def _decisions(rec: Recording, predictions: Any) -> tuple[np.ndarray, str]:
-    """Values that are negative for the first class, and what the predictions were taken for."""
+    """Return the predictions in the form of `Classification.decision`, and how they were read."""
+    n_classes = len(rec.classes)
     try:
         values = np.asarray(predictions)
-        names = values.dtype.kind in "OSU" and np.isin(values.astype(str), rec.classes).all()
-        values = 1.0 * (values.astype(str) == rec.classes[1]) if names else values.astype(float)
+        are_names = values.dtype.kind in "OSU" and np.isin(values.astype(str), rec.classes).all()
+        values = values.astype(str if are_names else float)
     except (TypeError, ValueError):
-        cause = f"the predictions are neither numbers nor {' and '.join(rec.classes)}"
-        raise rec.error(cause, _KINDS) from None
+        raise _unreadable(rec, "holds values that are neither numbers nor class names") from None
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
-    if not values.size or (values.ndim != 1 and values.shape[1:] != (2,)):
-        raise rec.error(f"the predictions have the shape {values.shape}", _KINDS)
+    has_columns = values.shape[1:] == (n_classes,) and not are_names
+    if not values.size or not (values.ndim == 1 or has_columns):
+        raise _unreadable(rec, f"has the shape {values.shape}")
+    if are_names:
+        return _hard_decisions(values[:, None] == np.array(rec.classes)), "class names"
     if not np.isfinite(values).all():
-        raise rec.error("some predictions are NaN or infinite", "Give a number for every trial")
-    if values.ndim == 2:
-        return values[:, 1] - values[:, 0], "a value for each class"
-    if names or np.isin(values, (0, 1)).all():
-        return 2 * values - 1, "class names" if names else "0 and 1"
-    for codes in _CODES:
+        raise DataError("`predictions` holds NaN or infinite values. Give a number for each trial.")
+    if has_columns:
+        return values[:, 1] - values[:, 0] if n_classes == 2 else values, "a value for each class"
+    for reading, codes in _label_codings(rec).items():
         if np.isin(values, codes).all():
-            return np.where(values == codes[1], 1.0, -1.0), "the codes {} and {}".format(*codes)
+            return _hard_decisions(values[:, None] == np.array(codes)), reading
+    if n_classes > 2:
+        raise _unreadable(rec, "holds numbers that stand for no class")
     if values.min() >= 0 and values.max() <= 1:
-        return 2 * values - 1, f"probabilities of {rec.classes[1]}"
+        return 2 * values - 1, f"probabilities of class {rec.classes[1]}"
     return values, "values centred on 0"
