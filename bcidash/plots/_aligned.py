@@ -1,53 +1,68 @@
-"""Classifier output aligned on the cue, and how good it is at each moment."""
+"""A decoder's output aligned on the cue, and how good it is at each moment."""
+
+import math
 
 import numpy as np
 
-from bcidash._errors import unusable
 from bcidash.analysis.intervals import mean_interval
+from bcidash.core.errors import plural, unusable
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.scoring import scores
 from bcidash.decoding.scoring.wording import criterion, origin
 from bcidash.decoding.timeline import Aligned, as_trials
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._output import Decodings, class_names, listed, output_label, reach
-from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, clickable, stacked
-from bcidash.plots._style import class_colour, decoder_colour, line, ribbon, time_title
+from bcidash.plots._names import class_label, shortened
+from bcidash.plots._output import Decodings, as_list, names_by_sign, output_limit, output_title
+from bcidash.plots._plot import Plot, PlotFunction, Table, clickable, paragraphs, stack_tables
+from bcidash.plots._style import (
+    class_colours,
+    confidence_band,
+    line,
+    markers,
+    result_colour,
+    time_title,
+)
 from bcidash.plots._trials import class_images
 
-_MOST_TIMES = 300
+_MAX_TIME_POINTS = 300
+# The cells of `information`.
+_ERROR = 0
+_INFORMATION = 1
+_HOW_THE_SCORE_SHOWS = {
+    "mse": "The error here counts only the sign of the output. The information also rises if the "
+    "classes separate in the wrong direction.",
+    "accuracy": "The dot marks that score.",
+    "steepness": "That score is the slope of the dotted line.",
+    "mi_ratio": "That score is the slope of the dotted line.",
+}
 
 
-def _trials(out: Decoding) -> Aligned:
-    found = as_trials(out)
-    if not len(found.labels):
-        cause = "it has no cues to align the output on"
-        raise unusable(out.recording, cause, "Put its true labels beside it")
-    return found
+def _aligned_trials(out: Decoding) -> Aligned:
+    aligned = as_trials(out)
+    if not len(aligned.labels):
+        cause = "it has no cues on which to align the output"
+        raise unusable(out.recording, cause, "Put the file with its true labels in the same folder")
+    return aligned
 
 
-def _by_class(out: Decoding) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    found = _trials(out)
-    keep = slice((len(found.times) - 1) % (step := -(-len(found.times) // _MOST_TIMES)), None, step)
-    labels = [label for label in (-1, 1) if label in found.labels] or [0]
-    images = {class_names(out)[y]: found.output[found.labels == y][:, keep] for y in labels}
-    return found.times[keep], images
-
-
-def _of_class(out: Decoding, name: str, values: np.ndarray | None) -> np.ndarray | None:
-    """From a value for each trial, those of one class. A stream's cues have none."""
-    if out.is_stream or values is None:
-        return None
-    label = next(label for label, own in class_names(out).items() if own == name)
-    return values[out.truth == label]
+def _trials_by_sign(out: Decoding) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+    """Return some of the times, and the output then, (n_trials, n_times), by the label's sign."""
+    aligned = _aligned_trials(out)
+    step = math.ceil(len(aligned.times) / _MAX_TIME_POINTS)
+    kept = slice((len(aligned.times) - 1) % step, None, step)  # always keeps the last time
+    signs = [sign for sign in (-1, 1) if sign in aligned.labels] or [0]
+    outputs = {sign: aligned.output[aligned.labels == sign][:, kept] for sign in signs}
+    return aligned.times[kept], outputs
 
 
 def _mode(times: np.ndarray) -> str:
+    """Return how to draw a curve, which may consist of a single point."""
     return "lines" if len(times) > 1 else "markers"
 
 
 @PlotFunction
 def aligned_output(out: Decoding) -> Plot:
-    """The mean output of each class through the trial, with 95 % intervals.
+    """The mean output of each class through the trial, with 95 % confidence intervals.
 
     Parameters
     ----------
@@ -65,26 +80,30 @@ def aligned_output(out: Decoding) -> Plot:
     >>> bcidash.plots.aligned_output(out).layout.title.text
     'Mean output by class: baseline'
     """
-    (times, images), parts = _by_class(out), list[Table]()
-    canvas = Canvas(time_title(out.paradigm), output_label(out), height=330)
-    for name, values in images.items():
+    times, outputs = _trials_by_sign(out)
+    colours = class_colours(out.classes, out.all_classes)
+    canvas = Canvas(time_title(out.paradigm), output_title(out), height=330)
+    tables: list[Table] = []
+    for sign, values in outputs.items():
+        name = names_by_sign(out)[sign]
         with np.errstate(invalid="ignore"):
             mean = np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0)
-        bounds = mean_interval(values, _of_class(out, name, out.bundles))
-        colour, legend = class_colour(name, out.classes), f"{name} ({len(values)} trials)"
-        canvas.add(ribbon(times, bounds, legend, colour))
-        canvas.add(line(times, mean, legend, colour, mode=_mode(times)))
-        columns = {"class": name, "time_s": times, "mean_output": mean}
-        parts.append(columns | {"low_95": bounds[0], "high_95": bounds[1]})
-    canvas.rule(y=0)
-    if times[0] < 0 < times[-1]:
-        canvas.rule(x=0)
+        groups = None if out.is_stream or out.groups is None else out.groups[out.truth == sign]
+        bounds = mean_interval(values, groups)
+        legend = f"{class_label(name)} ({plural(len(values), 'trial')})"
+        canvas.add(confidence_band(times, bounds, legend, colours[name]))
+        canvas.add(line(times, mean, legend, colours[name], mode=_mode(times)))
+        table = {"class": name, "time_s": times, "mean_output": mean}
+        tables.append(table | {"low_95": bounds[0], "high_95": bounds[1]})
+    canvas.horizontal_line(0)
+    canvas.mark_cue(times)
     return canvas.plot(
         f"Mean output by class: {out.name}",
         out.recording,
-        "The sooner and wider the classes part, the better. Bands are 95 % intervals over trials, "
-        "for each moment on its own.",
-        table=lambda: stacked(parts),
+        "The earlier and further the two lines separate, the better the decoder.",
+        about="Each line is the mean output over the trials of one class. The bands are 95 % "
+        "confidence intervals over trials, for each time point separately.",
+        table=lambda: stack_tables(tables),
     )
 
 
@@ -108,26 +127,55 @@ def output_images(out: Decoding) -> Plot:
     >>> [trace.type for trace in bcidash.plots.output_images(out).data]
     ['heatmap', 'heatmap']
     """
-    times, images = _by_class(out)
+    times, outputs = _trials_by_sign(out)
+    images = {names_by_sign(out)[sign]: values for sign, values in outputs.items()}
     x_title = time_title(out.paradigm)
-    canvas = class_images(out.classes, images, times, x_title, output_label(out), reach(out))
-    hint = f"Blue speaks for {out.classes[0]} and red for {out.classes[1]}: a row of the wrong "
-    hint += "colour is a mistake."
-    rows = [_of_class(out, name, out.rows) for name in images]
-    if rows[0] is not None:
-        for number, own in enumerate(rows):
-            canvas.data[number] = clickable(canvas.data[number], rows={"trial": own})
-        hint += " Click a row to see its signal."
-    parts = [
-        {"class": name, "row": np.arange(1, len(v) + 1)[:, None], "time_s": times, "output": v}
-        for name, v in images.items()
-    ]
+    canvas = class_images(out.classes, images, times, x_title, output_title(out), output_limit(out))
+    if not out.is_stream:  # the cues of a stream are no trials that Signals could open
+        for cell, sign in enumerate(outputs):
+            rows = out.rows[out.truth == sign]
+            canvas.data[cell] = clickable(canvas.data[cell], rows={"trial": rows})
+    tables = []
+    for name, values in images.items():
+        row_numbers = np.arange(1, len(values) + 1)[:, None]
+        tables.append({"class": name, "row": row_numbers, "time_s": times, "output": values})
+    first, second = map(class_label, shortened(out.classes))
     return canvas.plot(
         f"Output of every trial: {out.name}",
         out.recording,
-        hint,
-        table=lambda: stacked(parts),
+        f"Each row is one trial. Blue is an output for {first}, and red for {second}.",
+        action="" if out.is_stream else "Click a row to see its signal.",
+        about="The trials are sorted by their true class, so a row in the other class's colour is "
+        "an error. Within a class they are in the order of the recording, from the bottom up.",
+        table=lambda: stack_tables(tables),
     )
+
+
+def _draw_curves(canvas: Canvas, out: Decoding) -> Table:
+    """Draw one decoder's error and information with its score, and return their table."""
+    aligned = _aligned_trials(out)
+    if not (-1 in aligned.labels and 1 in aligned.labels):
+        cause = "error and information need labelled trials of both classes"
+        remedy = "Put the file with the true labels in the same folder, or cross-validate"
+        raise unusable(out.recording, cause, remedy)
+    is_labelled = aligned.labels != 0
+    curves = scores.curves(aligned.output[is_labelled], aligned.labels[is_labelled])
+    times = aligned.times
+    error = 100 * curves.error
+    bits = np.nan_to_num(curves.mi, posinf=np.nan)
+    colour = result_colour(out)
+    canvas.add(line(times, error, out.name, colour, 1.6, mode=_mode(times)), _ERROR)
+    canvas.add(line(times, bits, out.name, colour, 1.6, mode=_mode(times)), _INFORMATION)
+
+    figures = out.figures or {}
+    if "steepness" in figures:
+        time = figures["steepness_time"]
+        y = [0, time * figures["steepness"]]
+        slope = line([0, time], y, out.name, colour, 1, line={"dash": "dot"})
+        canvas.add(slope | {"mode": "lines+markers", "marker": {"size": [0, 9]}}, _INFORMATION)
+    elif "accuracy" in figures:
+        canvas.add(markers(times[-1:], error[-1:], out.name, colour, {"size": 9}), _ERROR)
+    return {"decoder": out.name, "time_s": times, "error_percent": error, "mi_bit": bits}
 
 
 @PlotFunction
@@ -152,42 +200,27 @@ def information(outs: Decodings) -> Plot:
     >>> bcidash.plots.information(out).layout.yaxis.title.text
     'Error (%)'
     """
-    outs, parts = listed(outs), list[Table]()
-    first, facts = outs[0], outs[0].paradigm
-    canvas = Canvas(time_title(facts), titles=("", ""), columns=1, height=400)
-    canvas.axis("y")["title"]["text"], canvas.axis("y")["rangemode"] = "Error (%)", "tozero"
-    canvas.axis("y", 1)["title"]["text"] = "Mutual information (bit)"
-    for out in outs:
-        found, colour = _trials(out), decoder_colour(out)
-        if not (-1 in found.labels and 1 in found.labels):
-            cause = "error and information need labelled trials of both classes"
-            raise unusable(out.recording, cause, "Put the true labels beside it, or cross-validate")
-        curves = scores.curves(found.output[found.labels != 0], found.labels[found.labels != 0])
-        times, error, mi = found.times, 100 * curves.error, np.nan_to_num(curves.mi, posinf=np.nan)
-        canvas.add(line(times, error, out.name, colour, 1.6, mode=_mode(times)))
-        canvas.add(line(times, mi, out.name, colour, 1.6, mode=_mode(times)), 1)
-        parts.append({"decoder": out.name, "time_s": times, "error_percent": error, "mi_bit": mi})
-        figures = out.figures or {}
-        dot: Spec = {"marker": {"size": 9}, "showlegend": False}
-        if "steepness" in figures:
-            at = figures["steepness_time"]
-            slope = line([0, at], [0, at * figures["steepness"]], out.name, colour, 1, **dot)
-            slope |= {"mode": "lines+markers", "marker": {"size": [0, 9]}}
-            canvas.add(slope | {"line": slope["line"] | {"dash": "dot"}}, 1)
-        elif "accuracy" in figures:
-            canvas.add(line(times[-1:], error[-1:], out.name, colour, mode="markers", **dot))
-    canvas.rule(y=50)
-    for cell in canvas.cells:
-        if facts.scored:
-            canvas.shade(facts.scored, cell, "" if cell else "scored")
-    marked = {
-        "mse": "Error here counts signs; information also rises if classes part the wrong way.",
-        "accuracy": "The dot marks it.",
-    }
-    slope_hint = "It is the slope of the dotted line."
+    outs = as_list(outs)
+    first = outs[0]
+    design = first.paradigm
+    canvas = Canvas(time_title(design), titles=("", ""), columns=1, height=400)
+    canvas.axis("y", _ERROR)["title"]["text"] = "Error (%)"
+    canvas.axis("y", _ERROR)["rangemode"] = "tozero"
+    canvas.axis("y", _INFORMATION)["title"]["text"] = "Mutual information (bit)"
+    tables = [_draw_curves(canvas, out) for out in outs]
+    canvas.horizontal_line(50, _ERROR)
+    if design.scored:
+        canvas.shade(design.scored, _ERROR, "scored")
+        canvas.shade(design.scored, _INFORMATION)
     return canvas.plot(
         f"Error and information over time, {origin(first)}",
         first.recording,
-        f"{criterion(facts)} {marked.get(facts.criterion, slope_hint)}",
-        table=lambda: stacked(parts),
+        "Lower error and higher information are better. Guessing has an error of 50 %.",
+        about=paragraphs(
+            "The error is the percentage of trials in which the output has the wrong sign. The "
+            "mutual information is ½ log₂(1 + SNR), where SNR is the output's signal-to-noise "
+            "ratio.",
+            f"{criterion(design)} {_HOW_THE_SCORE_SHOWS[design.criterion]}",
+        ),
+        table=lambda: stack_tables(tables),
     )

@@ -1,44 +1,53 @@
-"""A clear error when a plot function is given the wrong kind of thing."""
+"""A clear error when a plot function is given the wrong kind of object."""
 
 from collections.abc import Sequence
 from types import UnionType
 from typing import Any, get_args, get_origin
 
-from bcidash._errors import expect, unusable
+from bcidash.core.errors import DataError, argument_error, expect_type
+from bcidash.core.recording import Recording
 from bcidash.decoding.classification import Classification
 from bcidash.decoding.grid import Grid
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.subjects import Subject
-from bcidash.recording import Recording
 
-_SOURCES: dict[type, str] = {
+#: The types that are checked, and how a user gets an object of each.
+_DESCRIPTIONS: dict[type, str] = {
     Recording: "a recording from bcidash.read or bcidash.from_mne",
     Decoding: "the output of bcidash.decode, cross_validate or read_result",
     Classification: "the result of bcidash.classify",
     Grid: "the result of bcidash.accuracy_grid",
-    Subject: "the list that bcidash.subjects gives",
+    Subject: "the list that bcidash.subjects returns",
 }
 
 
-def _forms(hint: Any) -> tuple:
-    return get_args(hint) if isinstance(hint, UnionType) else (hint,)
+def _alternatives(annotation: Any) -> tuple:
+    """Return the members of a union, or any other annotation on its own."""
+    return get_args(annotation) if isinstance(annotation, UnionType) else (annotation,)
 
 
-def _expect(value: object, kinds: list[type]) -> None:
-    expect(value, tuple(kinds), f"Pass {', or '.join(_SOURCES[kind] for kind in kinds)}")
+def _checked_types(annotation: Any) -> tuple[type, ...]:
+    return tuple(kind for kind in _DESCRIPTIONS if kind in _alternatives(annotation))
 
 
-def check_argument(name: str, value: object, hint: Any) -> None:
-    """If `hint` asks for recordings, results or subjects, make sure that `value` is that."""
-    lists = [get_args(form)[0] for form in _forms(hint) if get_origin(form) is Sequence]
-    alone = [kind for kind in _SOURCES if kind in _forms(hint)]
-    listed = [kind for kind in _SOURCES if lists and kind in _forms(lists[0])]
-    if listed and isinstance(value, list | tuple):
+def _describe(kinds: tuple[type, ...]) -> str:
+    return ", or ".join(_DESCRIPTIONS[kind] for kind in kinds)
+
+
+def check_argument(name: str, value: object, annotation: Any) -> None:
+    """If `annotation` asks for recordings, results or subjects, check that `value` is that."""
+    single_types = _checked_types(annotation)
+    item_types: tuple[type, ...] = ()
+    for alternative in _alternatives(annotation):
+        if get_origin(alternative) is Sequence:
+            item_types = _checked_types(get_args(alternative)[0])
+
+    if item_types and isinstance(value, list | tuple):
         if not value:
-            raise unusable(name, "the list is empty", f"Pass {_SOURCES[listed[0]]}")
+            raise DataError(f"`{name}` is an empty list. Pass {_describe(item_types)}.")
         for item in value:
-            _expect(item, listed)
-    elif alone:
-        _expect(value, alone)
-    elif listed:
-        expect(value, list, f"Pass {_SOURCES[listed[0]]}")
+            expect_type(name, item, item_types, _describe(item_types))
+    elif single_types:
+        expect_type(name, value, single_types, _describe(single_types))
+    elif item_types:
+        raise argument_error(name, _describe(item_types), value)

@@ -1,142 +1,142 @@
 """Time courses through the trial, by class."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from bcidash._paradigm import Interval
-from bcidash.analysis.bundles import class_bundles
-from bcidash.analysis.evoked import LOW_PASS_HZ, baseline
-from bcidash.analysis.filters import outside_passband
+from bcidash.analysis import evoked
+from bcidash.analysis.filters import signal_unit
+from bcidash.analysis.independence import overlap_groups_by_class
 from bcidash.analysis.intervals import FEWEST
 from bcidash.analysis.measure import Measure
+from bcidash.analysis.options import ErdOptions
 from bcidash.analysis.suggest import motor_channels
-from bcidash.analysis.trials import frame_times, groups, usable_rows
+from bcidash.analysis.trials import frame_times, trials_by_class
+from bcidash.core.errors import plural
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording
+from bcidash.plots._averages import (
+    Channels,
+    Pair,
+    about_measure,
+    channel_names,
+    has_reference,
+    measure_fields,
+)
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._plot import Plot, PlotFunction, Table, tidy
-from bcidash.plots._style import MUTED, class_colour, line, ribbon, time_title
-from bcidash.recording import Recording
+from bcidash.plots._names import class_label
+from bcidash.plots._plot import Plot, PlotFunction, Table, long_table, paragraphs
+from bcidash.plots._style import INK, MUTED, class_colours, confidence_band, line, time_title
 
+ERD_HINT = (
+    "Below 0, power is lower than in the reference interval (ERD). Above 0, it is higher (ERS)."
+)
 _HINTS = {
-    "erd": "Below 0 the rhythm is weaker than in the shaded reference interval (ERD); above 0, "
-    "stronger (ERS).",
-    "power": "Mean power in the band: compare the classes.",
-    "r2": "The share of log power's variance that the class explains; positive where the class "
-    "named first has more power.",
-    "potential": f"The mean below {LOW_PASS_HZ:g} Hz, less that of the shaded baseline.",
+    "erd": ERD_HINT,
+    "power": "Each line is the power of one class. Look for times at which the lines separate.",
+    "r2": "The further from 0, the more the classes differ. Beyond a dotted line, it is "
+    "significant.",
+    "potential": "Each line is the mean potential of one class, relative to the shaded baseline.",
 }
-_FEW_TRIALS = 10
-#: The bands of a few trials can be vast. The axis ends within this many times the largest mean.
-_MOST_ROOM = 1.4
+_ABOUT_CHANCE = (
+    "The dotted lines come from shuffling the class labels: in 5 % of the shuffles, r² crosses one "
+    "of them somewhere in this figure."
+)
+#: The y axis ends within this many times the largest mean, however wide the confidence bands are.
+_MAX_AXIS_FACTOR = 1.4
+#: In a trial shorter than this, in seconds, the filter's edge effects are a large part.
+_SHORT_TRIAL = 1.5
+
+#: By class, an array whose last two axes are (n_channels, n_frames).
+Curves = Mapping[str, np.ndarray]
 
 
-def chosen(rec: Recording, channels: Sequence[str] | str | None) -> list[str]:
-    """The channels asked for, or else those over the motor areas."""
-    return [channels] if isinstance(channels, str) else list(channels or motor_channels(rec))
+def _about_intervals(rec: Recording, part: str) -> str:
+    """Explain the confidence bands, or why there are none."""
+    groups = overlap_groups_by_class(rec, part).values()
+    n_independent = [len(np.unique(numbers)) for numbers in groups]
+    if max(n_independent) < FEWEST:
+        return f"There are no confidence bands, because a class needs {FEWEST} independent trials."
+    about = "The bands are 95 % confidence intervals over trials, for each time point separately."
+    if sum(n_independent) < sum(map(len, groups)):
+        about += " Trials that overlap count as one."
+    return about
 
 
-def too_few(rec: Recording, part: str) -> str:
-    """A warning, if averages over this part are mostly noise."""
-    counts = {name: len(members) for name, members in groups(rec, part).items()}
-    if min(counts.values()) >= _FEW_TRIALS:
-        return ""
-    listed = " and ".join(f"{count} {name}" for name, count in counts.items())
-    return f"Only {listed} trials: much of this is noise."
+def _y_range(means: Curves, bounds: Curves) -> list[float]:
+    """Return a range for 0, the means and most of the bands, whose extremes would flatten all."""
+    values = np.nan_to_num(np.append(list(means.values()), 0))
+    band_edges = np.ravel(list(bounds.values()))
+    if np.isfinite(band_edges).any():
+        limit = _MAX_AXIS_FACTOR * np.abs(values).max()
+        values = np.append(values, np.nanquantile(band_edges, [0.01, 0.97]).clip(-limit, limit))
+    padding = np.ptp(values) / 10
+    return [float(values.min() - padding), float(values.max() + padding)]
 
 
-def _one_loud_trial(measure: Measure, picks: list[int]) -> str:
-    """A warning, if one trial has more power in the band than all others of its class together."""
-    rec, members = measure.rec, groups(measure.rec, measure.part)
-    for name, trials in measure.trials(picks).items():
-        power = trials.mean(axis=-1)
-        shares = power / (power.sum(axis=0) + 1e-20)
-        trial, pick = np.unravel_index(shares.argmax(), shares.shape)
-        if len(trials) >= _FEW_TRIALS and shares.max() > 0.5:
-            number, channel = usable_rows(rec)[members[name][trial]] + 1, rec.ch_names[picks[pick]]
-            return (
-                f"Trial {number} alone has {100 * shares.max():.0f} % of the {name} trials' power "
-                f"at {channel}, so their mean is mostly that trial."
-            )
-    return ""
-
-
-def caveats(measure: Measure, picks: list[int]) -> str:
-    """The first of the reasons to doubt this measure's means at these channels, if any."""
-    few = too_few(measure.rec, measure.part)
-    if measure.quantity == "potential":
-        return few
-    return few or outside_passband(measure.rec, measure.band) or _one_loud_trial(measure, picks)
-
-
-def _bands_hint(rec: Recording, part: str) -> str:
-    bundles = class_bundles(rec, part).values()
-    independent = [len(np.unique(numbers)) for numbers in bundles]
-    if max(independent) < FEWEST:
-        return f"An interval needs {FEWEST} independent trials of a class."
-    hint = "Bands are 95 % intervals over trials, for each moment on its own."
-    if sum(independent) < sum(map(len, bundles)):
-        hint += " Trials that overlap count as one."
-    return hint
-
-
-def _y_range(means: list[np.ndarray], bounds: list[np.ndarray]) -> list[float]:
-    """Room for 0, the means, and most of the bands: their widest parts would flatten the rest."""
-    heights, ends = np.nan_to_num(np.append(means, 0)), np.ravel(bounds)
-    if np.isfinite(ends).any():
-        reach = _MOST_ROOM * np.abs(heights).max()
-        heights = np.append(heights, np.nanquantile(ends, [0.01, 0.97]).clip(-reach, reach))
-    room = np.ptp(heights) / 10
-    return [float(heights.min() - room), float(heights.max() + room)]
-
-
-def _draw(
-    rec: Recording,
-    titles: list[str],
-    label: str,
-    means: dict[str, np.ndarray],
-    bounds: dict[str, np.ndarray],
-    counts: dict[str, int],
-) -> tuple[Canvas, Table]:
+def _draw(measure: Measure, titles: list[str], label: str, means: Curves, bounds: Curves) -> Canvas:
+    """Draw a cell for each title, with a line and a confidence band for each class."""
+    rec = measure.rec
     times = frame_times(rec)
-    canvas = Canvas(time_title(rec.paradigm), label, titles=titles, x_range=times[[0, -1]].tolist())
+    trials = trials_by_class(rec, measure.options.part)
+    colours = class_colours(rec.classes, rec.all_classes)
+    y_range = _y_range(means, bounds)
+    canvas = Canvas(time_title(rec.paradigm), label, titles=titles, x_range=(times[0], times[-1]))
     for cell in canvas.cells:
         for name, values in means.items():
-            colour = class_colour(name, rec.classes)
-            legend = f"{name} ({counts[name]} trials)" if name in counts else name
+            colour = colours.get(name, INK)
+            legend = name
+            if name in trials:
+                legend = f"{class_label(name)} ({plural(len(trials[name]), 'trial')})"
             if name in bounds:
-                canvas.add(ribbon(times, bounds[name][:, cell], legend, colour), cell)
+                band = confidence_band(times, bounds[name][:, cell], legend, colour, len(means))
+                canvas.add(band, cell)
             canvas.add(line(times, values[cell], legend, colour), cell)
-        canvas.rule(y=0, cell=cell)
-        if times[0] < 0 < times[-1]:
-            canvas.rule(x=0, cell=cell)
-    for cell in canvas.cells:
-        canvas.axis("y", cell)["range"] = _y_range(list(means.values()), list(bounds.values()))
+        canvas.horizontal_line(0, cell)
+        canvas.mark_cue(times, cell)
+        canvas.axis("y", cell)["range"] = y_range
+        if measure.quantity == "erd":
+            canvas.shade(measure.rest, cell, "reference")
+        elif measure.quantity == "potential":
+            canvas.shade(evoked.baseline(rec), cell, "baseline")
+    return canvas
+
+
+def curve_table(
+    channels: list[str], times: np.ndarray, label: str, means: Curves, bounds: Curves
+) -> Table:
+    """Return the table of some curves and, if there are any, their confidence intervals."""
     columns = {label: means}
-    for i, side in enumerate(("low_95", "high_95") if bounds else ()):
-        columns[side] = {name: values[i] for name, values in bounds.items()}
-    return canvas, tidy("class", {"channel": titles, "time_s": times}, columns)
+    if bounds:
+        columns["low_95"] = {name: values[0] for name, values in bounds.items()}
+        columns["high_95"] = {name: values[1] for name, values in bounds.items()}
+    return long_table("class", {"channel": channels, "time_s": times}, columns)
 
 
-def add_chance(canvas: Canvas, span: Interval, chance: float) -> None:
-    """Dotted lines at ±`chance` in every cell."""
-    across, heights = np.tile([*span, np.nan], 2), np.repeat([chance, -chance], 3)
+def add_chance_lines(canvas: Canvas, span: Interval, level: float) -> None:
+    """Draw dotted lines at ±`level` in every cell."""
+    x = np.tile([*span, np.nan], 2)
+    y = np.repeat([level, -level], 3)
     for cell in canvas.cells:
-        canvas.add(line(across, heights, "chance (5 %)", MUTED, 1.2, line={"dash": "dot"}), cell)
+        canvas.add(line(x, y, "chance (p = 0.05)", MUTED, 1.2, line={"dash": "dot"}), cell)
 
 
 @PlotFunction
 def time_course(
     rec: Recording,
-    channels: Sequence[str] | str | None = None,
+    channels: Channels = None,
     quantity: str | None = None,
     *,
+    pair: Pair = None,
     band: Interval = (8.0, 13.0),
     part: str = "all",
     spatial: str = "recorded",
     reference: Interval | None = None,
     method: str = "power",
+    baseline: str = "class",
+    average: str = "mean",
 ) -> Plot:
-    """A quantity through the trial, by class, with 95 % intervals over trials.
+    """A quantity through the trial, by class, with 95 % confidence intervals over trials.
 
     Parameters
     ----------
@@ -146,8 +146,10 @@ def time_course(
         Names; by default, those over the motor areas.
     quantity
         "erd" in percent, "power" in µV², "r2" (signed, with its chance level) or "potential" in
-        µV. By default ERD/ERS, or power if the trials have no rest interval.
-    band, part, spatial, reference, method
+        µV. By default ERD/ERS, or power if the trials have no reference interval.
+    pair
+        With more than two classes, the two that "r2" compares.
+    band, part, spatial, reference, method, baseline, average
         As for `bcidash.erds`.
 
     Returns
@@ -161,31 +163,41 @@ def time_course(
     >>> bcidash.plots.time_course(rec, ["C3", "C4"]).layout.yaxis.title.text
     'ERD/ERS (%)'
     """
-    default = "erd" if reference or rec.paradigm.reference else "power"
-    measure = Measure(rec, quantity or default, band, part, spatial, reference, method)
-    names = chosen(rec, channels)
+    options = ErdOptions(
+        reference=reference,
+        method=method,
+        part=part,
+        spatial=spatial,
+        baseline=baseline,
+        average=average,
+    )
+    default = "erd" if has_reference(rec, reference) else "power"
+    measure = Measure(rec, quantity or default, band, options, pair)
+    names = channel_names(rec, channels)
     picks = rec.pick(names).tolist()
-    counts = {name: len(values) for name, values in measure.trials(picks).items()}
-    means, bounds = measure.courses(picks), measure.bounds(picks)
-    canvas, table = _draw(rec, names, measure.label, means, bounds, counts)
-    for cell in canvas.cells:
-        if measure.quantity == "erd":
-            canvas.shade(measure.rest, cell, "reference")
-        elif measure.quantity == "potential":
-            canvas.shade(baseline(rec), cell, "baseline")
-    hint = _HINTS[measure.quantity]
+    means = measure.courses(picks)
+    bounds = measure.bounds(picks)
+    canvas = _draw(measure, names, measure.label, means, bounds)
+
+    about = [about_measure(measure)]
     if measure.quantity == "r2":
-        add_chance(canvas, rec.paradigm.window, measure.chance(picks))
+        add_chance_lines(canvas, rec.paradigm.window, measure.chance(picks))
         canvas.fit_y(0.1)
-        hint += " Shuffled labels pass a dotted line anywhere in this figure 5 % of the time."
+        about.append(_ABOUT_CHANCE)
     else:
-        hint += f" {_bands_hint(rec, part)}"
+        about.append(_about_intervals(rec, part))
     if not quantity and measure.quantity == "power":
-        hint = f"These trials have no rest interval, so ERD in percent is undefined. {hint}"
-    if measure.quantity != "potential" and np.ptp(rec.paradigm.window) < 1.5:
-        hint += " In so short an epoch, trust the first and last 0.1 s least."
-    title, warning = f"{measure.name}, through the trial", caveats(measure, picks)
-    return canvas.plot(title, rec.name, hint, table=lambda: table, warning=warning)
+        about.append("These trials have no reference interval, so ERD/ERS is undefined.")
+    if measure.quantity != "potential" and np.ptp(rec.paradigm.window) < _SHORT_TRIAL:
+        about.append("The trials are short, so their first and last 0.1 s are less reliable.")
+    return canvas.plot(
+        f"{measure.name}, through the trial",
+        rec.name,
+        _HINTS[measure.quantity],
+        about=paragraphs(*about),
+        table=lambda: curve_table(names, frame_times(rec), measure.label, means, bounds),
+        **measure_fields(measure, picks),
+    )
 
 
 @PlotFunction
@@ -202,7 +214,7 @@ def lateralisation(rec: Recording, *, part: str = "all", spatial: str = "recorde
     Returns
     -------
     plotly.graph_objects.Figure
-        Three panels in µV, with 95 % intervals over trials.
+        Three panels in µV, with 95 % confidence intervals over trials.
 
     Examples
     --------
@@ -210,20 +222,29 @@ def lateralisation(rec: Recording, *, part: str = "all", spatial: str = "recorde
     >>> bcidash.plots.lateralisation(rec).layout.annotations[2].text
     'C3 − C4'
     """
-    names, bundles = motor_channels(rec), class_bundles(rec, part)
-    names, measure = [names[0], names[-1]], Measure(rec, "potential", part=part, spatial=spatial)
-    trials = measure.trials(rec.pick(names).tolist())
-    trials = {k: np.concatenate([v, v[:, :1] - v[:, 1:]], axis=1) for k, v in trials.items()}
-    canvas, table = _draw(
-        rec,
-        [*names, " − ".join(names)],
-        f"Potential ({rec.paradigm.unit})",
-        {name: values.mean(axis=0) for name, values in trials.items()},
-        {name: measure.interval(values, bundles[name]) for name, values in trials.items()},
-        {name: len(values) for name, values in trials.items()},
+    measure = Measure(rec, "potential", options=ErdOptions(part=part, spatial=spatial))
+    motor = motor_channels(rec)
+    hand_areas = [motor[0], motor[-1]]
+    picks = rec.pick(hand_areas).tolist()
+    groups = overlap_groups_by_class(rec, part)
+    means = {}
+    bounds = {}
+    for name, trials in measure.trials(picks).items():  # (n_trials, 2, n_frames)
+        with_difference = np.concatenate([trials, trials[:, :1] - trials[:, 1:]], axis=1)
+        means[name] = with_difference.mean(axis=0)
+        bounds[name] = measure.interval(with_difference, groups[name])
+
+    titles = [*hand_areas, " − ".join(hand_areas)]
+    label = f"Potential ({signal_unit(rec, spatial)})"
+    return _draw(measure, titles, label, means, bounds).plot(
+        "Lateralised readiness potential",
+        rec.name,
+        "Before a hand moves, the opposite hemisphere becomes more negative.",
+        about=paragraphs(
+            f"{about_measure(measure)} The third panel is the difference between the hemispheres, "
+            "which should have opposite signs for the two hands.",
+            _about_intervals(rec, part),
+        ),
+        table=lambda: curve_table(titles, frame_times(rec), label, means, bounds),
+        **measure_fields(measure, picks),
     )
-    for cell in canvas.cells:
-        canvas.shade(baseline(rec), cell, "baseline")
-    hint = "Before a movement the opposite hemisphere turns negative, so the difference parts "
-    hint += f"by hand. {_bands_hint(rec, part)}"
-    return canvas.plot("Lateralised readiness potential", rec.name, hint, table=lambda: table)

@@ -1,24 +1,36 @@
-"""What decoders and pipelines learned."""
+"""What decoders and pipelines have learned."""
+
+import math
 
 import numpy as np
 
-from bcidash._errors import unusable
 from bcidash.analysis.scalp import Cap
+from bcidash.core.errors import unusable
+from bcidash.core.recording import Recording
 from bcidash.decoding.classification import Classification
 from bcidash.decoding.result import Decoding
 from bcidash.plots import _heads
 from bcidash.plots._canvas import Canvas
+from bcidash.plots._electrode_marks import electrode_marks
 from bcidash.plots._names import shortened
-from bcidash.plots._plot import Plot, PlotFunction, text, tidy
-from bcidash.plots._style import BAR_PIXELS, INK, colour_axis, image, time_title
-from bcidash.recording import Recording
+from bcidash.plots._plot import Plot, PlotFunction, escape, long_table, paragraphs
+from bcidash.plots._scalp_row import about_maps
+from bcidash.plots._style import COLOUR_BAR_PIXELS, INK, colour_axis, image, time_title
+
+
+def _split_shared_band(names: list[str]) -> tuple[list[str], str]:
+    """Take the band off names such as "CSP 1, 8–13 Hz" if they all have the same one."""
+    bands = {name.partition(", ")[2] for name in names}
+    if len(bands) > 1 or "" in bands:
+        return names, ""
+    return [name.partition(", ")[0] for name in names], bands.pop()
 
 
 @PlotFunction
 def patterns(out: Decoding | Classification, rec: Recording, *, names: bool = False) -> Plot:
     """Where on the scalp the activity lies that a decoder or pipeline uses.
 
-    These are patterns, not filters: only patterns show sources (Haufe and others 2014).
+    These are patterns, not filters: only patterns show sources (Haufe and others, 2014).
 
     Parameters
     ----------
@@ -40,37 +52,66 @@ def patterns(out: Decoding | Classification, rec: Recording, *, names: bool = Fa
     >>> bcidash.plots.patterns(bcidash.decode(rec, decoder="baseline"), rec).layout.title.text
     'Spatial patterns: baseline'
     """
-    found = out.learned.patterns
-    if not found:
-        cause = f"{out.name!r} has no spatial patterns here"
-        raise unusable(out.recording, cause, "Choose another, or use a many-channel recording")
-    if any(len(values) != len(rec.ch_names) for values in found.values()):
-        raise rec.error(f"{out.name!r} was fitted on other channels", "Pass its training recording")
-    maps = {name: values[rec.located] for name, values in found.items()}
-    # A band that all patterns share goes into the title.
-    titles, title = list(maps), f"Spatial patterns: {out.name}"
-    if len(bands := {name.partition(", ")[2] for name in maps}) == 1 and "" not in bands:
-        titles, title = [name.partition(", ")[0] for name in maps], f"{title}, {bands.pop()}"
-    titles = shortened(out.classes, titles)
-    _heads.check_sites(rec)
-    cap, values, pixels = Cap.of(rec), np.array([*maps.values()]), 340 if names else 200
-    columns = len(maps) if len(maps) < 4 else -(-len(maps) // 2)
-    canvas, centres = _heads.wrapped(titles, columns, pixels, "Pattern (peak = 1)", 1)
-    canvas.add(_heads.electrode_marks(cap, centres, values, pixels, names=names))
-    if cap.mappable:
-        _heads.add_maps(canvas, cap, centres, values, pixels)
-    axes = {"channel": cap.names}
-    hint = "Where the activity that it uses comes from. Sensible patterns lie over the motor areas."
-    if any("<" in name for name in titles):
-        hint += " “a < b” is a source that is weaker in a than in b."
-    return canvas.plot(
-        title, out.recording, hint, table=lambda: tidy("pattern", axes, {"value": maps})
+    learned = out.learned.patterns
+    if not learned:
+        cause = f"{out.name!r} has no spatial patterns for this recording"
+        remedy = "Choose another method, or a recording with more channels"
+        raise unusable(out.recording, cause, remedy)
+    if any(len(values) != len(rec.ch_names) for values in learned.values()):
+        cause = f"{out.name!r} was fitted on other channels"
+        raise rec.error(cause, "Pass the recording that it was trained on as `rec`")
+    _heads.require_positions(rec)
+    cap = Cap.of(rec)
+    maps = {name: values[rec.located] for name, values in learned.items()}
+    values = np.array(list(maps.values()))
+    titles, band = _split_shared_band(list(maps))
+
+    pixels = 340 if names else 200
+    n_columns = len(maps) if len(maps) < 4 else math.ceil(len(maps) / 2)
+    canvas, centres = _heads.wrapped_heads(
+        shortened(out.classes, titles), n_columns, pixels, "Pattern (peak = 1)", 1
     )
+    canvas.add(electrode_marks(cap, centres, values, pixels, names))
+    _heads.add_maps(canvas, cap, centres, values, pixels)
+
+    about = (
+        "Each map shows how strongly the activity that the classifier uses appears at each "
+        "electrode. These are patterns and not filter weights, which would not show the source "
+        "(Haufe and others, 2014)."
+    )
+    if any("<" in title for title in titles):
+        about += " “a < b” is a source that has less power in class a than in class b."
+    return canvas.plot(
+        f"Spatial patterns: {out.name}" + (f", {band}" if band else ""),
+        out.recording,
+        "Patterns of motor imagery lie over the motor areas. Those at the edge suggest artefacts.",
+        about=paragraphs(about, about_maps(cap)),
+        table=lambda: long_table("pattern", {"channel": cap.names}, {"value": maps}),
+    )
+
+
+def _weight_image(out: Decoding) -> Canvas:
+    weights = out.learned.weights
+    rows = list(range(len(weights)))
+    canvas = Canvas(time_title(out.paradigm), height=max(90 + 16 * len(rows), 220))
+    canvas.add(image(out.learned.times, rows, np.array(list(weights.values()))))
+    canvas.axis("y").update(tickvals=rows, ticktext=[*map(escape, weights)], autorange="reversed")
+    canvas.layout["coloraxis"] = colour_axis("Weight (peak = 1)", -1, 1)
+    canvas.layout["margin"]["r"] = COLOUR_BAR_PIXELS
+    return canvas
+
+
+def _band_bars(percent: dict[str, float]) -> Canvas:
+    canvas = Canvas("Share of the class separation (%)", height=250)
+    style = {"marker": {"color": INK}, "width": 0.5, "opacity": 0.8}
+    bars = {"x": np.array(list(percent.values())), "y": [*map(escape, percent)]}
+    canvas.add({"type": "bar", "orientation": "h"} | bars | style)
+    return canvas
 
 
 @PlotFunction
 def weights(out: Decoding) -> Plot:
-    """A decoder's weights through the trial; or, if they do not change, its bands' shares.
+    """A decoder's weights through the trial; or, if they do not change, the share of each band.
 
     Parameters
     ----------
@@ -86,30 +127,32 @@ def weights(out: Decoding) -> Plot:
     --------
     >>> out = bcidash.decode(bcidash.example("ii-3", simulated=True))
     >>> bcidash.plots.weights(out).layout.title.text
-    'What it relies on: default'
+    'What the decoder relies on: default'
     """
-    learned, title = out.learned, f"What it relies on: {out.name}"
-    shares = ", ".join(f"{name} {100 * share:.0f} %" for name, share in learned.bands.items())
+    learned = out.learned
+    percent = {band: 100 * share for band, share in learned.bands.items()}
+    notes = []
     if learned.weights:
-        names = list(learned.weights)
-        canvas = Canvas(time_title(out.paradigm), height=max(90 + 16 * len(names), 220))
-        rows = list(range(len(names)))
-        canvas.add(image(learned.times, rows, np.array([*learned.weights.values()])))
-        canvas.axis("y").update(tickvals=rows, ticktext=[*map(text, names)], autorange="reversed")
-        canvas.layout["coloraxis"] = colour_axis("Weight (peak = 1)", -1, 1)
-        canvas.layout["margin"]["r"] = BAR_PIXELS
-        hint = f"How much each feature counts at each moment. Share of the separation: {shares}."
-        table = tidy("feature", {"time_s": learned.times}, {"weight": learned.weights})
-    elif learned.bands:
-        names, values = list(learned.bands), 100 * np.array([*learned.bands.values()])
-        canvas = Canvas("Share of the class separation (%)", height=250)
-        bars = {"type": "bar", "orientation": "h", "marker": {"color": INK}, "width": 0.5}
-        canvas.add(bars | {"x": values, "y": [*map(text, names)], "opacity": 0.8})
-        hint, table = "Which bands carry the decision.", {"band": names, "share_percent": values}
+        canvas = _weight_image(out)
+        hint = "The darker the colour, the more that feature counts at that time."
+        table = long_table("feature", {"time_s": learned.times}, {"weight": learned.weights})
+        if percent:
+            shares = ", ".join(f"{band} ({share:.0f} %)" for band, share in percent.items())
+            notes.append(f"Share of the class separation: {shares}.")
+    elif percent:
+        canvas = _band_bars(percent)
+        hint = "The longer the bar, the more that band contributes to the decision."
+        table = {"band": list(percent), "share_percent": list(percent.values())}
     else:
-        cause = f"nothing is known of what {out.name!r} has learned"
-        raise unusable(out.recording, cause, "Choose one of bcidash's decoders")
+        cause = f"the weights of {out.name!r} are not known"
+        raise unusable(out.recording, cause, "Choose one of the built-in decoders")
     canvas.axis("y").update(automargin=True, showgrid=False)
     canvas.layout["margin"]["t"] = 8
-    method = out.description.removesuffix(out.causality).strip()  # `output` says what is causal
-    return canvas.plot(title, out.recording, hint, table=lambda: table, notes=[method])
+    return canvas.plot(
+        f"What the decoder relies on: {out.name}",
+        out.recording,
+        hint,
+        about=out.description,
+        table=lambda: table,
+        notes=notes,
+    )

@@ -4,19 +4,28 @@ import numpy as np
 
 from bcidash.analysis.evoked import LATENCY, TIMING_BAND, timing
 from bcidash.analysis.scalp import on_head
+from bcidash.core.recording import Recording
+from bcidash.plots._averages import caption
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._heads import blank_heads, check_sites
-from bcidash.plots._plot import Plot, PlotFunction, text
+from bcidash.plots._heads import head_outlines, require_positions
+from bcidash.plots._plot import Plot, PlotFunction, escape, paragraphs
 from bcidash.plots._style import (
     BLUE,
     INK,
     MUTED,
     ORANGE,
+    confidence_band,
+    hertz,
     line,
-    ribbon,
+    markers,
     time_title,
 )
-from bcidash.recording import Recording
+
+_VERDICTS = {
+    "agrees": "the markers agree with the EEG",
+    "unclear": "no clear response",
+    "disagrees": "the markers DISAGREE with the EEG",
+}
 
 
 @PlotFunction
@@ -39,44 +48,54 @@ def paradigm(rec: Recording) -> Plot:
     >>> bcidash.plots.paradigm(rec).data[0].name
     'beep'
     """
-    facts = rec.paradigm
-    spans = [(phase.name, phase.start, phase.stop, INK) for phase in facts.phases]
-    for name, span in (
-        ("reference", facts.reference),
-        ("task", facts.task),
-        ("scored", facts.scored),
-    ):
-        if span:
-            spans.append((f"{name} interval", *span, MUTED))
-    first, last = min(facts.window[0], 0), max(facts.window[1], 0)
-    room = (last - first) / 30
-    canvas = Canvas(time_title(facts), x_range=(first - room, last + room))
-    for row, (name, start, stop, colour) in enumerate(spans):
-        mark = line([start, stop], [row, row], name, colour, 16, hovertemplate="%{x} s")
+    design = rec.paradigm
+    bars = [(phase.name, phase.start, phase.stop) for phase in design.phases]
+    intervals = {"reference": design.reference, "task": design.task, "scored": design.scored}
+    bars += [(f"{name} interval", *span) for name, span in intervals.items() if span]
+    names, starts, stops = map(list, zip(*bars, strict=True))
+
+    first = min(design.window[0], 0)
+    last = max(design.window[1], 0)
+    padding = (last - first) / 30
+    canvas = Canvas(time_title(design), x_range=(first - padding, last + padding))
+    for row, (name, start, stop) in enumerate(bars):
+        is_phase = row < len(design.phases)
+        colour = INK if is_phase else MUTED
         if start == stop:
-            mark |= {
-                "mode": "markers",
-                "marker": {"symbol": "diamond", "size": 13, "color": colour},
-            }
-        canvas.add(mark | {"opacity": 0.85 if colour == INK else 0.45})
-    names = [text(span[0]) for span in spans]
-    canvas.axis("y").update(tickvals=list(range(len(spans))), ticktext=names, automargin=True)
-    canvas.axis("y").update(range=[len(spans) - 0.4, -0.6], showgrid=False, fixedrange=True)
-    canvas.layout["showlegend"], canvas.layout["margin"]["t"] = False, 8
-    canvas.rule(x=0)
-    table = {key: [span[i] for span in spans] for i, key in enumerate(("phase", "from_s", "to_s"))}
-    hint = "Solid bars are what happened; pale bars are the intervals that analyses use."
-    return canvas.plot("One trial", rec.name, hint, table=lambda: table)
+            bar = markers([start], [row], name, colour, {"symbol": "diamond", "size": 13})
+        else:
+            bar = line([start, stop], [row, row], name, colour, 16)
+        canvas.add(bar | {"opacity": 0.85 if is_phase else 0.45, "hovertemplate": "%{x} s"})
+    canvas.axis("y").update(
+        tickvals=list(range(len(bars))),
+        ticktext=[escape(name) for name in names],
+        range=[len(bars) - 0.4, -0.6],
+        showgrid=False,
+        fixedrange=True,
+        automargin=True,
+    )
+    canvas.layout["showlegend"] = False
+    canvas.layout["margin"]["t"] = 8
+    canvas.vertical_line(0)
+    return canvas.plot(
+        "One trial",
+        rec.name,
+        "Dark bars are the events of a trial. Pale bars are the intervals that the analyses use.",
+        about="ERD/ERS compares power with that in the reference interval, when the person is at "
+        "rest. Scalp maps and spectra are averaged over the task interval by default. A decoder's "
+        "output is scored in the scored interval, if the data set has one.",
+        table=lambda: {"phase": names, "from_s": starts, "to_s": stops},
+    )
 
 
 @PlotFunction
 def electrodes(rec: Recording) -> Plot:
-    """Where the channels sit, seen from above. Bad ones are crossed out.
+    """The positions of the channels, seen from above. Bad channels are crosses.
 
     Parameters
     ----------
     rec
-        A recording whose channels have known sites.
+        A recording whose channels have known positions.
 
     Returns
     -------
@@ -89,27 +108,40 @@ def electrodes(rec: Recording) -> Plot:
     >>> bcidash.plots.electrodes(rec).data[-1].text
     ('C3', 'Cz', 'C4')
     """
-    check_sites(rec)
+    require_positions(rec)
     placed = np.flatnonzero(np.isfinite(rec.sites).all(axis=1))
-    (x, y), names = on_head(rec.sites[placed]).T, [rec.ch_names[i] for i in placed]
-    canvas = blank_heads(np.zeros((1, 2)), 2.3, 470 if len(names) > 32 else 400)
+    names = [rec.ch_names[channel] for channel in placed]
+    is_bad = np.array([name in rec.bads for name in names])
+    x, y = on_head(rec.sites[placed]).T
+
+    is_dense = len(names) > 32
+    canvas = head_outlines(np.zeros((1, 2)), 470 if is_dense else 400)
     canvas.layout["margin"]["t"] = 4
-    bad = [name in rec.bads for name in names]
-    marker = {"size": 5 if len(names) > 8 else 14, "color": [ORANGE if b else BLUE for b in bad]}
-    canvas.add(
-        {"type": "scatter", "mode": "markers+text", "x": x, "y": y, "hoverinfo": "text"}
-        | {"text": list(map(text, names)), "textposition": "bottom center"}
-        | {"textfont": {"size": 9 if len(names) > 32 else 11}}
-        | {"marker": marker | {"symbol": ["x" if b else "circle" for b in bad]}}
-    )
-    hint = "Seen from above, nose up."
-    if rec.bipolar:
-        hint += " Each channel is bipolar: the difference of two electrodes at its site."
-    if any(bad):
+    marker = {
+        "size": 5 if len(names) > 8 else 14,
+        "color": np.where(is_bad, ORANGE, BLUE).tolist(),
+        "symbol": np.where(is_bad, "x", "circle").tolist(),
+    }
+    trace = {"type": "scatter", "mode": "markers+text", "x": x, "y": y, "marker": marker}
+    labels = {
+        "text": [escape(name) for name in names],
+        "textposition": "bottom center",
+        "textfont": {"size": 9 if is_dense else 11},
+        "hoverinfo": "text",
+    }
+    canvas.add(trace | labels)
+
+    hint = "The head is seen from above, with the nose up."
+    if is_bad.any():
         hint += " Crosses are bad channels."
+    about = "Only channels with a known position are shown."
+    if rec.bipolar:
+        about += (
+            " Each channel is bipolar: the difference between two electrodes near its position."
+        )
     table = {"channel": names, "x": rec.sites[placed, 0], "y": rec.sites[placed, 1]}
-    table |= {"bad": np.array(bad, int)}
-    return canvas.plot("Electrodes", rec.name, hint, table=lambda: table)
+    table["bad"] = is_bad.astype(int)
+    return canvas.plot("Electrodes", rec.name, hint, about=about, table=lambda: table)
 
 
 @PlotFunction
@@ -134,36 +166,45 @@ def timing_check(rec: Recording) -> Plot:
     >>> bcidash.plots.timing_check(rec).layout.title.text
     'Timing check: the markers agree with the EEG'
     """
-    if not rec.paradigm.window[0] < 0 < rec.paradigm.window[1]:
-        cause = f"its trials do not span the {rec.paradigm.zero}, so there is no response to time"
+    design = rec.paradigm
+    if not design.window[0] < 0 < design.window[1]:
+        cause = f"its trials do not include the {design.zero}, so its timing cannot be checked"
         raise rec.error(cause, "See the slow potential under Topography instead")
-    found = timing(rec)
-    label = f"Potential ({rec.paradigm.unit})"
-    canvas = Canvas(time_title(rec.paradigm), label, x_range=rec.paradigm.window)
-    name = f"{found.channel}, mean of all trials, {TIMING_BAND[0]:g}–{TIMING_BAND[1]:g} Hz"
-    canvas.add(ribbon(found.times, found.bounds, name, INK))
-    canvas.add(line(found.times, found.mean, name, INK, 1.4))
-    canvas.rule(x=0)
-    if found.verdict != "unclear":
-        peak = {"mode": "markers", "marker": {"size": 9, "color": ORANGE}}
-        height = float(np.interp(found.peak, found.times, found.mean))
-        canvas.add(line([found.peak], [height], "clearest response", ORANGE) | peak)
-    title, verdict = {
-        "agrees": ("the markers agree with the EEG", f"It is clearest at {found.peak:.2f} s."),
-        "unclear": ("no clear response", "None stands out here, so nothing can be said."),
-        "disagrees": ("the markers DISAGREE with the EEG", ""),
-    }[found.verdict]
-    warning = ""
-    if found.verdict == "disagrees":
-        warning = f"The clearest response is at {found.peak:.2f} s, when no stimulus was due. "
-        warning += "The markers are probably shifted, and so is every time and score from them."
-        if rec.paradigm.adjustable:
-            warning += " Or was there a stimulus then that bcidash does not know of?"
+    response = timing(rec)
+
+    label = f"Potential ({design.unit})"
+    name = f"{response.channel}, mean of all trials, {hertz(TIMING_BAND)}"
+    canvas = Canvas(time_title(design), label, x_range=design.window)
+    canvas.add(confidence_band(response.times, response.bounds, name, INK))
+    canvas.add(line(response.times, response.mean, name, INK, 1.4))
+    canvas.vertical_line(0)
+    if response.verdict != "unclear":
+        height = float(np.interp(response.peak, response.times, response.mean))
+        legend = f"clearest response ({response.peak:.2f} s)".replace("-", "−")
+        canvas.add(markers([response.peak], [height], legend, ORANGE, {"size": 9}))
+
+    warnings = []
+    if response.verdict == "disagrees":
+        warning = (
+            f"The clearest response is at {response.peak:.2f} s, when no stimulus was expected. "
+            "The markers are probably shifted, which affects all times and scores."
+        )
+        if design.adjustable:
+            warning += " Ignore this if your experiment had another stimulus at that time."
+        warnings.append(warning)
+    table = {"time_s": response.times, label: response.mean, "standard_error": response.error}
     return canvas.plot(
-        f"Timing check: {title}",
+        f"Timing check: {_VERDICTS[response.verdict]}",
         rec.name,
-        f"An evoked response should follow the cue or another stimulus within {LATENCY:g} s. "
-        f"{verdict} The band is 95 % for each moment, but this channel is the best of all.",
-        table=lambda: {"time_s": found.times, label: found.mean, "standard_error": found.error},
-        warning=warning,
+        f"If the markers are correct, a response follows a stimulus within {LATENCY:g} s.",
+        caption=caption(rec, "recorded"),
+        about=paragraphs(
+            "The line is the mean of all trials at the channel with the clearest evoked response. "
+            "The band is a 95 % confidence interval for each time point separately, and does not "
+            "allow for that choice of channel.",
+            "The check notices markers that are shifted by more than about 0.7 s. Without a clear "
+            "response, it can say nothing about them.",
+        ),
+        table=lambda: table,
+        warnings=warnings,
     )

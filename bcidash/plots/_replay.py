@@ -1,16 +1,68 @@
-"""Classifier output played back as feedback."""
+"""A decoder's output played back as feedback."""
 
 import numpy as np
 
 from bcidash.decoding.result import Decoding
-from bcidash.decoding.timeline import as_stream
+from bcidash.decoding.timeline import Stream, as_stream
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._names import shortened
-from bcidash.plots._output import output_label, reach, seams
-from bcidash.plots._plot import Plot, PlotFunction, Spec, text
-from bcidash.plots._style import INK, class_colour, line, pale
+from bcidash.plots._names import class_label, map_titles
+from bcidash.plots._output import break_times, output_limit, output_title
+from bcidash.plots._plot import Plot, PlotFunction, Spec, escape
+from bcidash.plots._style import INK, NO_HOVER, class_colours, line, markers, translucent
 
-_REPLAY_FRAMES, _REPLAY_SHOWN = 10, 200
+#: Frames for each second of the recording; ten times as many for trials under `_SHORT_TRIAL` s.
+_FRAME_RATE = 10
+_SHORT_TRIAL = 1.5
+#: The number of past frames that are shown.
+_HISTORY_FRAMES = 200
+# The two cells.
+_HISTORY = 0
+_CURSOR = 1
+
+
+def _cue_signs(stream: Stream, times: np.ndarray) -> np.ndarray:
+    """Return the sign of the cued class at each of `times`, or 0 outside a cue."""
+    signs = np.zeros(len(times), np.float32)
+    for (start, stop), sign in zip(np.searchsorted(times, stream.cues), stream.labels, strict=True):
+        signs[start:stop] = sign
+    return signs
+
+
+def _default_time(stream: Stream) -> float:
+    """Return a time just before the end of the fourth labelled cue."""
+    cues = stream.cues[stream.labels != 0][:4]
+    return float(cues[-1] @ [0.05, 0.95]) if len(cues) else 20.0
+
+
+def _empty_canvas(out: Decoding, history_seconds: float) -> Canvas:
+    """Return a cell for the recent output, under one for the cursor."""
+    limit = output_limit(out)
+    canvas = Canvas("Time before now (s)", output_title(out), height=340)
+    canvas.axis("x").update(range=[-history_seconds, 0], fixedrange=True)
+    canvas.axis("y").update(domain=[0, 0.66], range=[-1.05 * limit, 1.05 * limit], fixedrange=True)
+    canvas.horizontal_line(0)
+    canvas.add_axes(_CURSOR, (0, 1), (0.82, 1))
+    first, second = map(escape, map_titles(out.classes, out.classes))
+    canvas.axis("x", _CURSOR).update(
+        tickvals=[-limit, 0, limit],
+        ticktext=[first, "0", second],
+        range=[-1.12 * limit, 1.12 * limit],
+        fixedrange=True,
+    )
+    canvas.axis("y", _CURSOR).update(visible=False, range=[-1, 1], fixedrange=True)
+    return canvas
+
+
+def _add_moving(canvas: Canvas, trace: Spec, series: np.ndarray, cell: int, frame: int) -> Spec:
+    """Draw `series` at `frame`, and return the track that plays it.
+
+    The history cell shows its last values as y, and the cursor cell its present value as x.
+    """
+    size = _HISTORY_FRAMES if cell == _HISTORY else 1
+    axis = "y" if cell == _HISTORY else "x"
+    padded = np.pad(series.astype(np.float32), (size - 1, 0), constant_values=np.nan)
+    number = canvas.add(trace | {axis: padded[frame : frame + size]} | NO_HOVER, cell)
+    return {"trace": number, "set": [axis], "values": padded, "size": size, "stride": 1}
 
 
 @PlotFunction
@@ -35,65 +87,53 @@ def replay(out: Decoding, time: float | None = None) -> Plot:
     >>> bcidash.plots.replay(out, 2.4).layout.annotations[-1].text
     '2.40 s'
     """
-    stream, slow = as_stream(out), np.ptp(out.paradigm.window) < 1.5
-    step = max(round(stream.sfreq / _REPLAY_FRAMES / (10 if slow else 1)), 1)
+    stream = as_stream(out)
+    is_short = np.ptp(out.paradigm.window) < _SHORT_TRIAL
+    step = max(round(stream.sfreq / _FRAME_RATE / (10 if is_short else 1)), 1)
     times = np.arange(0, len(stream.output), step) / stream.sfreq
-    cue = np.zeros(len(times), "f4")
-    for (start, stop), label in zip(
-        np.searchsorted(times, stream.cues), stream.labels, strict=True
-    ):
-        cue[start:stop] = label
-    values = stream.output[::step].astype("f4")
-    if time is None:
-        cues = stream.cues[stream.labels != 0][:4]
-        time = cues[-1] @ [0.05, 0.95] if len(cues) else 20
-    frame, end = int(np.abs(times - time).argmin()), reach(out)
-    past = (np.arange(_REPLAY_SHOWN) + 1 - _REPLAY_SHOWN) * step / stream.sfreq
+    values = stream.output[::step].astype(np.float32)
+    cue_signs = _cue_signs(stream, times)
+    frame = int(np.abs(times - (_default_time(stream) if time is None else time)).argmin())
+    past = np.arange(1 - _HISTORY_FRAMES, 1) * step / stream.sfreq
 
-    canvas, tracks = Canvas("Time before now (s)", output_label(out), height=340), list[Spec]()
-    canvas.axis("x").update(range=[past[0], 0], fixedrange=True)
-    canvas.axis("y").update(domain=[0, 0.66], range=[-1.05 * end, 1.05 * end], fixedrange=True)
-    canvas.add_axes(1, (0, 1), (0.82, 1))
-    first, second = map(text, shortened(out.classes))
-    sides = {"tickvals": [-end, 0, end], "ticktext": [first, "0", second]}
-    canvas.axis("x", 1).update(sides, range=[-1.12 * end, 1.12 * end], fixedrange=True)
-    canvas.axis("y", 1).update(visible=False, range=[-1, 1], fixedrange=True)
-
-    def follow(trace: Spec, series: np.ndarray, cell: int) -> None:
-        """Show the last values of `series` in the lower cell, or its present one in the upper."""
-        size, key = (1, "x") if cell else (_REPLAY_SHOWN, "y")
-        padded = np.pad(series.astype("f4"), (size - 1, 0), constant_values=np.nan)
-        still = {key: padded[frame : frame + size], "hoverinfo": "skip", "hovertemplate": ""}
-        number = canvas.add(trace | still, cell)
-        tracks.append({"trace": number, "set": [key], "values": padded, "size": size, "stride": 1})
-
-    for label, name in zip((-1, 1), out.classes, strict=True):
-        colour, cued = class_colour(name, out.classes), cue == label
-        if cued.any():
-            fill = {
-                "fill": "tozeroy",
-                "fillcolor": pale(colour),
-                "line": {"shape": "hv", "width": 0},
-            }
-            follow(line(past, [], f"target: {name}", colour, 0) | fill, cued * cue * end, 0)
-            arrow = {"symbol": "triangle-left" if label < 0 else "triangle-right", "size": 26}
-            goal = {"mode": "markers", "marker": arrow | {"color": colour}, "showlegend": False}
-            follow(
-                line([], [0], name, colour) | goal, np.where(cued, label * end * 1.05, np.nan), 1
-            )
-    trail = values.copy()
-    trail[np.searchsorted(times, seams(out)).clip(max=len(trail) - 1)] = np.nan
-    follow(line(past, [], out.name, INK), trail, 0)
+    canvas = _empty_canvas(out, -past[0])
+    colours = class_colours(out.classes, out.all_classes)
+    tracks = []
+    for sign, name in zip((-1, 1), out.classes, strict=True):
+        is_cued = cue_signs == sign
+        if not is_cued.any():
+            continue
+        colour = colours[name]
+        goal = sign * output_limit(out)
+        target = line(past, [], f"target: {class_label(name)}", colour, 0, line={"shape": "hv"})
+        target |= {"fill": "tozeroy", "fillcolor": translucent(colour)}
+        tracks.append(_add_moving(canvas, target, is_cued * goal, _HISTORY, frame))
+        symbol = "triangle-left" if sign < 0 else "triangle-right"
+        arrow = markers([], [0], name, colour, {"symbol": symbol, "size": 26}, showlegend=False)
+        position = np.where(is_cued, 1.05 * goal, np.nan)
+        tracks.append(_add_moving(canvas, arrow, position, _CURSOR, frame))
+    history = values.copy()
+    history[np.searchsorted(times, break_times(out)).clip(max=len(history) - 1)] = np.nan
+    tracks.append(_add_moving(canvas, line(past, [], out.name, INK), history, _HISTORY, frame))
     bar = {"type": "bar", "orientation": "h", "y": [0], "width": 1, "marker": {"color": INK}}
-    follow(bar, values, 1)
-    canvas.rule(y=0)
-    canvas.label(f"{times[frame]:.2f} s", 1, 1, 1, on="domain", xanchor="right", yanchor="bottom")
-    motion = {"times": times, "frame": frame, "speed": 0.2 if slow else 2, "suffix": " s"}
+    tracks.append(_add_moving(canvas, bar, values, _CURSOR, frame))
+    moment = f"{times[frame]:.2f} s"
+    canvas.label(moment, 1, 1, _CURSOR, on="domain", xanchor="right", yanchor="bottom")
+
+    motion = {
+        "times": times,
+        "frame": frame,
+        "speed": 0.2 if is_short else 2,
+        "suffix": " s",
+        "argument": "time",
+        "tracks": tracks,
+    }
     return canvas.plot(
         "Replay",
         out.recording,
-        "The bar is the output, shown as feedback would be; the arrow is the target. "
-        f"It plays at {'a fifth of' if slow else 'twice'} real speed.",
-        table=lambda: {"time_s": times, "output": values, "cue": cue},
-        motion=motion | {"tracks": tracks, "argument": "time"},
+        "The bar is the output, as a user would see it as feedback. The arrow is the target.",
+        about="The lower panel shows the output up to the present moment. Playback runs at "
+        f"{'one fifth of' if is_short else 'twice'} the real speed.",
+        table=lambda: {"time_s": times, "output": values, "cue": cue_signs},
+        motion=motion,
     )

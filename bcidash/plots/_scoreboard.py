@@ -1,5 +1,6 @@
 """Many subjects' scores: as arrays, and drawn as a column of dots for each subject."""
 
+import math
 from dataclasses import dataclass
 from itertools import cycle
 
@@ -10,54 +11,66 @@ from bcidash.decoding.scoring import wording
 from bcidash.decoding.subjects import Rating, Subject
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._names import short_names
-from bcidash.plots._plot import Spec, clickable, text
-from bcidash.plots._scores import chance_mark
-from bcidash.plots._style import GREEN, MUTED, SPARE_COLOURS, line, name_colour
+from bcidash.plots._plot import Spec, clickable, escape
+from bcidash.plots._scores import chance_marks
+from bcidash.plots._style import GREEN, NO_HOVER, SPARE_COLOURS, builtin_colour, markers
 
-#: Beyond this many subjects, their intervals would only make a thicket, and only some are named.
-_MANY = 24
+#: With more subjects than this, their intervals are left out, and only some of them are named.
+_MAX_DETAILED = 24
+#: The part of a column's width over which the dots of the methods are spread.
+_SPREAD = 0.6
 
 
 @dataclass(frozen=True)
 class Scoreboard:
+    """One score of each subject for each method, which is a pipeline or a decoder."""
+
     subjects: list[Subject]
-    #: For each subject, by the name of a pipeline or decoder.
+    #: For each subject, by the name of the method.
     ratings: list[dict[str, Rating]]
-    #: The figure that they all give.
+    #: The kind of score, as a key of a result's `score`.
     key: str
     #: (n_subjects,) the competition winner's scores, NaN where there is none to show.
     winners: np.ndarray
 
     @property
-    def names(self) -> list[str]:
-        return list(dict.fromkeys(name for one in self.ratings for name in one))
+    def methods(self) -> list[str]:
+        """The names of the methods that any subject was scored with."""
+        return list(dict.fromkeys(method for ratings in self.ratings for method in ratings))
 
     @property
-    def counted(self) -> np.ndarray:
+    def is_counted(self) -> np.ndarray:
         """Which subjects count towards means and tests."""
-        return np.array([not one.artificial for one in self.subjects])
+        return np.array([not subject.artificial for subject in self.subjects])
+
+    @property
+    def is_accuracy(self) -> bool:
+        """Whether the score is a fraction of trials."""
+        return self.key in ("accuracy", "balanced_accuracy")
 
     @property
     def chance_name(self) -> str:
+        """What the scores are compared with."""
         return "constant 0" if self.key == "mse" else "chance (p = 0.05)"
 
-    def each(self, name: str, field: str) -> np.ndarray:
-        """A field of every subject's `Rating` for `name`; NaN for a subject without one."""
+    def column(self, method: str, field: str) -> np.ndarray:
+        """Return a field of every subject's `Rating` for a method; NaN for one without it."""
         missing = (np.nan, np.nan) if field == "interval" else np.nan
-        return np.array([getattr(one.get(name), field, missing) for one in self.ratings], float)
+        values = [getattr(ratings.get(method), field, missing) for ratings in self.ratings]
+        return np.array(values, float)
 
-    def mean(self, name: str) -> tuple[float, np.ndarray]:
-        """The mean over those who count, and its 95 % interval. One subject keeps its own."""
-        values = self.each(name, "value")[self.counted]
+    def mean(self, method: str) -> tuple[float, np.ndarray]:
+        """Return the mean over subjects and its 95 % interval. One subject keeps their own."""
+        values = self.column(method, "value")[self.is_counted]
         if np.isnan(values).all():
             return np.nan, np.full(2, np.nan)
         if len(values) == 1:
-            return float(values[0]), self.each(name, "interval")[self.counted][0]
+            return float(values[0]), self.column(method, "interval")[self.is_counted][0]
         bounds = mean_interval(values[:, None])[:, 0]
-        return float(np.nanmean(values)), bounds.clip(0, 1 if self.key == "accuracy" else None)
+        return float(np.nanmean(values)), bounds.clip(0, 1 if self.is_accuracy else None)
 
-    def words(self, value: float, bounds: tuple[float, float] | np.ndarray) -> str:
-        """Such as "71.2 % (62.0–80.4)"."""
+    def format(self, value: float, bounds: tuple[float, float] | np.ndarray) -> str:
+        """Format a score with its interval, as in "71.2 % (62.0–80.4)"."""
         number = wording.number(self.key, value)
         if not np.isfinite(bounds).all():
             return number
@@ -65,77 +78,127 @@ class Scoreboard:
         return f"{number} ({low} to {high})" if low.startswith("−") else f"{number} ({low}–{high})"
 
 
-def _label(one: Subject, short: str = "") -> str:
-    label = short or one.subject or one.name
-    return f"{label} (artificial)" if one.artificial else label
+def _label(subject: Subject, short_name: str = "") -> str:
+    label = short_name or subject.subject or subject.name
+    return f"{label} (artificial)" if subject.artificial else label
 
 
-def _bars(values: np.ndarray, bounds: np.ndarray, thickness: float) -> Spec:
-    """Error bars from `values`, (n,), to `bounds`, (n, 2)."""
-    below, above = np.nan_to_num([values - bounds[:, 0], bounds[:, 1] - values])
-    return {"error_y": {"array": above, "arrayminus": below, "thickness": thickness, "width": 0}}
+def _error_bars(values: np.ndarray, bounds: np.ndarray, thickness: float) -> Spec:
+    """Return error bars from `values`, (n,), to `bounds`, (n, 2)."""
+    below = np.nan_to_num(values - bounds[:, 0])
+    above = np.nan_to_num(bounds[:, 1] - values)
+    return {"array": above, "arrayminus": below, "thickness": thickness, "width": 0}
 
 
-def _dots(board: Scoreboard, name: str, x: np.ndarray, colour: str) -> Spec:
-    values, bounds = board.each(name, "value"), board.each(name, "interval")
-    factor, few = wording.factor(board.key), len(x) <= _MANY
-    shapes = ["circle-open" if one.artificial else "circle" for one in board.subjects]
-    marker = {"size": 8 if few else 4, "symbol": shapes, "line": {"width": 1.5, "color": colour}}
-    dots = line(x, factor * values, name, colour, mode="markers", marker=marker)
-    figures = zip(map(_label, board.subjects), map(board.words, values, bounds), strict=True)
-    dots |= {"text": [text(": ".join(pair)) for pair in figures], "hovertemplate": "%{text}"}
-    if few:
-        dots |= _bars(factor * values, factor * bounds, 1.2)
-    return clickable(dots, points={"subject": [one.subject for one in board.subjects]})
+def _subject_dots(board: Scoreboard, method: str, x: np.ndarray, colour: str) -> Spec:
+    """Return one method's dot for each subject, which is hollow for an artificial one."""
+    values = board.column(method, "value")
+    bounds = board.column(method, "interval")
+    factor = wording.factor(board.key)
+    is_detailed = len(x) <= _MAX_DETAILED
+    marker = {
+        "size": 8 if is_detailed else 4,
+        "symbol": np.where(board.is_counted, "circle", "circle-open").tolist(),
+        "line": {"width": 1.5, "color": colour},
+    }
+    labels = [
+        escape(f"{_label(subject)}: {board.format(value, interval)}")
+        for subject, value, interval in zip(board.subjects, values, bounds, strict=True)
+    ]
+    dots = markers(x, factor * values, method, colour, marker, text=labels, hovertemplate="%{text}")
+    if is_detailed:
+        dots["error_y"] = _error_bars(factor * values, factor * bounds, 1.2)
+    return clickable(dots, points={"subject": [subject.subject for subject in board.subjects]})
 
 
-def _mean_dot(board: Scoreboard, name: str, x: float, colour: str) -> Spec:
-    (mean, bounds), factor = board.mean(name), wording.factor(board.key)
-    y, marker = np.array([factor * mean]), {"symbol": "diamond", "size": 12}
-    dot = line([x], y, name, colour, mode="markers", marker=marker)
-    dot |= {"text": [f"Mean: {board.words(mean, bounds)}"], "hovertemplate": "%{text}"}
-    return dot | _bars(y, factor * bounds[None], 2.5)
+def _mean_dot(board: Scoreboard, method: str, x: float, colour: str) -> Spec:
+    mean, bounds = board.mean(method)
+    factor = wording.factor(board.key)
+    y = np.array([factor * mean])
+    return markers(
+        [x],
+        y,
+        method,
+        colour,
+        {"symbol": "diamond", "size": 12},
+        text=[f"Mean: {board.format(mean, bounds)}"],
+        hovertemplate="%{text}",
+        error_y=_error_bars(y, factor * bounds[None], 2.5),
+    )
 
 
-def draw(board: Scoreboard) -> Canvas:
-    """A column for each subject; and one for the mean, if two or more count."""
-    count, factor, names = len(board.subjects), wording.factor(board.key), board.names
-    canvas, spare = Canvas("", wording.axis_title(board.key), height=340), cycle(SPARE_COLOURS)
-    places, mean_width = np.arange(count), max(1.2, count / 14)
-    at_mean = count - 0.4 + mean_width / 2 if board.counted.sum() > 1 else None
-    shifts = 0.6 * (np.arange(len(names)) - (len(names) - 1) / 2) / len(names)
-    for name, shift in zip(names, shifts, strict=True):
-        colour = name_colour(name) or next(spare)
-        canvas.add(_dots(board, name, places + shift, colour))
-        if at_mean:
-            canvas.add(_mean_dot(board, name, at_mean + shift * mean_width, colour))
-    levels = factor * np.ravel([board.each(name, "chance") for name in names])
-    if np.isfinite(levels).any():
-        marks = line((places + shifts[:, None]).ravel(), levels, "", MUTED)
-        marks |= chance_mark(board.chance_name, "line-ew", 14 if count <= _MANY else 4)
-        canvas.add(marks | {"hoverinfo": "skip", "hovertemplate": ""})
-    if np.isfinite(board.winners).any():
-        x, y = places, factor * board.winners
-        if at_mean:
-            x, y = np.r_[x, at_mean], np.r_[y, y[board.counted].mean()]
-        star = {"mode": "markers", "marker": {"symbol": "star", "size": 12}}
-        canvas.add(line(x, y, "the competition's winner", GREEN, hovertemplate="%{y:.3~g}") | star)
+def _winner_stars(board: Scoreboard, mean_x: float | None) -> Spec:
+    x = np.arange(len(board.subjects), dtype=float)
+    y = wording.factor(board.key) * board.winners
+    if mean_x:
+        x = np.append(x, mean_x)
+        y = np.append(y, y[board.is_counted].mean())
+    star = {"symbol": "star", "size": 12}
+    return markers(x, y, "the competition's winner", GREEN, star, hovertemplate="%{y:.3~g}")
 
-    step = -(-count // _MANY)
-    short = short_names([one.subject for one in board.subjects])
-    labels = [text(_label(one, short[one.subject])) for one in board.subjects]
-    ticks = {float(i): labels[i] for i in places[::step]}
-    room = max(4 - count, 0) / 2
-    span = [-0.6 - room, count - 0.4 + room]
-    if at_mean:
-        ticks[at_mean], span[1] = "mean", at_mean + mean_width / 2
-        canvas.shade((count - 0.4, span[1]))
-    canvas.axis("x").update(tickvals=list(ticks), ticktext=list(ticks.values()), range=span)
-    canvas.axis("x").update(showgrid=False, automargin=True, fixedrange=True)
+
+def _label_subjects(
+    canvas: Canvas, board: Scoreboard, mean_x: float | None, mean_width: float
+) -> None:
+    """Name the columns on the x axis, and shade that of the mean."""
+    count = len(board.subjects)
+    short = short_names([subject.subject for subject in board.subjects])
+    labels = [escape(_label(subject, short[subject.subject])) for subject in board.subjects]
+    step = math.ceil(count / _MAX_DETAILED)
+    ticks = {float(place): labels[place] for place in range(0, count, step)}
+    padding = max(4 - count, 0) / 2
+    right = count - 0.4 + padding
+    if mean_x:
+        ticks[mean_x] = "mean"
+        right = mean_x + mean_width / 2
+        canvas.shade((count - 0.4, right))
+    canvas.axis("x").update(
+        tickvals=list(ticks),
+        ticktext=list(ticks.values()),
+        range=[-0.6 - padding, right],
+        showgrid=False,
+        automargin=True,
+        fixedrange=True,
+    )
     canvas.layout["margin"]["b"] = 28
-    if board.key == "accuracy":
-        field = "interval" if count <= _MANY else "value"
-        lowest = factor * np.nanmin([board.each(name, field) for name in names])
-        canvas.axis("y")["range"] = [min(lowest, 45) - 3, 103]
-        canvas.rule(y=50)
+
+
+def _scale_accuracy(canvas: Canvas, board: Scoreboard) -> None:
+    """Let the y axis run from below guessing to 100 %, with a line at guessing."""
+    class_counts = {rating.n_classes for ratings in board.ratings for rating in ratings.values()}
+    guessing = 100 / max(class_counts)
+    field = "interval" if len(board.subjects) <= _MAX_DETAILED else "value"
+    lowest = 100 * np.nanmin([board.column(method, field) for method in board.methods])
+    canvas.axis("y")["range"] = [min(lowest, guessing - 5) - 3, 103]
+    if len(class_counts) == 1:
+        canvas.horizontal_line(guessing)
+
+
+def draw_scoreboard(board: Scoreboard) -> Canvas:
+    """Draw a column for each subject, and one for the mean if two or more subjects count."""
+    count = len(board.subjects)
+    methods = board.methods
+    columns = np.arange(count)
+    offsets = _SPREAD * (np.arange(len(methods)) - (len(methods) - 1) / 2) / len(methods)
+    mean_width = max(1.2, count / 14)
+    mean_x = count - 0.4 + mean_width / 2 if board.is_counted.sum() > 1 else None
+
+    canvas = Canvas("", wording.axis_title(board.key), height=340)
+    spare_colours = cycle(SPARE_COLOURS)
+    for method, offset in zip(methods, offsets, strict=True):
+        colour = builtin_colour(method) or next(spare_colours)
+        canvas.add(_subject_dots(board, method, columns + offset, colour))
+        if mean_x:
+            canvas.add(_mean_dot(board, method, mean_x + offset * mean_width, colour))
+    chance = np.ravel([board.column(method, "chance") for method in methods])
+    if np.isfinite(chance).any():
+        x = (columns + offsets[:, None]).ravel()
+        y = wording.factor(board.key) * chance
+        size = 14 if count <= _MAX_DETAILED else 4
+        canvas.add(chance_marks(x, y, board.chance_name, "line-ew", size) | NO_HOVER)
+    if np.isfinite(board.winners).any():
+        canvas.add(_winner_stars(board, mean_x))
+    _label_subjects(canvas, board, mean_x, mean_width)
+    if board.is_accuracy:
+        _scale_accuracy(canvas, board)
     return canvas

@@ -1,106 +1,170 @@
-"""Scores with their intervals, each beside its own chance level."""
+"""Scores with their confidence intervals, each beside its own chance level."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from bcidash._errors import unusable
+from bcidash.core.errors import listed, unusable
 from bcidash.decoding.classification import Classification
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.scoring import wording
 from bcidash.decoding.scoring.comparison import in_words
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._plot import Plot, PlotFunction, Spec, stacked, text
-from bcidash.plots._style import MUTED, decoder_colour, line
+from bcidash.plots._plot import Plot, PlotFunction, Spec, Table, escape, paragraphs, stack_tables
+from bcidash.plots._style import MUTED, line, markers, result_colour
 
-Result = Decoding | Classification
-#: What pure guessing scores on average, which an axis takes in, and the best there is.
-_SPANS = {"accuracy": (0.5, 1), "kappa": (0, 1), "auc": (0.5, 1)}
+Scored = Decoding | Classification
+#: A result's chance level for each figure; empty if they are not known.
+Levels = dict[str, float]
+_HOVER = {"hovertemplate": "%{x:.3~g}"}
+_ABOUT_CHANCE = (
+    "The chance level is the score that guessing exceeds in only 5 % of cases, found by shuffling "
+    "the class labels. It is higher than the average score of guessing, especially with few trials."
+)
+_ABOUT_CONSTANT = "“constant 0” is the error of a decoder whose output is always 0."
 
 
-def chance_mark(name: str, symbol: str, size: float) -> Spec:
-    """The look of chance levels, to lay over a `line`."""
+def chance_marks(x: object, y: object, name: str, symbol: str, size: float) -> Spec:
+    """Return a short line, "line-ns" or "line-ew", at each chance level."""
     marker = {"symbol": symbol, "size": size, "line": {"color": MUTED, "width": 2}}
-    return {"mode": "markers", "marker": marker, "name": text(name), "legendgroup": text(name)}
+    return markers(x, y, name, MUTED, marker)
 
 
-def _draw(outs: list[Result], levels: list[dict[str, float]], keys: list[str]) -> Canvas:
-    """A cell for each figure, and in it a row for each result."""
-    canvas = Canvas(titles=[""] * len(keys), height=76 + 30 * len(outs), gap=0.05)
-    hover = {"hovertemplate": "%{x:.3~g}"}
+def _guessing_to_perfect(key: str, n_classes: int) -> list[float]:
+    """Return the average score of guessing and the best possible one, which an axis includes."""
+    if key in ("accuracy", "balanced_accuracy"):
+        return [1 / n_classes, 1]
+    return {"kappa": [0.0, 1.0], "auc": [0.5, 1.0]}.get(key, [])
+
+
+def _draw_figure(
+    canvas: Canvas, cell: int, key: str, results: list[Scored], levels: list[Levels]
+) -> None:
+    """Draw one figure of all results, each in a row, with its interval and its chance level."""
+    factor = wording.factor(key)
+    rows = list(range(len(results)))
+    chance = np.array([level.get(key, np.nan) for level in levels])
+    in_range = [*_guessing_to_perfect(key, len(results[0].classes)), *chance]
+    for row, result in enumerate(results):
+        value = (result.figures or {})[key]
+        bounds = np.array(result.intervals[key])
+        colour = result_colour(result)
+        canvas.add(line(factor * bounds, [row, row], result.name, colour) | _HOVER, cell)
+        dot = markers([factor * value], [row], result.name, colour, {"size": 11})
+        canvas.add(dot | _HOVER, cell)
+        in_range += [value, *bounds]
+    if np.isfinite(chance).any():
+        name = wording.chance_name(results[0])
+        canvas.add(chance_marks(factor * chance, rows, name, "line-ns", 17) | _HOVER, cell)
+        words = name.split()[0] if cell else name
+        canvas.label(words, factor * np.nanmean(chance), 1, cell, yref="paper", yanchor="bottom")
+
+    low = factor * np.nanmin(in_range)
+    high = factor * np.nanmax(in_range)
+    padding = (high - low) / 16 + 1e-3
+    x_axis = canvas.axis("x", cell)
+    x_axis.pop("matches", None)
+    x_axis.update(range=[low - padding, high + padding], fixedrange=True)
+    x_axis["title"]["text"] = wording.axis_title(key)
+    canvas.axis("y", cell).update(tickvals=rows, range=[len(rows) - 0.5, -0.5], fixedrange=True)
+
+
+def _draw(results: list[Scored], levels: list[Levels], keys: list[str]) -> Canvas:
+    """Draw a cell for each figure."""
+    canvas = Canvas(titles=[""] * len(keys), height=76 + 30 * len(results), gap=0.05)
     for cell, key in enumerate(keys):
-        factor, ends = wording.factor(key), list(_SPANS.get(key, ()))
-        for row, (out, chance) in enumerate(zip(outs, levels, strict=True)):
-            value, bounds = (out.figures or {})[key], np.array(out.intervals[key])
-            bar = line(factor * bounds, [row, row], out.name, decoder_colour(out), showlegend=False)
-            dot = {"x": [factor * value], "y": [row], "mode": "markers", "marker": {"size": 11}}
-            canvas.add(bar | hover, cell)
-            canvas.add(bar | hover | dot, cell)
-            ends += [value, *bounds, chance.get(key, np.nan)]
-        marks = factor * np.array([chance.get(key, np.nan) for chance in levels])
-        if np.isfinite(marks).any():
-            look = chance_mark(wording.chance_name(outs[0]), "line-ns", 17)
-            canvas.add(line(marks, list(range(len(outs))), "", MUTED) | look | hover, cell)
-            words = wording.chance_name(outs[0])
-            above: Spec = {"yref": "paper", "yanchor": "bottom"}
-            canvas.label(words.split()[0] if cell else words, np.nanmean(marks), 1, cell, **above)
-        low, high = factor * np.nanmin(ends), factor * np.nanmax(ends)
-        room = (high - low) / 16 + 1e-3
-        canvas.axis("x", cell).pop("matches", None)
-        canvas.axis("x", cell).update(range=[low - room, high + room], fixedrange=True)
-        canvas.axis("x", cell)["title"]["text"] = wording.axis_title(key)
-        canvas.axis("y", cell).update(tickvals=list(range(len(outs))), fixedrange=True)
-        canvas.axis("y", cell).update(range=[len(outs) - 0.5, -0.5])
-    canvas.axis("y").update(ticktext=[text(out.name) for out in outs], automargin=True)
-    canvas.layout["showlegend"], canvas.layout["margin"]["t"] = False, 20
+        _draw_figure(canvas, cell, key, results, levels)
+    canvas.axis("y").update(ticktext=[escape(result.name) for result in results], automargin=True)
+    canvas.layout["showlegend"] = False
+    canvas.layout["margin"]["t"] = 20
     return canvas
 
 
-def _chance_rows(outs: list[Result], levels: list[dict[str, float]], keys: list[str]) -> list:
-    """One row if all results have the same levels; else one for each that has any."""
-    name = wording.chance_name(outs[0])
-    cells = [
-        [wording.number(key, chance[key]) for key in keys] if chance else [] for chance in levels
-    ]
+def _chance_rows(results: list[Scored], levels: list[Levels], keys: list[str]) -> list[list[str]]:
+    """Return one row if all results have the same chance levels, else one for each that has any."""
+    name = wording.chance_name(results[0])
+    cells = [[wording.number(key, level[key]) for key in keys] if level else [] for level in levels]
     if cells[0] and all(row == cells[0] for row in cells):
         return [[name, *cells[0]]]
-    return [[f"{name}, {out.name}", *row] for out, row in zip(outs, cells, strict=True) if row]
+    pairs = zip(results, cells, strict=True)
+    return [[f"{name}, {result.name}", *row] for result, row in pairs if row]
 
 
-def _silence(out: Result) -> str:
-    """Why a decoder that learns as it goes may score badly on few trials."""
-    if not isinstance(out, Decoding) or out.is_stream:
-        return ""
-    answered = out.output[out.truth != 0].any(axis=-1)
-    if answered.all():
-        return ""
-    return (
-        f"{out.name} gives no answer in {np.count_nonzero(~answered)} of {len(answered)} trials; "
-        "each counts as half an error."
-    )
+def _table(heading: str, results: list[Scored], levels: list[Levels], keys: list[str]) -> Table:
+    rows = [
+        {
+            heading.lower(): result.name,
+            "basis": wording.basis(result),
+            "figure": key,
+            "value": (result.figures or {})[key],
+            "low_95": result.intervals[key][0],
+            "high_95": result.intervals[key][1],
+            "chance": level.get(key, np.nan),
+        }
+        for result, level in zip(results, levels, strict=True)
+        for key in keys
+    ]
+    return stack_tables(rows)
 
 
-def _notes(outs: list[Result], levels: list[dict[str, float]]) -> list[str]:
-    notes = [in_words(outs[0], other) for other in outs[1:]] + [*map(_silence, outs)]
-    for out in outs:
-        for caveat in wording.caveats(out):
-            names = [other.name for other in outs if caveat in wording.caveats(other)]
-            notes.append(caveat if len(names) == len(outs) else f"{', '.join(names)}: {caveat}")
-    for out, chance in zip(outs, levels, strict=True):
-        if wording.basis(out) != wording.basis(outs[0]):
-            notes.append(f"Unlike {outs[0].name}, {out.name} was {wording.basis(out)}.")
-        if out.chance_is_ready and not chance:
+def _unanswered_trials(result: Scored) -> list[str]:
+    """Say if a decoder gave no output in some trials, as one that learns as it goes does."""
+    if not isinstance(result, Decoding) or result.is_stream:
+        return []
+    is_answered = result.output[result.truth != 0].any(axis=-1)
+    if is_answered.all():
+        return []
+    return [
+        f"{result.name} gives no answer in {np.count_nonzero(~is_answered)} of {len(is_answered)} "
+        "trials. Each of them counts as half an error."
+    ]
+
+
+def _attributed(results: list[Scored], messages: list[Sequence[str]]) -> list[str]:
+    """Give each message once, with the results that it is about unless it is about all of them."""
+    names: dict[str, list[str]] = {}
+    for result, own_messages in zip(results, messages, strict=True):
+        for message in dict.fromkeys(own_messages):
+            names.setdefault(message, []).append(result.name)
+    return [
+        message if len(about) == len(results) else f"{listed(about)}: {message}"
+        for message, about in names.items()
+    ]
+
+
+def _notes(results: list[Scored], levels: list[Levels]) -> list[str]:
+    """Compare the first result with the others, and say what is needed to read the scores."""
+    first = results[0]
+    notes = [in_words(first, other) for other in results[1:]]
+    for result in results:
+        notes += _unanswered_trials(result)
+    caveats: list[Sequence[str]] = [
+        [caveat for caveat in wording.caveats(result) if caveat not in result.warnings]
+        for result in results
+    ]
+    notes += _attributed(results, caveats)
+    for result, level in zip(results, levels, strict=True):
+        if wording.basis(result) != wording.basis(first):
+            notes.append(f"Unlike {first.name}, {result.name} was {wording.basis(result)}.")
+        if result.chance_is_ready and not level:
             notes.append(
-                f"{out.name} has no chance level: it cannot be refitted to shuffled labels."
+                f"{result.name} has no chance level, because it cannot be refitted to shuffled "
+                "labels."
             )
-    if waiting := [out.name for out in outs if not out.chance_is_ready]:
-        notes.append(f"No chance level yet for {', '.join(waiting)}: it takes many refits.")
+    if waiting := [result.name for result in results if not result.chance_is_ready]:
+        notes.append(f"No chance level yet for {listed(waiting)}, because it takes many refits.")
     return list(dict.fromkeys(filter(None, notes)))
 
 
+def _hint(result: Scored) -> str:
+    if result.is_stream:
+        return "Lower is better. A useful decoder's whole bar lies to the left of “constant 0”."
+    return "A dot to the right of the chance level is significantly better than guessing."
+
+
 @PlotFunction
-def scores(outs: Result | Sequence[Result], *, refit: bool = True) -> Plot:
-    """Scores with their 95 % intervals, each beside its own chance level.
+def scores(outs: Scored | Sequence[Scored], *, refit: bool = True) -> Plot:
+    """Scores with their 95 % confidence intervals, each beside its own chance level.
 
     Parameters
     ----------
@@ -114,8 +178,8 @@ def scores(outs: Result | Sequence[Result], *, refit: bool = True) -> Plot:
     Returns
     -------
     plotly.graph_objects.Figure
-        A row for each result. Those of `classify` show accuracy, kappa and AUC; the others the
-        score of the data set's competition.
+        A row for each result. Those of `classify` show accuracy, kappa and AUC, and with more than
+        two classes balanced accuracy; the others show the score of the data set's competition.
 
     Examples
     --------
@@ -124,37 +188,37 @@ def scores(outs: Result | Sequence[Result], *, refit: bool = True) -> Plot:
     >>> bcidash.plots.scores(both).layout.title.text
     'Scored on 140 test trials'
     """
-    outs = [outs] if isinstance(outs, Decoding | Classification) else list(outs)
-    first, keys = outs[0], wording.figure_keys(outs[0])
-    if not all(out.figures for out in outs):
-        cause = "its test labels are not here, so this output cannot be scored"
-        raise unusable(first.recording, cause, "Put them beside it, or score the training part")
-    if any(wording.figure_keys(out) != keys for out in outs):
-        cause = "these results are scored by different figures"
+    results = [outs] if isinstance(outs, Decoding | Classification) else list(outs)
+    first = results[0]
+    keys = wording.figure_keys(first)
+    if not all(result.figures for result in results):
+        cause = "its test labels are missing, so this output cannot be scored"
+        remedy = "Put the file with the labels in the same folder, or score the training part"
+        raise unusable(first.recording, cause, remedy)
+    if any(wording.figure_keys(result) != keys for result in results):
+        cause = "these results have different kinds of score"
         raise unusable(first.recording, cause, "Draw each kind in a plot of its own")
-    levels = [out.chance if refit or out.chance_is_ready else {} for out in outs]
-    over_time = isinstance(first, Decoding)
-    canvas = _draw(outs, levels, keys[:1] if over_time else keys)
-    rows = [["Decoder" if over_time else "Pipeline", *map(wording.figure_name, keys)]]
-    rows += [[out.name, *(wording.figure(out, key) for key in keys)] for out in outs]
-    parts = [
-        {rows[0][0].lower(): out.name, "basis": wording.basis(out), "figure": key}
-        | {"value": (out.figures or {})[key], "low_95": out.intervals[key][0]}
-        | {"high_95": out.intervals[key][1], "chance": chance.get(key, np.nan)}
-        for out, chance in zip(outs, levels, strict=True)
-        for key in keys
-    ]
-    hint = "Guessing beats a chance level 5 % of the time."
-    if over_time:
-        hint = wording.criterion(first.paradigm)
+    levels = [result.chance if refit or result.chance_is_ready else {} for result in results]
+
+    is_decoding = isinstance(first, Decoding)
+    heading = "Decoder" if is_decoding else "Pipeline"
+    rows = [[heading, *map(wording.figure_name, keys)]]
+    rows += [[result.name, *(wording.figure(result, key) for key in keys)] for result in results]
     basis, _, scheme = wording.basis(first).partition(", ")
-    if scheme:
-        hint = f"{scheme.capitalize()}. {hint}"
+    canvas = _draw(results, levels, keys[:1] if is_decoding else keys)
     return canvas.plot(
         basis[0].upper() + basis[1:],
         first.recording,
-        f"{hint} Brackets and bars are 95 % intervals.",
-        table=lambda: stacked(parts),
-        rows=rows + _chance_rows(outs, levels, keys),
-        notes=_notes(outs, levels),
+        _hint(first),
+        caption=scheme,
+        about=paragraphs(
+            wording.criterion(first.paradigm) if is_decoding else "",
+            "The brackets and bars are 95 % confidence intervals.",
+            _ABOUT_CONSTANT if first.is_stream else _ABOUT_CHANCE,
+            *(f"{result.name}: {result.description}" for result in results if result.description),
+        ),
+        table=lambda: _table(heading, results, levels, keys),
+        rows=rows + _chance_rows(results, levels, keys),
+        notes=_notes(results, levels),
+        warnings=_attributed(results, [result.warnings for result in results]),
     )

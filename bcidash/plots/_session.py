@@ -4,70 +4,78 @@ from itertools import pairwise
 
 import numpy as np
 
-from bcidash._errors import DataError
 from bcidash.analysis.suggest import runs
 from bcidash.analysis.trials import usable_rows
-from bcidash.plots._browsing import gap_marks, ticks
+from bcidash.core.errors import DataError
+from bcidash.core.recording import Recording
+from bcidash.core.trials import UNKNOWN
+from bcidash.plots._browsing import gap_ticks, rows_by_class, ticks, time_axis_title
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._plot import Plot, PlotFunction, Spec, clickable
-from bcidash.plots._style import (
-    GRID,
-    INK,
-    MUTED,
-    ORANGE,
-    class_colour,
-)
-from bcidash.recording import Recording
+from bcidash.plots._names import class_label
+from bcidash.plots._plot import Plot, PlotFunction, Spec, clickable, paragraphs
+from bcidash.plots._style import INK, MUTED, ORANGE, class_colours
 
-_MOST_RUNS = 30
+#: With more runs than these, they are labelled by their number alone, and then not at all.
+_MAX_NAMED_RUNS = 8
+_MAX_SHADED_RUNS = 30
 
 
-def _session_rows(rec: Recording) -> list[Spec]:
-    """A row of ticks for each class, and one for each other kind of thing that the session has."""
-    at, marks = rec.marks / rec.sfreq, []
+def _tick_rows(rec: Recording) -> list[Spec]:
+    """Return a row of ticks for each class, and for each other kind of event in the session."""
+    trials = rec.trials
+    tick_rows = []
 
-    def add_trials(chosen: np.ndarray, name: str, colour: str) -> None:
-        rows = np.flatnonzero(chosen)
+    def add_trials(rows: np.ndarray, name: str, colour: str) -> None:
         if len(rows):
-            hover = {"customdata": rows + 1, "hovertemplate": "Trial %{customdata}, %{x:.1f} s"}
-            marks.append(clickable(ticks(at[rows], name, colour) | hover, points={"trial": rows}))
+            trace = ticks(rec.marks[rows] / rec.sfreq, name, colour)
+            trace["customdata"] = rec.trial_indices[rows] + 1
+            trace["hovertemplate"] = "Trial %{customdata}, %{x:.1f} s"
+            tick_rows.append(clickable(trace, points={"trial": rows}))
 
-    for label in (-1, 1, 0):
-        name = rec.class_name(label)
-        add_trials(rec.trials.label == label, name, class_colour(name, rec.classes))
-    if (rec.trials.is_test != (rec.trials.label == 0)).any() and not rec.trials.is_test.all():
-        add_trials(rec.trials.is_test, "for testing", INK)
-    add_trials(rec.touches_gap, "left out", ORANGE)
+    colours = class_colours(rec.classes, rec.all_classes)
+    for name, rows in rows_by_class(rec).items():
+        add_trials(rows, class_label(name), colours[name])
+    # The row of test trials is left out where it would repeat other rows.
+    if (trials.is_test != (trials.label == UNKNOWN)).any() and not trials.is_test.all():
+        add_trials(np.flatnonzero(trials.is_test), "test trials", INK)
+    add_trials(np.flatnonzero(rec.unusable & ~trials.excluded), "not usable", ORANGE)
+    add_trials(np.flatnonzero(trials.excluded), "excluded", MUTED)
+    hover = {"hovertemplate": "%{x:.1f} s"}
     if len(rec.other_cues):
         others = ticks(rec.other_cues[:, 0] / rec.sfreq, "other cues", MUTED)
-        marks.append(others | {"opacity": 0.5, "hovertemplate": "%{x:.1f} s"})
-    return marks + [gaps | {"hovertemplate": "%{x:.1f} s"} for gaps in gap_marks(rec)]
+        tick_rows.append(others | {"opacity": 0.5} | hover)
+    return tick_rows + [gaps | hover for gaps in gap_ticks(rec)]
 
 
 def _shade_runs(canvas: Canvas, rec: Recording) -> None:
     """Number the runs, and shade every second one."""
     try:
-        (of_trial, kind), rows = runs(rec), usable_rows(rec)
-    except DataError:  # it has none
+        run_of_trial, kind = runs(rec)
+    except DataError:  # the recording has no runs
         return
-    run, first = np.unique(of_trial, return_index=True)
-    if kind != "run" or len(run) > _MOST_RUNS or (np.diff(of_trial) < 0).any():
+    numbers, firsts = np.unique(run_of_trial, return_index=True)
+    is_in_order = (np.diff(run_of_trial) >= 0).all()
+    if kind != "run" or len(numbers) > _MAX_SHADED_RUNS or not is_in_order:
         return
-    # A run starts at its break, if it has one, and else with its first trial.
-    segment, previous = rec.bounds[rows[first], 0], np.append(-1, rec.starts[rows])[first]
-    starts = np.where(segment > previous, segment, rec.starts[rows[first]]) / rec.sfreq
+
+    # A run starts at the break before its first trial, if there is one, and else with that trial.
+    first_rows = usable_rows(rec)[firsts]
+    last_break = rec.bounds[first_rows, 0]
+    previous_trial = np.append(-1, rec.starts[usable_rows(rec)])[firsts]
+    starts = np.where(last_break > previous_trial, last_break, rec.starts[first_rows]) / rec.sfreq
     starts[0] = rec.starts[0] / rec.sfreq if len(rec.other_cues) else 0
     for place, span in enumerate(pairwise([*starts, rec.duration])):
         if place % 2:
             canvas.shade(span)
-        words = f"run {run[place] + 1}" if len(run) <= 8 else str(run[place] + 1)
+        number = numbers[place] + 1
+        words = f"run {number}" if len(numbers) <= _MAX_NAMED_RUNS else str(number)
         canvas.label(words, sum(span) / 2, 1, yref="y domain", yanchor="bottom")
     canvas.layout["margin"]["t"] = 22
 
 
 @PlotFunction
 def session(rec: Recording) -> Plot:
-    """Every cue by class, with runs, gaps and the trials left out, over the whole recording.
+    """Every cue by class over the whole recording, with runs, gaps and the trials not used.
 
     Parameters
     ----------
@@ -87,31 +95,48 @@ def session(rec: Recording) -> Plot:
     """
     if not len(rec.trials):
         raise rec.lacks_trials("all")
-    x = "Time (s)" if rec.continuous else "Trials laid end to end (s)"
-    marks = _session_rows(rec)
-    canvas = Canvas(x, height=90 + 28 * len(marks), x_range=(0, rec.duration))
-    stroke = {"width": float(np.clip(250 / len(rec.trials), 1, 4))}
-    for row, mark in enumerate(marks):
-        marker = mark["marker"] | {"size": 16, "line": mark["marker"]["line"] | stroke}
-        canvas.add(mark | {"y": np.full(len(mark["x"]), float(row)), "marker": marker})
-    names = [f"{mark['name']} ({len(mark['x'])})" for mark in marks]
-    canvas.axis("y").update(tickvals=list(range(len(marks))), ticktext=names, automargin=True)
-    canvas.axis("y").update(range=[len(marks) - 0.4, -0.6], gridcolor=GRID, fixedrange=True)
-    canvas.layout["showlegend"] = False
-    # With too little room for the names, plotly would draw it all a second time.
-    canvas.layout["margin"] |= {"t": 8, "l": min(16 + 7 * max(map(len, names)), 140)}
+    tick_rows = _tick_rows(rec)
+    height = 90 + 28 * len(tick_rows)
+    canvas = Canvas(time_axis_title(rec.continuous), height=height, x_range=(0, rec.duration))
+    tick_width = float(np.clip(250 / len(rec.trials), 1, 4))
+    for y, trace in enumerate(tick_rows):
+        trace["marker"]["size"] = 16
+        trace["marker"]["line"]["width"] = tick_width
+        canvas.add(trace | {"y": np.full(len(trace["x"]), float(y))})
+
+    labels = [f"{trace['name']} ({len(trace['x'])})" for trace in tick_rows]
     canvas.axis("x")["showgrid"] = False
+    canvas.axis("y").update(
+        tickvals=list(range(len(labels))),
+        ticktext=labels,
+        range=[len(labels) - 0.4, -0.6],
+        fixedrange=True,
+        automargin=True,
+    )
+    canvas.layout["showlegend"] = False
+    # With too little room for the labels, plotly would draw everything a second time.
+    canvas.layout["margin"] |= {"t": 8, "l": min(16 + 7 * max(map(len, labels)), 140)}
     _shade_runs(canvas, rec)
+
     trials = rec.trials
     table = {
         "trial_index": trials.index,
         "cue_s": trials.cue / rec.sfreq,
         "class": [rec.class_name(label) for label in trials.label],
         "part": np.where(trials.is_test, "test", "train"),
-        "touches_gap": rec.touches_gap.astype(int),
+        "touches_gap": (rec.unusable & ~trials.excluded).astype(int),
+        "excluded": trials.excluded.astype(int),
     }
-    hint = "A tick for each trial."
-    if rec.touches_gap.any():
-        hint += " Averages leave out those that were rejected, or touch a gap or an end."
-    hint += " Click one for its signal."
-    return canvas.plot("The session", rec.name, hint, table=lambda: table)
+    return canvas.plot(
+        "The session",
+        rec.name,
+        "Each tick is one trial. The number of trials is in brackets.",
+        action="Click a tick to see its signal.",
+        about=paragraphs(
+            "The classes should be mixed throughout the session. If they were recorded in blocks, "
+            "a slow drift in the signal can look like a difference between them.",
+            "A trial is not usable if it was rejected in the file, or touches a gap or an end of "
+            "the recording. Averages omit those trials and the excluded ones.",
+        ),
+        table=lambda: table,
+    )

@@ -1,4 +1,4 @@
-"""The one visual system: colours, scales and the marks that plots share."""
+"""The colours, colour scales and kinds of trace that all plots share."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -7,133 +7,219 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from bcidash._paradigm import Interval, Paradigm
+from bcidash.core.paradigm import Interval, Paradigm
+from bcidash.core.recording import UNLABELLED
 from bcidash.decoding.result import Result
-from bcidash.plots._plot import Spec, text
-from bcidash.recording import UNLABELLED
+from bcidash.plots._plot import Spec, escape
 
-INK, MUTED, GRID, PAPER = "#1f2933", "#616e7c", "#e4e7eb", "#ffffff"
-# Okabe and Ito's palette for colour-blind readers.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"
-#: What a page in a dark theme puts in their place.
-DARK = {INK: "#e8ebee", MUTED: "#a3adb8", GRID: "#363b41", PAPER: "#111111", BLUE: "#56b4e9"}
-_CLASSES = {"left": BLUE, "right": VERMILION, "foot": GREEN, UNLABELLED: MUTED}
-_IN_TURN = (BLUE, VERMILION, GREEN, PURPLE, ORANGE)
-_DECODERS = {"default": INK, "baseline": PURPLE, "adaptive": ORANGE, "smoothed (offline)": ORANGE}
-_DECODERS |= {"csp-lda": PURPLE, "csp-svm": "#8c6bd8", "fbcsp": "#a6761d", "tangent": GREEN}
-_DECODERS |= {"mdm": "#2aa9b8", "bandpower-lda": ORANGE}
+INK = "#1f2933"
+MUTED = "#616e7c"
+GRID = "#e4e7eb"
+PAPER = "#ffffff"
+#: Excluded trials and channels.
+GREY = "#b4bcc4"
+
+# Okabe and Ito's palette for colour-blind readers, and three colours of Paul Tol's.
+BLUE = "#0072b2"
+VERMILION = "#d55e00"
+GREEN = "#009e73"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+ORANGE = "#e69f00"
+WINE = "#882255"
+OLIVE = "#999933"
+INDIGO = "#332288"
+
+#: What a page with a dark theme puts in place of each colour.
+DARK = {
+    INK: "#e8ebee",
+    MUTED: "#a3adb8",
+    GRID: "#363b41",
+    PAPER: "#111111",
+    GREY: "#565d66",
+    BLUE: SKY,
+    SKY: "#f0e442",
+    WINE: "#ffaabb",
+    INDIGO: "#9d94f0",
+}
+
+#: Orange is not among them: it marks gaps and bad channels.
+_CLASS_PALETTE = (BLUE, VERMILION, GREEN, PURPLE, SKY, WINE, OLIVE, INDIGO)
+_USUAL_CLASSES = {"left": BLUE, "right": VERMILION, "foot": GREEN, "tongue": PURPLE}
+
 SPARE_COLOURS = ("#8c6bd8", "#2aa9b8", "#a6761d")
-_OTHER_DECODERS = cycle(SPARE_COLOURS)
-_given: WeakKeyDictionary[Result, str] = WeakKeyDictionary()
+_DECODER_COLOURS = {
+    "default": INK,
+    "baseline": PURPLE,
+    "adaptive": ORANGE,
+    "smoothed (offline)": ORANGE,
+    "csp-lda": PURPLE,
+    "csp-svm": SPARE_COLOURS[0],
+    "fbcsp": SPARE_COLOURS[2],
+    "tangent": GREEN,
+    "mdm": SPARE_COLOURS[1],
+    "bandpower-lda": ORANGE,
+}
+_next_spare_colour = cycle(SPARE_COLOURS)
+_colour_of_result: WeakKeyDictionary[Result, str] = WeakKeyDictionary()
+
 # ColorBrewer's RdBu, by Cynthia Brewer.
 _DIVERGING = ("#2166ac", "#4393c3", "#a7cfe4", "#f7f7f7", "#f7b799", "#d6604d", "#b2182b")
 #: The right margin that a colour bar needs.
-BAR_PIXELS = 96
+COLOUR_BAR_PIXELS = 96
 _FIGURE_SPACE = "\u2007"
+#: Lay this over a trace to keep the pointer from reacting to it.
+NO_HOVER = {"hoverinfo": "skip", "hovertemplate": ""}
 
 
-def class_colour(name: str, classes: Sequence[str]) -> str:
-    """The same for a class wherever it shows. A contrast of classes is drawn in ink."""
-    if name in classes and not set(classes) <= set(_CLASSES):
-        return _IN_TURN[classes.index(name) % len(_IN_TURN)]
-    return _CLASSES.get(name, INK)
+def class_colours(classes: Sequence[str], all_classes: Sequence[str] = ()) -> dict[str, str]:
+    """Return a colour for each class, and for the unlabelled trials.
+
+    Left, right, foot and tongue always have the same colour. Other classes get the remaining ones
+    in the order of `all_classes`, so that a class keeps its colour whichever others are shown.
+    """
+    names = list(dict.fromkeys([*all_classes, *classes]))
+    if len(names) > len(_CLASS_PALETTE):
+        names = list(classes)
+    colours = {name: _USUAL_CLASSES[name] for name in names if name in _USUAL_CLASSES}
+    remaining = cycle([colour for colour in _CLASS_PALETTE if colour not in colours.values()])
+    others = [name for name in names if name not in colours]
+    return {UNLABELLED: MUTED} | colours | dict(zip(others, remaining, strict=False))
 
 
-def name_colour(name: str) -> str | None:
-    """The colour of a built-in decoder or pipeline."""
-    return _DECODERS.get(name)
+def builtin_colour(name: str) -> str | None:
+    """Return the colour of a built-in decoder or pipeline, or None for any other name."""
+    return _DECODER_COLOURS.get(name)
 
 
-def decoder_colour(out: Result) -> str:
-    """A user's result keeps the colour that it first got, in whichever plot."""
-    if out not in _given:
-        _given[out] = name_colour(out.name) or next(_OTHER_DECODERS)
-    return _given[out]
+def result_colour(result: Result) -> str:
+    """Return a result's colour. A user's own result keeps the colour that it first got."""
+    if result not in _colour_of_result:
+        _colour_of_result[result] = builtin_colour(result.name) or next(_next_spare_colour)
+    return _colour_of_result[result]
 
 
-def pale(colour: str) -> str:
-    return f"rgba({','.join(map(str, bytes.fromhex(colour[1:])))},0.2)"
+def translucent(colour: str) -> str:
+    """Return a "#rrggbb" colour with an opacity of 0.2."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},0.2)"
 
 
 def seconds(span: Interval) -> str:
+    """Format an interval of time, as in "−1.5 to 0 s"."""
     return f"{span[0]:g} to {span[1]:g} s".replace("-", "−")
 
 
+def hertz(band: Interval) -> str:
+    """Format a frequency band, as in "8–13 Hz"."""
+    return f"{band[0]:g}–{band[1]:g} Hz"
+
+
 def time_title(paradigm: Paradigm) -> str:
+    """Return the title of an axis of time within the trial."""
     return f"Time from {paradigm.zero} (s)"
 
 
-def limit(values: Any, share: float = 0.995) -> float:
-    """A round end for a scale centred on zero that holds `share` of the values."""
+def scale_limit(values: Any, quantile: float = 0.995) -> float:
+    """Return a round limit for a scale centred on zero, from a quantile of the absolute values."""
     sizes = np.abs(np.ravel(values))
     sizes = sizes[np.isfinite(sizes)]
-    return float(f"{np.quantile(sizes, share):.2g}") or 1.0 if sizes.size else 1.0
+    if not sizes.size:
+        return 1.0
+    return float(f"{np.quantile(sizes, quantile):.2g}") or 1.0
 
 
-def round_values(low: float, high: float, most: int) -> list[float]:
-    """The multiples of a round step between `low` and `high`, in no more than `most` steps."""
-    least = (high - low) / most or 1.0
-    steps = 10.0 ** np.floor(np.log10(least)) * np.array([1, 2, 2.5, 5, 10])
-    step = steps[steps >= least * (1 - 1e-9)][0]
+def round_values(low: float, high: float, max_steps: int) -> list[float]:
+    """Return the multiples of a round step between `low` and `high`."""
+    smallest_step = (high - low) / max_steps or 1.0
+    steps = 10.0 ** np.floor(np.log10(smallest_step)) * np.array([1, 2, 2.5, 5, 10])
+    step = steps[steps >= smallest_step * (1 - 1e-9)][0]
     multiples = np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1)
+    # Adding 0.0 turns −0.0 into 0.0.
     return [float(f"{step * multiple:.10g}") + 0.0 for multiple in multiples]
 
 
-def colour_axis(title: str, low: float, high: float, centre: float = 0) -> Spec:
-    """The diverging scale if the range is centred on `centre`, else a sequential one."""
-    diverging = [[i / (len(_DIVERGING) - 1), colour] for i, colour in enumerate(_DIVERGING)]
+def colour_scale(colours: Sequence[str]) -> list[list]:
+    """Return a plotly colour scale with evenly spaced stops."""
+    return [[i / (len(colours) - 1), colour] for i, colour in enumerate(colours)]
+
+
+def colour_axis(title: str, low: float, high: float) -> Spec:
+    """Return a colour axis with its bar: diverging if it is centred on zero, else sequential."""
     ticks = round_values(low, high, 5)
     labels = [f"{tick:g}".replace("-", "−") for tick in ticks]
     # Plotly moves the title clear of only those labels that it meets, so make all as wide.
-    width = max(map(len, labels)) + 1
-    bar = {
-        "title": {"text": text(title), "side": "right", "font": {"size": 12}},
-        "tickvals": ticks,
-        "ticktext": [label.ljust(width, _FIGURE_SPACE) for label in labels],
-        "tickfont": {"size": 11},
-        "ticks": "outside",
-        "ticklen": 3,
-        "tickcolor": MUTED,
-        "thickness": 12,
-        "outlinewidth": 0,
-    }
-    centred = abs(low + high - 2 * centre) <= 1e-9 * (high - low)
+    label_width = max(map(len, labels)) + 1
+    is_centred = abs(low + high) <= 1e-9 * (high - low)
     return {
-        "colorscale": diverging if centred else "Viridis",
+        "colorscale": colour_scale(_DIVERGING) if is_centred else "Viridis",
         "cmin": low,
         "cmax": high,
-        "colorbar": bar | {"x": 1.0, "xpad": 8},
+        "colorbar": {
+            "title": {"text": escape(title), "side": "right", "font": {"size": 12}},
+            "tickvals": ticks,
+            "ticktext": [label.ljust(label_width, _FIGURE_SPACE) for label in labels],
+            "tickfont": {"size": 11},
+            "ticks": "outside",
+            "ticklen": 3,
+            "tickcolor": MUTED,
+            "thickness": 12,
+            "outlinewidth": 0,
+            "x": 1.0,
+            "xpad": 8,
+        },
     }
 
 
-def line(x: Any, y: Any, name: str, colour: str, width: float = 2, **more: Any) -> Spec:
+def line(x: Any, y: Any, name: str, colour: str, width: float = 2, **style: Any) -> Spec:
+    """Return a line trace. NaN interrupts it."""
     return {
         "type": "scatter",
         "mode": "lines",
         "x": x,
         "y": y,
-        "name": text(name),
-        "legendgroup": text(name),
-        "line": {"color": colour, "width": width} | more.pop("line", {}),
+        "name": escape(name),
+        "legendgroup": escape(name),
+        "line": {"color": colour, "width": width} | style.pop("line", {}),
         "hovertemplate": "%{x:.6~g}, %{y:.3~g}",
-        **more,
+        **style,
     }
 
 
+def markers(x: Any, y: Any, name: str, colour: str, marker: Spec, **style: Any) -> Spec:
+    """Return a trace of separate points."""
+    return line(x, y, name, colour, mode="markers", marker={"color": colour} | marker, **style)
+
+
 def area(x: Any, y: Any, name: str, colour: str, opacity: float = 0.18) -> Spec:
-    """Filled outlines, parted by NaN."""
-    filled = {"fill": "toself", "fillcolor": colour, "opacity": opacity, "hoverinfo": "skip"}
-    return line(x, y, name, colour, 0, hovertemplate="") | filled
+    """Return a trace of filled outlines, which are separated by NaN."""
+    return line(x, y, name, colour, 0, fill="toself", fillcolor=colour, opacity=opacity) | NO_HOVER
 
 
-def ribbon(x: np.ndarray, bounds: np.ndarray, name: str, colour: str) -> Spec:
-    """The band between `bounds`, (2, n), behind the line of the same name."""
+def confidence_band(
+    x: np.ndarray, bounds: np.ndarray, name: str, colour: str, n_curves: int = 1
+) -> Spec:
+    """Return the band between `bounds`, (2, n), for the line of the same name.
+
+    It is paler among many curves, whose bands would otherwise hide the lines.
+    """
     known = np.isfinite(bounds).all(axis=0)
-    x, (low, high) = x[known], bounds[:, known]
-    return area(np.r_[x, x[::-1]], np.r_[low, high[::-1]], name, colour) | {"showlegend": False}
+    low, high = bounds[:, known]
+    outline_x = np.concatenate([x[known], x[known][::-1]])
+    outline_y = np.concatenate([low, high[::-1]])
+    opacity = min(0.18, 0.4 / n_curves)
+    return area(outline_x, outline_y, name, colour, opacity) | {"showlegend": False}
 
 
-def image(x: Any, y: Any, z: np.ndarray, **more: Any) -> Spec:
-    hover = "%{x:.4~g}, %{y}: %{z:.3~g}<extra></extra>"
-    cells = {"type": "heatmap", "x": x, "y": y, "z": np.asarray(z, np.float32)}
-    return cells | {"coloraxis": "coloraxis", "hovertemplate": hover, "hoverongaps": False} | more
+def image(x: Any, y: Any, z: np.ndarray, **style: Any) -> Spec:
+    """Return a heatmap of `z`, (n_y, n_x), on the figure's colour axis."""
+    return {
+        "type": "heatmap",
+        "x": x,
+        "y": y,
+        "z": np.asarray(z, np.float32),
+        "coloraxis": "coloraxis",
+        "hovertemplate": "%{x:.4~g}, %{y}: %{z:.3~g}<extra></extra>",
+        "hoverongaps": False,
+        **style,
+    }

@@ -1,123 +1,207 @@
 """Each subject's score against chance, and the comparison of pipelines across subjects."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from bcidash._errors import unusable
-from bcidash.datasets.base import CUSTOM
+from bcidash.core.errors import DataError, argument_error, listed
+from bcidash.core.recording import CUSTOM
 from bcidash.decoding.scoring import wording
-from bcidash.decoding.scoring.comparison import paired_test
+from bcidash.decoding.scoring.comparison import subjects_in_words
 from bcidash.decoding.subjects import Subject
-from bcidash.plots._grand import group_name, lacking, named
-from bcidash.plots._plot import Plot, PlotFunction, stacked
-from bcidash.plots._scoreboard import Scoreboard, draw
+from bcidash.plots._group import group_name, none_has, subject_names, with_warnings
+from bcidash.plots._plot import Plot, PlotFunction, Table, paragraphs, stack_tables
+from bcidash.plots._scoreboard import Scoreboard, draw_scoreboard
 
-#: Swapping scores within fewer subjects cannot give p < 0.05.
-_FEWEST_TO_TEST = 6
-#: Also shown while the others are still being scored.
+#: With fewer subjects than this, a paired permutation test cannot give p < 0.05.
+_MIN_SUBJECTS_TO_TEST = 6
+#: This is also shown while the other subjects are still being scored.
 _ONE_SUBJECT = (
-    "So far only one subject is scored. More come from the data folder; for PhysioNet's, use "
-    "Get data or run: bcidash fetch eegmmidb --subjects 1-10"
+    "So far only one subject is scored. More are taken from the data folder. To download "
+    "PhysioNet's, use Get data or run: bcidash fetch eegmmidb --subjects 1-10"
 )
 
 
-def _winner(one: Subject) -> float:
-    score = one.paradigm.winning_score if one.paradigm and not one.simulated else None
-    return np.nan if score is None else score
+def _winning_score(subject: Subject) -> float:
+    """Return the score of the competition's winner on this subject; NaN if there is none."""
+    if subject.simulated or not subject.paradigm or subject.paradigm.winning_score is None:
+        return np.nan
+    return subject.paradigm.winning_score
 
 
-def _board(subjects: Sequence[Subject], score: str) -> Scoreboard:
+def _scoreboard(subjects: Sequence[Subject], score: str) -> Scoreboard:
     if score not in ("accuracy", "official"):
-        raise unusable("Subjects", f"there is no score {score!r}", 'Use "accuracy" or "official"')
-    scored = [one for one in subjects if getattr(one, score)]
+        raise argument_error("score", '"accuracy" or "official"', score)
+    scored = [subject for subject in subjects if getattr(subject, score)]
     if not scored and score == "official":
-        raise lacking(subjects, "a competition's score", "Only a competition's data sets have one")
+        raise none_has(subjects, "a competition's score", "Only competition data sets have one.")
     if not scored:
-        raise lacking(subjects, "an accuracy", "Summarise them with at least one pipeline")
-    ratings = [getattr(one, score) for one in scored]
-    keys = {rating.key for one in ratings for rating in one.values()}
+        raise none_has(subjects, "an accuracy", "Summarise them with at least one pipeline.")
+    ratings = [getattr(subject, score) for subject in scored]
+    keys = {rating.key for by_method in ratings for rating in by_method.values()}
     if len(keys) > 1:
-        cause = "their competitions scored them in different ways"
-        raise unusable("Subjects", cause, "Draw each data set in a plot of its own")
-    winners = [_winner(one) if score == "official" else np.nan for one in scored]
+        raise DataError(
+            "These subjects have different kinds of score, because their competitions or their "
+            "numbers of classes differ. Draw each data set in a plot of its own."
+        )
+    winners = [_winning_score(subject) if score == "official" else np.nan for subject in scored]
     return Scoreboard(scored, ratings, keys.pop(), np.array(winners))
 
 
-def _rows(board: Scoreboard, heading: str) -> list[list[str]]:
-    figure, rows = wording.figure_name(board.key), []
-    for name in board.names:
-        values, levels = (board.each(name, field)[board.counted] for field in ("value", "chance"))
-        beats = values > levels
-        if board.key == "mse":  # a constant's error is no threshold of significance
-            beats = board.each(name, "interval")[board.counted, 1] < levels
-        known = np.isfinite(levels).sum()
+def _summary_rows(board: Scoreboard, heading: str) -> list[list[str]]:
+    """Return a table of each method's mean, and of how many subjects do better than chance."""
+    counted = board.is_counted
+    rows = []
+    for method in board.methods:
+        values = board.column(method, "value")[counted]
+        chance = board.column(method, "chance")[counted]
+        if board.key == "mse":  # the error of a constant is not a threshold of significance
+            is_better = board.column(method, "interval")[counted, 1] < chance
+        else:
+            is_better = values > chance
+        n_known = np.isfinite(chance).sum()
         if np.isfinite(values).any():
-            better = f"{beats.sum()} of {known}" if known else "chance not known yet"
-            rows.append([name, board.words(*board.mean(name)), better])
-    verb = "whose interval is below" if board.key == "mse" else "who beat"
-    headings = [
-        heading,
-        f"Mean {figure.lower()}" if board.counted.sum() > 1 else figure,
-        f"Subjects {verb} {board.chance_name}",
-    ]
-    return [headings, *rows] if rows else []
+            better = f"{is_better.sum()} of {n_known}" if n_known else "chance not known yet"
+            rows.append([method, board.format(*board.mean(method)), better])
+    if not rows:
+        return []
+    name = wording.figure_name(board.key)
+    relation = "whose interval is below" if board.key == "mse" else "above"
+    mean = f"Mean {name.lower()}" if counted.sum() > 1 else name
+    return [[heading, mean, f"Subjects {relation} {board.chance_name}"], *rows]
 
 
 def _comparisons(board: Scoreboard) -> list[str]:
-    """The first pipeline against each other one."""
-    (first, *others), notes = board.names, []
+    """Test the first method against each other one, across subjects."""
+    first, *others = board.methods
+    quantity = wording.figure_name(board.key).lower()
+    notes = []
     for other in others:
-        pair = (board.each(name, "value")[board.counted].tolist() for name in (first, other))
-        found = paired_test(*pair)
-        if found.n < 2:
+        pairs = np.column_stack([board.column(first, "value"), board.column(other, "value")])
+        pairs = pairs[board.is_counted & np.isfinite(pairs).all(axis=1)]
+        if len(pairs) < 2:
             continue
-        gap = board.words(found.mean, found.interval).replace(" %", " points")
-        p = "p < 0.001" if found.p < 0.001 else f"p = {found.p:.2g}"
-        note = f"{first} less {other}: {gap}. Paired permutation test, {found.n} subjects: {p}."
-        if found.n < _FEWEST_TO_TEST:
-            note += f" With fewer than {_FEWEST_TO_TEST}, it cannot reach 0.05."
+        note = subjects_in_words(
+            first, other, pairs.tolist(), quantity, in_points=board.is_accuracy
+        )
+        if len(pairs) < _MIN_SUBJECTS_TO_TEST:
+            note += f" The test needs at least {_MIN_SUBJECTS_TO_TEST} subjects to reach p < 0.05."
         notes.append(note)
     return notes
 
 
 def _cross_validated(board: Scoreboard) -> list[Subject]:
-    pairs = zip(board.subjects, board.ratings, strict=True)
-    return [one for one, ratings in pairs if any(r.cross_validated for r in ratings.values())]
+    return [
+        subject
+        for subject, ratings in zip(board.subjects, board.ratings, strict=True)
+        if any(rating.cross_validated for rating in ratings.values())
+    ]
+
+
+def _is_across_subjects(board: Scoreboard) -> bool:
+    return all(rating.across_subjects for ratings in board.ratings for rating in ratings.values())
+
+
+def _winner_notes(board: Scoreboard) -> list[str]:
+    """Give the winner's published result for each competition."""
+    subject_by_result = {
+        subject.paradigm.winner: subject
+        for subject in board.subjects
+        if subject.paradigm and subject.paradigm.winner and not subject.artificial
+    }
+    notes = [
+        f"{subject_names([subject])}: The competition's winner had {result}."
+        for result, subject in subject_by_result.items()
+    ]
+    if notes and _cross_validated(board):
+        notes[-1] += " Cross-validation is not comparable with that."
+    return notes
 
 
 def _caveats(board: Scoreboard, score: str) -> list[str]:
-    notes, crossed = [], _cross_validated(board)
-    if artificial := [one for one in board.subjects if one.artificial]:
-        notes.append(f"Artificial, and left out of means and tests: {named(artificial)}.")
-    if 0 < len(crossed) < len(board.subjects):
-        notes.append(f"Cross-validated, for want of test labels: {named(crossed)}.")
-    if board.subjects[1:] and any(one.experiment == CUSTOM for one in board.subjects):
-        notes.append("Each of your recordings counts as another person, in means and tests.")
-    if any(one.simulated for one in board.subjects):
+    """Say what to know about these subjects before comparing their scores."""
+    notes = []
+    if artificial := [subject for subject in board.subjects if subject.artificial]:
+        names = subject_names(artificial)
+        notes.append(f"Artificial subjects are not included in means and tests: {names}.")
+    cross_validated = _cross_validated(board)
+    if 0 < len(cross_validated) < len(board.subjects):
+        names = subject_names(cross_validated)
+        notes.append(f"Cross-validated, because they have no test labels: {names}.")
+    if len(board.subjects) > 1 and any(subject.experiment == CUSTOM for subject in board.subjects):
+        notes.append("In means and tests, each of your recordings counts as a different person.")
+    if any(subject.simulated for subject in board.subjects):
         notes.append("Simulated data: these are not competition results.")
     elif score == "official":
-        won = {
-            one.paradigm.winner: one
-            for one in board.subjects
-            if one.paradigm and not one.artificial
+        notes += _winner_notes(board)
+    return notes
+
+
+def _warnings(board: Scoreboard) -> Iterator[tuple[Subject, str]]:
+    """Yield each subject's warnings. One that is about only some of the methods names them."""
+    for subject, ratings in zip(board.subjects, board.ratings, strict=True):
+        methods_by_warning: dict[str, list[str]] = {}
+        for method, rating in ratings.items():
+            for warning in rating.warnings:
+                methods_by_warning.setdefault(warning, []).append(method)
+        for warning, methods in methods_by_warning.items():
+            suffix = "" if len(methods) == len(ratings) else f" This concerns {listed(methods)}."
+            yield subject, warning + suffix
+
+
+def _table(board: Scoreboard, heading: str) -> Table:
+    subjects = zip(board.subjects, board.ratings, board.winners, strict=True)
+    rows = [
+        {
+            "subject": subject.subject,
+            "artificial": int(subject.artificial),
+            heading.lower(): method,
+            "basis": rating.basis,
+            "figure": rating.key,
+            "value": rating.value,
+            "low_95": rating.interval[0],
+            "high_95": rating.interval[1],
+            "chance": rating.chance,
+            "winner": winner,
         }
-        said = [f"{named([won[w]])}: The competition's winner had {w}." for w in won if w]
-        if said and crossed:
-            said[-1] += " Cross-validation is not comparable with that."
-        notes += said
-    warned: dict[str, list[Subject]] = {}
-    for one, ratings in zip(board.subjects, board.ratings, strict=True):
-        for warning in dict.fromkeys(w for rating in ratings.values() for w in rating.warnings):
-            names = [name for name, rating in ratings.items() if warning in rating.warnings]
-            whose = "" if len(names) == len(ratings) else f" ({', '.join(names)})"
-            warned.setdefault(f"{whose}: {warning}", []).append(one)
-    return notes + [named(who) + warning for warning, who in warned.items()]
+        for subject, ratings, winner in subjects
+        for method, rating in ratings.items()
+    ]
+    return stack_tables(rows)
+
+
+def _title(board: Scoreboard, score: str) -> str:
+    name = wording.figure_name(board.key)
+    if score == "official" and board.key == "accuracy":  # not to be taken for the pipelines'
+        name = "Final-output accuracy"
+    n_cross_validated = len(_cross_validated(board))
+    if _is_across_subjects(board):
+        return f"{name} of each subject, trained on the other subjects"
+    if n_cross_validated == 0:
+        return f"{name} of each subject, on test data"
+    if n_cross_validated == len(board.subjects):
+        return f"{name} of each subject, cross-validated"
+    return f"{name} of each subject"
+
+
+def _about(board: Scoreboard, score: str) -> str:
+    paradigm = board.subjects[0].paradigm
+    if _is_across_subjects(board):
+        method = "Each subject is classified by a model that was trained on the other subjects."
+    elif score == "official" and paradigm:
+        method = wording.criterion(paradigm)
+    else:
+        method = "Each subject is classified by a model that was trained on their own trials."
+    return paragraphs(
+        method,
+        "The bars are 95 % confidence intervals: over trials for a subject, and over subjects for "
+        "the mean. Methods are compared with a paired permutation test over subjects.",
+    )
 
 
 @PlotFunction
 def subject_scores(subjects: Sequence[Subject], score: str = "accuracy") -> Plot:
-    """Each subject's score against its own chance level, and the mean over subjects.
+    """Each subject's score against their own chance level, and the mean over subjects.
 
     Artificial subjects are marked, and left out of the means and of the paired test.
 
@@ -126,13 +210,15 @@ def subject_scores(subjects: Sequence[Subject], score: str = "accuracy") -> Plot
     subjects
         From `bcidash.subjects`.
     score
-        "accuracy" for the pipelines, or "official" for the decoders' score by the rule of the
-        data set's competition, beside its winner's where that is known.
+        "accuracy" for the pipelines (balanced accuracy with more than two classes), or "official"
+        for the decoders' score by the rule of the data set's competition, beside its winner's
+        where that is known.
 
     Returns
     -------
     plotly.graph_objects.Figure
-        A column for each subject with a dot for each pipeline or decoder, and 95 % intervals.
+        A column for each subject with a dot for each pipeline or decoder, and 95 % confidence
+        intervals.
 
     Examples
     --------
@@ -141,34 +227,23 @@ def subject_scores(subjects: Sequence[Subject], score: str = "accuracy") -> Plot
     >>> bcidash.plots.subject_scores(found).layout.title.text
     'Accuracy of each subject, on test data'
     """
-    board = _board(subjects, score)
+    board = _scoreboard(subjects, score)
     heading = "Pipeline" if score == "accuracy" else "Decoder"
-    crossed = len(_cross_validated(board))
-    basis = {0: ", on test data", len(board.subjects): ", cross-validated"}.get(crossed, "")
-    paradigm = board.subjects[0].paradigm
-    hint = "Bars are 95 % intervals: over trials for a subject, and over subjects for the mean."
-    if board.counted.sum() < 2:
-        hint = "Bars are 95 % intervals over trials."
-    if score == "official" and paradigm:
-        hint = f"{wording.criterion(paradigm)} {hint}"
-    parts = [
-        {"subject": one.subject, "artificial": int(one.artificial), heading.lower(): name}
-        | {"basis": rating.basis, "figure": rating.key, "value": rating.value}
-        | {"low_95": rating.interval[0], "high_95": rating.interval[1]}
-        | {"chance": rating.chance, "winner": winner}
-        for one, ratings, winner in zip(board.subjects, board.ratings, board.winners, strict=True)
-        for name, rating in ratings.items()
-    ]
-    problems = [problem for one in subjects for problem in one.problems]
-    alone = [_ONE_SUBJECT] if len(subjects) == 1 and score == "accuracy" else []
-    figure = wording.figure_name(board.key)
-    if score == "official" and board.key == "accuracy":  # not to be taken for the pipelines'
-        figure = "Final-output accuracy"
-    return draw(board).plot(
-        f"{figure} of each subject{basis}",
+    notes = _comparisons(board) + _caveats(board, score)
+    notes += dict.fromkeys(problem for subject in subjects for problem in subject.problems)
+    if len(subjects) == 1 and score == "accuracy":
+        notes.append(_ONE_SUBJECT)
+    hint = "A dot above its grey dash is significantly better than guessing."
+    if board.key == "mse":
+        hint = "Lower is better. The grey dash is the error of an output that is always 0."
+    plot = draw_scoreboard(board).plot(
+        _title(board, score),
         group_name(board.subjects),
-        f"{hint} Click a dot to open that subject.",
-        table=lambda: stacked(parts),
-        rows=_rows(board, heading),
-        notes=[*_comparisons(board), *_caveats(board, score), *dict.fromkeys(problems), *alone],
+        hint,
+        action="Click a dot to open that subject.",
+        about=_about(board, score),
+        table=lambda: _table(board, heading),
+        rows=_summary_rows(board, heading),
+        notes=notes,
     )
+    return with_warnings(plot, _warnings(board))

@@ -1,77 +1,124 @@
 """Time-frequency maps, with their significant clusters."""
 
-from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
-from bcidash._paradigm import Interval
 from bcidash.analysis.contrast import tested_maps
-from bcidash.analysis.filters import outside_passband
 from bcidash.analysis.measure import Measure
+from bcidash.analysis.options import ErdOptions
 from bcidash.analysis.scalp import isolines
 from bcidash.analysis.trials import frame_times
 from bcidash.analysis.wavelets import check_freqs
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording
+from bcidash.plots._averages import (
+    Channels,
+    Pair,
+    about_measure,
+    channel_names,
+    has_reference,
+    measure_fields,
+)
 from bcidash.plots._canvas import Canvas
-from bcidash.plots._courses import chosen, too_few
-from bcidash.plots._names import shortened
-from bcidash.plots._plot import Plot, PlotFunction, Spec, tidy
+from bcidash.plots._names import map_titles
+from bcidash.plots._plot import Plot, PlotFunction, Spec, long_table, paragraphs
+from bcidash.plots._scalp_row import Significance, map_hint, quoted
 from bcidash.plots._style import (
-    BAR_PIXELS,
+    COLOUR_BAR_PIXELS,
     INK,
+    NO_HOVER,
     colour_axis,
     image,
-    limit,
     line,
+    scale_limit,
     time_title,
 )
-from bcidash.recording import Recording
+
+_ABOUT_WAVELETS = "Power at each frequency and time comes from Morlet wavelets."
+_ABOUT_RATIO = (
+    "These trials have no reference interval, so the map shows the ratio of the two classes' power."
+)
+_ABOUT_TEST = (
+    "Significance comes from a cluster permutation test (Maris and Oostenveld, 2007), and "
+    "everything outside a significant cluster is faded. If there is no effect, the probability of "
+    "a cluster anywhere in the figure is at most 5 %. A significant cluster shows that there is an "
+    "effect, but not exactly where it starts or ends."
+)
 
 
-def _outline(times: np.ndarray, freqs: np.ndarray, cells: np.ndarray) -> Spec:
-    """The borders of the true `cells`, (n_freqs, n_times), as closed curves parted by NaN."""
-    # A point on each side of every cell's edge, so that the contour between them is that edge.
-    x, y = (
-        (at[0] + (at[1] - at[0]) * (np.arange(len(at) + 1)[:, None] + [-0.501, -0.499])).ravel()
-        for at in (times, freqs)
-    )
-    doubled = np.pad(cells.repeat(2, axis=0).repeat(2, axis=1), 1).astype(float)
-    curves = [np.vstack([curve, [np.nan] * 2]) for curve in isolines(x, y, doubled, [0.5])]
-    across, down = np.vstack(curves).T.astype(np.float32)
-    strokes = line(across, down, "significant", INK, 0.8, showlegend=False)
-    return strokes | {"hoverinfo": "skip", "hovertemplate": ""}
+def _around_edges(centres: np.ndarray) -> np.ndarray:
+    """Return a point just before and just after each edge of evenly spaced cells."""
+    step = centres[1] - centres[0]
+    offsets = np.arange(len(centres) + 1)[:, None] + [-0.501, -0.499]
+    return (centres[0] + step * offsets).ravel()
 
 
-def _mask_hint(marks: dict[str, np.ndarray | None]) -> str:
-    tested = [cells for cells in marks.values() if cells is not None]
-    if not tested:
-        return "There is too little here to test for significance."
-    if np.any(tested):
-        hint = (
-            "Outlined clusters are significant (permutation test, 5 % over all maps shown). "
-            "A cluster shows that there is an effect in it, not where it starts or ends."
-        )
+def _cluster_outline(times: np.ndarray, freqs: np.ndarray, marked: np.ndarray) -> Spec:
+    """Return the borders of the `marked` cells, (n_freqs, n_times), as closed curves."""
+    # With a point on each side of every edge, the contour between the two follows that edge.
+    doubled = np.pad(marked.repeat(2, axis=0).repeat(2, axis=1), 1).astype(float)
+    curves = isolines(_around_edges(times), _around_edges(freqs), doubled, [0.5])
+    separated = [np.vstack([curve, [np.nan, np.nan]]) for curve in curves]
+    x, y = np.vstack(separated).T.astype(np.float32)
+    return line(x, y, "significant", INK, 0.8, showlegend=False) | NO_HOVER
+
+
+def _draw_map(
+    canvas: Canvas,
+    cell: int,
+    times: np.ndarray,
+    freqs: np.ndarray,
+    values: np.ndarray,
+    marked: np.ndarray | None,
+) -> None:
+    """Draw one map. Unless `marked` is None, all but its true cells are faded."""
+    canvas.add(image(times, freqs, values, opacity=1 if marked is None else 0.4), cell)
+    if marked is not None and marked.any():
+        canvas.add(image(times, freqs, np.where(marked, values, np.nan), hoverinfo="skip"), cell)
+        canvas.add(_cluster_outline(times, freqs, marked), cell)
+    # Plotly reports a box selection only in a cell that has points in it.
+    invisible = {"type": "scatter", "mode": "markers", "opacity": 0, "hoverinfo": "skip"}
+    canvas.add(invisible | {"x": times[:1], "y": freqs[:1]}, cell)
+    canvas.hide_grid(cell)
+    canvas.axis("y", cell)["range"] = [freqs[0] - 0.5, freqs[-1] + 0.5]
+    canvas.mark_cue(times, cell)
+
+
+def _significance_note(significance: Significance, titles: list[str]) -> str:
+    """Say whether any cluster is significant, and which maps could not be tested."""
+    marks = list(significance.values())
+    untested = [title for title, marked in zip(titles, marks, strict=True) if marked is None]
+    if len(untested) == len(marks):
+        return "There are too few trials to test these maps for significance."
+    if any(marked is not None and marked.any() for marked in marks):
+        note = "The outlined clusters are significant (p < 0.05)."
     else:
-        hint = "Nothing here is significant (cluster permutation test, 5 % over all maps shown)."
-    if untested := [title for title, cells in marks.items() if cells is None]:
-        hint += f" Too few trials to test: “{'”, “'.join(untested)}”."
-    return hint
+        note = "No cluster is significant, so these patterns may be noise."
+    if untested:
+        note += f" There are too few trials to test {quoted(untested)}."
+    return note
 
 
 @PlotFunction
 def time_frequency(
     rec: Recording,
-    channels: Sequence[str] | str | None = None,
+    channels: Channels = None,
     *,
     mask: bool = True,
     interval: Interval | None = None,
+    pair: Pair = None,
     band: Interval = (8.0, 13.0),
     part: str = "all",
     spatial: str = "recorded",
     reference: Interval | None = None,
     method: str = "power",
+    baseline: str = "class",
+    average: str = "mean",
 ) -> Plot:
-    """ERD/ERS maps by class and their difference; without a rest interval, the contrast in dB.
+    """ERD/ERS over time and frequency for each class, and the difference between two.
+
+    Without a reference interval, it shows the ratio of two classes' power in dB.
 
     Parameters
     ----------
@@ -81,10 +128,12 @@ def time_frequency(
         Names; by default, those over the motor areas.
     mask
         Fade all but the clusters that are significant, after Maris and Oostenveld (2007). Without
-        any effect, the chance of one anywhere in the figure is 5 %.
+        any effect, the probability of one anywhere in the figure is at most 5 %.
     interval
         Seconds from the cue. With `band`, it draws a box.
-    band, part, spatial, reference, method
+    pair
+        With more than two classes, the two whose difference (second minus first) is shown.
+    band, part, spatial, reference, method, baseline, average
         As for `bcidash.erds`.
 
     Returns
@@ -98,53 +147,66 @@ def time_frequency(
     >>> bcidash.plots.time_frequency(rec, "C3").data[0].z.shape
     (27, 180)
     """
-    measure = Measure(rec, "erd", band, part, spatial, reference, method)
-    names, rest = chosen(rec, channels), measure.rest if measure.has_rest else None
-    picks, times, freqs = rec.pick(names).tolist(), frame_times(rec), check_freqs(rec, None)
-    maps = tested_maps(rec, picks, part, spatial, method, rest)
-    shown = {title: values for title, (values, _) in maps.items()}
-    marks = {title: cells for title, (_, cells) in maps.items()}
+    options = ErdOptions(
+        reference=reference,
+        method=method,
+        part=part,
+        spatial=spatial,
+        baseline=baseline,
+        average=average,
+    )
+    names = channel_names(rec, channels)
+    picks = rec.pick(names).tolist()
+    times = frame_times(rec)
+    freqs = check_freqs(rec, None)
+    tested = tested_maps(rec, picks, options, pair)
+    maps = {name: values for name, (values, _) in tested.items()}
+    significance = {name: marks for name, (_, marks) in tested.items()}
+    marked = {
+        name: np.zeros(maps[name].shape, bool) if marks is None else marks
+        for name, marks in significance.items()
+    }
+
+    titles = map_titles(rec.classes, maps)
     canvas = Canvas(
         time_title(rec.paradigm),
         "Frequency (Hz)",
-        titles=[
-            f"{channel}, {title}" for title in shortened(rec.classes, maps) for channel in names
-        ],
+        titles=[f"{channel}, {title}" for title in titles for channel in names],
         columns=len(names),
-        height=max(60 + 165 * len(maps), 300),
-        x_range=times[[0, -1]].tolist(),
+        height=max(60 + (165 if len(maps) <= 4 else 140) * len(maps), 300),
+        x_range=(times[0], times[-1]),
     )
-    for cell, (title, column) in enumerate(product(maps, range(len(names)))):
-        values, marked = shown[title][column], marks[title]
-        canvas.add(image(times, freqs, values, opacity=0.4 if mask else 1), cell)
-        if mask and marked is not None and marked[column].any():
-            clusters = np.where(marked[column], values, np.nan)
-            canvas.add(image(times, freqs, clusters, hoverinfo="skip"), cell)
-            canvas.add(_outline(times, freqs, marked[column]), cell)
-        # Only a cell with points in it reports a box selection.
-        unseen = {"type": "scatter", "mode": "markers", "opacity": 0, "hoverinfo": "skip"}
-        canvas.add(unseen | {"x": times[:1], "y": freqs[:1]}, cell)
-        canvas.axis("x", cell)["showgrid"] = canvas.axis("y", cell)["showgrid"] = False
-        canvas.axis("y", cell)["range"] = [freqs[0] - 0.5, freqs[-1] + 0.5]
-        if rest:
-            canvas.rule(x=0, cell=cell)
+    for cell, (name, column) in enumerate(product(maps, range(len(names)))):
+        cell_marks = marked[name][column] if mask else None
+        _draw_map(canvas, cell, times, freqs, maps[name][column], cell_marks)
         if interval:
             box = {"color": INK, "width": 1, "dash": "dot"}
             canvas.shape("rect", interval, band, cell, line=box)
-    label, end = "Power ratio (dB)", limit(list(shown.values()))
-    hint = "Red where the class named first has more power."
-    if rest:
-        label, end, hint = "ERD/ERS (%)", min(end, 100), "Blue is ERD and red ERS."
-    if mask:
-        hint += f" {_mask_hint(marks)}"
-    canvas.layout |= {"coloraxis": colour_axis(label, -end, end), "dragmode": "select"}
-    canvas.layout["margin"] |= {"t": 6, "r": BAR_PIXELS}
+
+    measure = Measure(rec, "erd", band, options, pair)
+    limit = scale_limit(list(maps.values()))
+    if has_reference(rec, reference):
+        label = "ERD/ERS (%)"
+        limit = min(limit, 100)
+        hint = map_hint("erd", list(maps))
+        about = about_measure(measure)
+    else:
+        label = "Power ratio (dB)"
+        hint = map_hint("r2")
+        about = _ABOUT_RATIO
+    canvas.layout |= {"coloraxis": colour_axis(label, -limit, limit), "dragmode": "select"}
+    canvas.layout["coloraxis"]["colorbar"]["len"] = min(480 / canvas.layout["height"], 1)
+    canvas.layout["margin"] |= {"t": 6, "r": COLOUR_BAR_PIXELS}
+
     axes = {"channel": names, "frequency_hz": freqs, "time_s": times}
-    tests = {k: np.zeros(shown[k].shape, int) if v is None else 1 * v for k, v in marks.items()}
+    columns = {label: maps, "significant": {name: 1 * marks for name, marks in marked.items()}}
     return canvas.plot(
         "Time-frequency maps",
         rec.name,
-        f"{hint} Drag a box to see its topography.",
-        table=lambda: tidy("class", axes, {label: shown, "significant": tests}),
-        warning=too_few(rec, part) or outside_passband(rec, (freqs[0], freqs[-1])),
+        hint,
+        action="Drag a box to see its scalp map.",
+        about=paragraphs(f"{_ABOUT_WAVELETS} {about}", _ABOUT_TEST if mask else ""),
+        table=lambda: long_table("class", axes, columns),
+        notes=[_significance_note(significance, titles)] if mask else [],
+        **measure_fields(measure, picks),
     )

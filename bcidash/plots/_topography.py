@@ -4,71 +4,77 @@ from itertools import pairwise
 
 import numpy as np
 
-from bcidash._errors import unusable
-from bcidash._paradigm import Interval
 from bcidash.analysis.measure import Measure, frames_in
+from bcidash.analysis.options import ErdOptions
 from bcidash.analysis.scalp import Cap
-from bcidash.analysis.suggest import motor_channels
 from bcidash.analysis.trials import frame_rate, frame_times
-from bcidash.plots._courses import caveats
-from bcidash.plots._heads import check_sites, heads, moving
-from bcidash.plots._names import shortened
-from bcidash.plots._plot import Plot, PlotFunction, tidy
-from bcidash.plots._style import limit, seconds
-from bcidash.recording import Recording
+from bcidash.core.errors import argument_error
+from bcidash.core.paradigm import Interval
+from bcidash.core.recording import Recording
+from bcidash.plots import _heads
+from bcidash.plots._averages import Pair, about_measure, has_reference, measure_fields
+from bcidash.plots._electrode_marks import electrode_marks
+from bcidash.plots._names import map_titles
+from bcidash.plots._plot import Plot, PlotFunction, long_table, paragraphs
+from bcidash.plots._scalp_row import (
+    ScalpRow,
+    about_maps,
+    colour_limit,
+    map_hint,
+    significance_note,
+    significance_table,
+)
+from bcidash.plots._style import seconds
 
-_HINTS = {
-    "erd": "Blue: weaker than in the reference interval (ERD), or in “a − b”, lower in a than in b."
-    " Red: the reverse.",
-    "power": "Blue is weaker, and red stronger, than the mean over sites, times and classes.",
-    "r2": "How well log power tells the classes apart: red where the class named first has more.",
-    "potential": "Blue is more negative than the baseline, and red more positive.",
-}
-
-
-def _quantity(rec: Recording, quantity: str | None, reference: Interval | None) -> str:
-    check_sites(rec)
-    return quantity or ("erd" if reference or rec.paradigm.reference else "potential")
-
-
-def map_hint(quantity: str, cap: Cap) -> str:
-    if cap.mappable:
-        return _HINTS[quantity]
-    return (
-        f"{_HINTS[quantity]} These channels cannot carry a map, so each value stands at its site."
-    )
-
-
-def scale_end(quantity: str, values: np.ndarray, vmax: float | None, share: float = 1) -> float:
-    """Where the colour scale ends. ERD ends at −100 %, so a longer scale would only pale it."""
-    if vmax is None:
-        return min(limit(values, share), 100 if quantity == "erd" else np.inf)
-    if not 0 < vmax < np.inf:
-        raise unusable("vmax", f"a scale cannot end at {vmax!r}", "Give a positive number")
-    return float(vmax)
+_CLICK = "Click an electrode to see its time course."
+_ABOUT_TEST = (
+    "Significance comes from a cluster permutation test over the trials, which joins neighbouring "
+    "electrodes into clusters. If there is no effect, the probability of a marked electrode "
+    "anywhere in the figure is at most 5 %. A significant cluster shows that there is an effect, "
+    "but not that it is present at each of its electrodes."
+)
+_STRIP_HEAD_PIXELS = 136
 
 
-def _averaging(rec: Recording, length: float) -> np.ndarray:
-    """(n_frames, n_frames): `values @` this gives each frame's mean over `length` s around it."""
+def _measure(
+    rec: Recording, quantity: str | None, band: Interval, options: ErdOptions, pair: Pair
+) -> Measure:
+    """Return the measure to map: by default ERD/ERS, or the potential if that is undefined."""
+    _heads.require_positions(rec)
+    default = "erd" if has_reference(rec, options.reference) else "potential"
+    return Measure(rec, quantity or default, band, options, pair)
+
+
+def _moving_average(rec: Recording, values: np.ndarray, length: float) -> np.ndarray:
+    """Average `values`, (…, n_frames), over the `length` seconds around each frame."""
     times = frame_times(rec)
-    near = np.abs(times[:, None] - times) <= length / 2 + 1e-9
-    return (near / near.sum(axis=0)).astype("f4")
+    is_near = np.abs(times[:, None] - times) <= length / 2 + 1e-9
+    weights = is_near / is_near.sum(axis=0)
+    return values @ weights.astype(np.float32)
 
 
-def _clearest(rec: Recording, quantity: str, values: np.ndarray) -> int:
-    """The frame of the task to open on, from the maps (n_maps, n_located, n_frames).
+def _clearest_frame(measure: Measure, maps: dict[str, np.ndarray]) -> int:
+    """Return the frame of the task in which the classes' ERD is deepest or the last map peaks.
 
-    That is when each class's ERD is deepest, or else when the last map peaks. Only sites around
-    C3, Cz and C4 count: further out, muscles and eyes would win.
+    Only electrodes around C3, Cz and C4 count, because muscles and eyes dominate further out.
     """
-    central = (np.abs(rec.sites[rec.located]) < (0.5, 0.25)).all(axis=1)
-    values = np.nan_to_num(values[:, central] if central.any() else values)
-    steady = values @ _averaging(rec, 12 / frame_rate(rec))
-    if quantity == "erd":
-        clarity = -steady[:2].min(axis=1).mean(axis=0)
+    rec = measure.rec
+    values = np.array(list(maps.values()))  # (n_maps, n_electrodes, n_frames)
+    is_central = (np.abs(rec.sites[rec.located]) < (0.5, 0.25)).all(axis=1)
+    if is_central.any():
+        values = values[:, is_central]
+    values = _moving_average(rec, np.nan_to_num(values), 12 / frame_rate(rec))
+    if measure.quantity == "erd":
+        strength = -values[: len(rec.classes)].min(axis=1).mean(axis=0)
     else:
-        clarity = np.abs(steady[-1]).max(axis=0)
-    return int(np.where(frames_in(rec, rec.paradigm.task), clarity, -np.inf).argmax())
+        strength = np.abs(values[-1]).max(axis=0)
+    return int(np.where(frames_in(rec, rec.paradigm.task), strength, -np.inf).argmax())
+
+
+def _mark_channel(row: ScalpRow, rec: Recording, channel: str | None) -> None:
+    if channel:
+        (pick,) = rec.pick([channel])
+        row.mark_channel(rec.ch_names[pick])
 
 
 @PlotFunction
@@ -81,13 +87,16 @@ def topography(
     channel: str | None = None,
     names: bool = False,
     vmax: float | None = None,
+    pair: Pair = None,
     band: Interval = (8.0, 13.0),
     reference: Interval | None = None,
     method: str = "power",
     part: str = "all",
     spatial: str = "recorded",
+    baseline: str = "class",
+    average: str = "mean",
 ) -> Plot:
-    """Scalp maps of both classes and their difference at one moment.
+    """Scalp maps of each class, and of the difference between two, at one moment.
 
     A multiquadric spline runs through the good electrodes. It is shown only within 5 to 7 cm of
     one, and never goes beyond the least and greatest of their values.
@@ -98,7 +107,7 @@ def topography(
         The recording.
     quantity
         "erd" (%), "power" (dB from the mean), "r2" or "potential" (µV). By default ERD/ERS, or
-        the potential if the trials have no rest interval.
+        the potential if the trials have no reference interval.
     time
         Seconds from the cue; by default, when the effect is clearest over the motor areas.
     smooth
@@ -109,65 +118,89 @@ def topography(
         Write the electrodes' names on the maps.
     vmax
         The colour scale runs from `-vmax` to `vmax`. Set it to compare figures.
-    band, reference, method, part, spatial
+    pair
+        With more than two classes, the two whose difference (second minus first) or r² is shown.
+    band, reference, method, part, spatial, baseline, average
         As for `bcidash.erds`.
 
     Returns
     -------
     plotly.graph_objects.Figure
-        A head for each class and for their difference, nose up.
+        A head for each class and for the difference, nose up.
 
     Examples
     --------
     >>> rec = bcidash.example("ii-4", simulated=True)
     >>> bcidash.plots.topography(rec, time=-0.15, names=True).layout.title.text
-    'Slow potential, over the scalp'
+    'Slow potential, at one moment'
     """
-    quantity, cap, times = _quantity(rec, quantity, reference), Cap.of(rec), frame_times(rec)
-    measure = Measure(
-        rec, quantity, band=band, reference=reference, method=method, part=part, spatial=spatial
-    )
     if not 0 <= smooth < np.inf:
-        raise rec.error(f"it cannot be averaged over {smooth!r} s", "Give 0 or more seconds")
+        raise argument_error("smooth", "0 or more seconds", smooth)
+    options = ErdOptions(
+        reference=reference,
+        method=method,
+        part=part,
+        spatial=spatial,
+        baseline=baseline,
+        average=average,
+    )
+    measure = _measure(rec, quantity, band, options, pair)
+    cap = Cap.of(rec)
+    times = frame_times(rec)
     maps = measure.maps()
     if smooth:
-        maps = {name: values @ _averaging(rec, smooth) for name, values in maps.items()}
-    values = np.array(list(maps.values()))  # (n_maps, n_sites, n_frames)
-    if cap.mappable:  # all frames share one spline
+        maps = {name: _moving_average(rec, values, smooth) for name, values in maps.items()}
+    values = np.array(list(maps.values()))  # (n_maps, n_electrodes, n_frames)
+    if cap.mappable:  # all frames share one spline, so they must have the same electrodes
         values[:, ~np.isfinite(values).all(axis=(0, 2))] = np.nan
     if time is None:
-        frame = _clearest(rec, quantity, values)
+        frame = _clearest_frame(measure, maps)
     else:
         frame = int(frames_in(rec, (time - 0.5 / frame_rate(rec), time + 1)).argmax())
-    canvas = heads(
+
+    row = ScalpRow.draw(
         cap,
-        values[None, ..., frame],
-        shortened(rec.classes, maps),
+        values[..., frame],
+        map_titles(rec.classes, maps),
         measure.map_label,
-        scale_end(quantity, values, vmax, 0.998),
-        height=400 if names else 380,
-        channel=rec.ch_names[rec.pick([channel])[0]] if channel else None,
+        colour_limit(measure.quantity, values, vmax, 0.998),
         names=names,
-        bottom=24,
+        wrap=False,  # playback needs one row
     )
+    _mark_channel(row, rec, channel)
     suffix = f" s from the {rec.paradigm.zero}"
     if smooth:
         suffix += f", mean of the {smooth:g} s around it"
     moment = f"{times[frame]:.2f}{suffix}".replace("-", "−")
-    canvas.label(moment, 0.5, 0, on="domain", yanchor="top", size=13)
-    motion = {"times": times, "frame": frame, "speed": 20 / frame_rate(rec), "suffix": suffix}
-    motion |= {"tracks": moving(canvas, cap, values.transpose(2, 0, 1)), "argument": "time"}
-    axes, hint = {"channel": cap.names, "time_s": times}, map_hint(quantity, cap)
-    if quantity == "r2" and not smooth:
+    row.canvas.label(moment, 0.5, 0, on="domain", yanchor="top", size=13)
+    motion = {
+        "times": times,
+        "frame": frame,
+        "speed": 20 / frame_rate(rec),
+        "suffix": suffix,
+        "argument": "time",
+        "tracks": _heads.motion_tracks(row.canvas, cap, values.transpose(2, 0, 1), row.pixels),
+    }
+
+    notes = []
+    if measure.quantity == "r2" and not smooth:
         level = measure.chance(rec.located.tolist())
-        hint += f" Shuffled labels pass ±{level:.2g} at some site and time in 5 % of shuffles."
-    return canvas.plot(
-        f"{measure.name}, over the scalp",
+        notes.append(f"Values beyond ±{level:.2g} are significant (p < 0.05 over all maps).")
+    axes = {"channel": cap.names, "time_s": times}
+    return row.canvas.plot(
+        f"{measure.name}, at one moment",
         rec.name,
-        f"{hint} Click an electrode for its time course.",
-        table=lambda: tidy("class", axes, {measure.map_label: maps}),
+        map_hint(measure.quantity, list(maps)),
+        action=_CLICK,
+        about=paragraphs(
+            about_measure(measure),
+            about_maps(cap),
+            "A single moment is noisier than the mean over an interval.",
+        ),
+        table=lambda: long_table("class", axes, {measure.map_label: maps}),
         motion=motion,
-        warning=caveats(measure, rec.pick(motor_channels(rec)).tolist()),
+        notes=notes,
+        **measure_fields(measure),
     )
 
 
@@ -177,15 +210,20 @@ def topography_mean(
     interval: Interval | None = None,
     quantity: str | None = None,
     *,
+    mask: bool = True,
+    channel: str | None = None,
     names: bool = False,
     vmax: float | None = None,
+    pair: Pair = None,
     band: Interval = (8.0, 13.0),
     reference: Interval | None = None,
     method: str = "power",
     part: str = "all",
     spatial: str = "recorded",
+    baseline: str = "class",
+    average: str = "mean",
 ) -> Plot:
-    """Scalp maps of both classes and their difference, averaged over a stretch of the trial.
+    """Scalp maps of each class, and of the difference between two, averaged over an interval.
 
     Parameters
     ----------
@@ -193,15 +231,18 @@ def topography_mean(
         The recording.
     interval
         Seconds from the cue; by default the task.
-    quantity, names, vmax
+    mask
+        Mark the electrodes that belong to a significant cluster. Without any effect, the
+        probability of a mark anywhere in the figure is at most 5 %.
+    quantity, channel, names, vmax, pair
         As for `topography`.
-    band, reference, method, part, spatial
+    band, reference, method, part, spatial, baseline, average
         As for `bcidash.erds`.
 
     Returns
     -------
     plotly.graph_objects.Figure
-        A head for each class and for their difference, nose up.
+        A head for each class and for the difference, nose up.
 
     Examples
     --------
@@ -209,26 +250,47 @@ def topography_mean(
     >>> bcidash.plots.topography_mean(rec, (1, 4), vmax=60).layout.coloraxis.cmax
     60.0
     """
-    quantity, cap = _quantity(rec, quantity, reference), Cap.of(rec)
-    measure = Measure(
-        rec, quantity, band=band, reference=reference, method=method, part=part, spatial=spatial
+    options = ErdOptions(
+        reference=reference,
+        method=method,
+        part=part,
+        spatial=spatial,
+        baseline=baseline,
+        average=average,
     )
+    measure = _measure(rec, quantity, band, options, pair)
+    cap = Cap.of(rec)
     interval = interval or rec.paradigm.task
     maps = measure.maps_during(interval)
-    values = np.array([list(maps.values())])
-    end, height = scale_end(quantity, values, vmax), 380 if names else 280
-    titles = shortened(rec.classes, maps)
-    canvas = heads(cap, values, titles, measure.map_label, end, height=height, names=names)
-    return canvas.plot(
+    values = np.array(list(maps.values()))  # (n_maps, n_electrodes)
+    titles = map_titles(rec.classes, maps)
+    limit = colour_limit(measure.quantity, values, vmax)
+    row = ScalpRow.draw(cap, values, titles, measure.map_label, limit, names=names)
+
+    columns = {measure.map_label: maps}
+    notes = []
+    if mask:
+        significance = measure.significant_during(interval)
+        row.mark_significant(significance)
+        untested = "There are too few trials to test these maps for significance."
+        notes.append(significance_note(significance, titles, untested))
+        marked = significance_table(significance, len(cap.names)).astype(int)
+        columns["significant"] = dict(zip(maps, marked, strict=True))
+    _mark_channel(row, rec, channel)
+    return row.canvas.plot(
         f"{measure.name}, {seconds(interval)}",
         rec.name,
-        map_hint(quantity, cap),
-        table=lambda: tidy("class", {"channel": cap.names}, {measure.map_label: maps}),
+        map_hint(measure.quantity, list(maps)),
+        action=_CLICK if channel else "",
+        about=paragraphs(about_measure(measure), about_maps(cap), _ABOUT_TEST if mask else ""),
+        table=lambda: long_table("class", {"channel": cap.names}, columns),
+        notes=notes,
+        **measure_fields(measure),
     )
 
 
-def _steps(window: Interval) -> list[Interval]:
-    """Whole seconds where the trial has five to nine of them; else five or eight equal steps."""
+def _time_steps(window: Interval) -> list[Interval]:
+    """Split a trial into steps: of about a second if that gives under ten, else five or eight."""
     length = window[1] - window[0]
     count = 5 if length < 1 else 8
     if 4 < length < 10:
@@ -242,11 +304,14 @@ def topography_strip(
     quantity: str | None = None,
     *,
     vmax: float | None = None,
+    pair: Pair = None,
     band: Interval = (8.0, 13.0),
     reference: Interval | None = None,
     method: str = "power",
     part: str = "all",
     spatial: str = "recorded",
+    baseline: str = "class",
+    average: str = "mean",
 ) -> Plot:
     """A strip of scalp maps that each average a part of the trial.
 
@@ -254,15 +319,15 @@ def topography_strip(
     ----------
     rec
         The recording.
-    quantity, vmax
+    quantity, vmax, pair
         As for `topography`.
-    band, reference, method, part, spatial
+    band, reference, method, part, spatial, baseline, average
         As for `bcidash.erds`.
 
     Returns
     -------
     plotly.graph_objects.Figure
-        A row for each class and for their difference, and a column for each step in time.
+        A row for each class and for the difference, and a column for each step in time.
 
     Examples
     --------
@@ -270,24 +335,43 @@ def topography_strip(
     >>> bcidash.plots.topography_strip(rec).layout.title.text
     'Slow potential, step by step'
     """
-    quantity, cap = _quantity(rec, quantity, reference), Cap.of(rec)
-    measure = Measure(
-        rec, quantity, band=band, reference=reference, method=method, part=part, spatial=spatial
+    options = ErdOptions(
+        reference=reference,
+        method=method,
+        part=part,
+        spatial=spatial,
+        baseline=baseline,
+        average=average,
     )
-    spans = _steps(rec.paradigm.window)
+    measure = _measure(rec, quantity, band, options, pair)
+    cap = Cap.of(rec)
+    steps = _time_steps(rec.paradigm.window)
     maps = {
-        name: np.array([values[:, frames_in(rec, span)].mean(axis=1) for span in spans])
+        name: np.array([values[:, frames_in(rec, step)].mean(axis=1) for step in steps])
         for name, values in measure.maps().items()
     }
-    titles, values = [seconds(span) for span in spans], np.array(list(maps.values()))
-    end, height = scale_end(quantity, values, vmax), 30 + 136 * len(maps)
-    rows = shortened(rec.classes, maps)
-    canvas = heads(cap, values, titles, measure.map_label, end, rows=rows, height=height)
-    axes = {"from_s": [start for start, _ in spans], "channel": cap.names}
-    hint = f"Each map averages its stretch of time from the {rec.paradigm.zero}."
+    values = np.concatenate(list(maps.values()))  # (n_maps * n_steps, n_electrodes)
+
+    canvas, centres = _heads.head_table(
+        [seconds(step) for step in steps],
+        map_titles(rec.classes, maps),
+        _STRIP_HEAD_PIXELS,
+        measure.map_label,
+        colour_limit(measure.quantity, values, vmax),
+    )
+    canvas.add(electrode_marks(cap, centres, values, _STRIP_HEAD_PIXELS))
+    _heads.add_maps(canvas, cap, centres, values, _STRIP_HEAD_PIXELS)
+    axes = {"from_s": [start for start, _ in steps], "channel": cap.names}
     return canvas.plot(
         f"{measure.name}, step by step",
         rec.name,
-        f"{hint} {map_hint(quantity, cap)}",
-        table=lambda: tidy("class", axes, {measure.map_label: maps}),
+        map_hint(measure.quantity, list(maps)),
+        about=paragraphs(
+            f"Each map is the mean over the interval above it, timed from the {rec.paradigm.zero}. "
+            "These maps are not tested for significance.",
+            about_measure(measure),
+            about_maps(cap),
+        ),
+        table=lambda: long_table("class", axes, {measure.map_label: maps}),
+        **measure_fields(measure),
     )

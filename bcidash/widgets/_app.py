@@ -1,51 +1,47 @@
-"""Pages put together: one view on its own, or all of them under the selector."""
+"""The whole widget: one view on its own, or all of them as tabs under the menus."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import ipywidgets as w
 
-from bcidash._errors import DataError, unusable
+from bcidash.core.errors import argument_error
+from bcidash.widgets import _exclusions
 from bcidash.widgets._controls import Controls
 from bcidash.widgets._data import Drawer
-from bcidash.widgets._notices import Notice, box
-from bcidash.widgets._options import Action, Option
+from bcidash.widgets._file_form import FileForm
+from bcidash.widgets._messages import SIMULATED
+from bcidash.widgets._notices import Notice, box, set_visible
+from bcidash.widgets._options import Action, Control
 from bcidash.widgets._pages import Page
+from bcidash.widgets._preload import import_in_background
+from bcidash.widgets._recording_options import AS_IS, CLASSES, DATASET, PART, SUBJECT, TASK, TRIAL
 from bcidash.widgets._scripted import Scripted
-from bcidash.widgets._selection import (
-    AS_IS,
-    CLASSES,
-    DATASET,
-    PART,
-    SUBJECT,
-    TASK,
-    TRIAL,
-    Selection,
-)
-from bcidash.widgets._settings import TAB, Settings, publish
+from bcidash.widgets._selection import Selection
+from bcidash.widgets._settings import TAB, SettingTraits, publish
 from bcidash.widgets._views import VIEWS
-from bcidash.widgets._views.base import REFERENCE
+from bcidash.widgets._views.shared import REFERENCE
 from bcidash.widgets._wire import static
 from bcidash.widgets._worker import Job, Worker
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-_SIMULATED = "Simulated data: nobody was recorded, and no score here is a competition result."
-_MOST_WISHES, _LONGEST_WISH = 40, 200
+#: Limits on what is taken from a link.
+_MAX_SETTINGS = 300
+_MAX_SETTING_LENGTH = 4000
 #: Where the timing is a guess, the reference interval stands beside the trial that it is part of.
 _REFERENCE = replace(REFERENCE, shown=lambda s: TRIAL.shown(s) and REFERENCE.shown(s))
 
 
 class Frame(Scripted):
-    """Brings the style sheet and, under Voila, keeps the wishes in the URL."""
+    """Brings the style sheet and, under Voila, keeps the settings in the URL."""
 
     _esm = static("frame.js")
     _css = static("panel.css", "page.css")
 
 
-class App(w.Box, Settings):
+class App(w.Box, SettingTraits):
     """A view, or the whole dashboard.
 
     Each setting is a trait: read `widget.band`, set it, or `widget.observe(function, "band")`.
@@ -55,58 +51,91 @@ class App(w.Box, Settings):
         """With `home`, only the view of that name is offered."""
         super().__init__()
         self.add_class("bcidash")
-        self.selection, self.worker = selection, Worker()
-        self._showing: object = None
-        whole = home is None
-        self.pages = {name: Page(VIEWS[name], selection, self.worker) for name in VIEWS if whole}
+        self.selection = selection
+        self.worker = Worker()
+        #: Whether the page keeps its settings in the browser's address.
+        self.has_link = False
+        self._key_on_show: object = None
+        self.frame = Frame()
+        self.banner = Notice("simulated")
+        self.credit = Notice("credit")
+        self.pages: dict[str, Page] = {}
+        self.tabs: w.Tab | None = None
         if home:
-            selection.wishes["tab"] = home
-        self.frame, self.banner, self.credit = Frame(), Notice("simulated"), Notice("credit")
-        self.linked, self.tabs, self.drawer = False, None, None
-        back = Action("‹ Back", lambda s: s.set(tab=home), lambda s: s[TAB] != home)
-        menus: list[Option | Action] = [DATASET, SUBJECT, TASK] if whole else [back]
-        if selection.library.folder and not whole:
-            menus += [DATASET, TASK]
-        self.selector = Controls(selection, menus, self._act)
-        self.reading = Controls(selection, (PART, CLASSES, TRIAL, _REFERENCE, AS_IS), self._act)
-        header = [widget for _, widget in self.selector.widgets + self.reading.widgets]
-        self.body = box("view")
-        if whole:
-            header.insert(0, w.HTML("<h1>bcidash</h1>"))
-            self.body = self.tabs = w.Tab([page.widget for page in self.pages.values()])
-            self.tabs.titles = list(self.pages)
-            self.tabs.observe(self._switched, "selected_index")
+            selection.settings["tab"] = home
+            self.body = box("view")
+        else:
+            self.body = self.tabs = self._make_tabs()
             self.frame.on_msg(self._opened)
-        above = [self.banner]
-        if selection.library.folder:
-            self.drawer = Drawer(selection, self._act)
-            header.append(self.drawer.toggle)
-            above = [box("banner", [self.banner, self.drawer.offer]), self.drawer.widget]
-        self.children = [self.frame, box("header", header), *above, self.body, self.credit]
+        header = self._make_header(home)
+        self.children = [self.frame, *header, self._make_exclusion_line(), self.body, self.credit]
         selection.listeners.append(self._changed)
         self._changed()
         # A page that is still loading can miss changes to widgets, so lay them out before it does.
         self.worker.step_now()
+        self.worker.when_idle(import_in_background)
+
+    def _make_tabs(self) -> w.Tab:
+        self.pages = {name: Page(view, self.selection, self.worker) for name, view in VIEWS.items()}
+        tabs = w.Tab([page.widget for page in self.pages.values()])
+        tabs.titles = list(self.pages)
+        tabs.observe(self._switched, "selected_index")
+        return tabs
+
+    def _make_header(self, home: str | None) -> list[w.Widget]:
+        """Make the row of menus, and the banner, drawer and form below it."""
+        selection = self.selection
+        menus: list[Control] = [DATASET, SUBJECT, TASK]
+        if home:
+            back = Action("‹ Back", lambda s: s.set(tab=home), lambda s: s[TAB] != home)
+            menus = [back, DATASET, TASK] if selection.library.folder else [back]
+        self.selector = Controls(selection, menus, self._act)
+        self.reading = Controls(selection, (PART, CLASSES, TRIAL, _REFERENCE, AS_IS), self._act)
+        row = [] if home else [w.HTML("<h1>bcidash</h1>")]
+        row += [*self.selector.widgets, *self.reading.widgets]
+        self.drawer: Drawer | None = None
+        self.form: FileForm | None = None
+        if not selection.library.folder:
+            return [box("header", row), self.banner]
+        self.drawer = Drawer(selection, self._act)
+        self.form = FileForm(selection, self._act)
+        return [
+            box("header", [*row, self.form.toggle, self.drawer.toggle]),
+            box("banner", [self.banner, self.drawer.offer]),
+            self.drawer.widget,
+            self.form.widget,
+        ]
+
+    def _make_exclusion_line(self) -> w.Widget:
+        self.excluded = Notice("note")
+        self.reset = w.Button(description="Reset", tooltip="Restore all trials and channels")
+        self.reset.on_click(lambda _: self._act(lambda: _exclusions.reset(self.selection)))
+        self.exclusion_line = box("excluded", [self.excluded, self.reset])
+        set_visible(self.exclusion_line, False)
+        return self.exclusion_line
 
     @property
     def recording(self) -> Any:
-        """The `Recording` on show."""
+        """The `Recording` on show, without the trials and channels that are excluded."""
         return self.selection.rec
 
     @property
     def result(self) -> Any:
-        """What the view on show has computed, for its present settings."""
+        """What the view on show has computed for its current settings."""
         return self._page.view.result(self.selection)
 
     def figure(self, key: str | None = None) -> "go.Figure":
-        """A plot of the view on show as a plotly Figure; by default its first."""
-        panels = {p.key: p for p in self._page.view.finished(self.selection) if p.call.is_figure}
-        if (key := key or next(iter(panels), "")) not in panels:
-            raise unusable(repr(key), "this view has no such plot", f"Use one of {list(panels)}")
-        return panels[key].call.run().figure()
+        """Return a plot of the view on show as a plotly Figure; by default its main one."""
+        view = self._page.view
+        panels = view.finished(self.selection)
+        calls = {panel.key: panel.call for panel in panels if panel.call.is_figure}
+        key = key or (view.main_panel if view.main_panel in calls else next(iter(calls), ""))
+        if key not in calls:
+            raise argument_error("key", f"one of this view's plots, {list(calls)}", key)
+        return calls[key].run().figure()
 
     def close(self) -> None:
-        """ipywidgets keeps every open widget, and with it the recording."""
+        """Close the widgets inside too. ipywidgets keeps each open one, and so the recording."""
         if self.comm is not None:
             self.worker.stop()
             inside = [*self.children, *(page.widget for page in self.pages.values())]
@@ -118,7 +147,7 @@ class App(w.Box, Settings):
 
     @property
     def _page(self) -> Page:
-        """A click on a trial or a subject leads to another view, from a view on its own too."""
+        """The page on show. Even in a single view, a click on a trial leads to another page."""
         name = self.selection[TAB]
         if name not in self.pages:
             self.pages[name] = Page(VIEWS[name], self.selection, self.worker)
@@ -134,54 +163,75 @@ class App(w.Box, Settings):
             self._act(lambda: self.selection.set(tab=name))
 
     def _opened(self, widget: Any, content: dict[str, Any], buffers: Any) -> None:
-        """A page has opened. Its kernel may have waited since before the last data came."""
-        self.linked, library, before = True, self.selection.library, self.selection.key
-        pairs = list(dict(content).items())[:_MOST_WISHES]
-        wishes = {str(name): str(wish)[:_LONGEST_WISH] for name, wish in pairs if name != "self"}
+        """Take a newly opened page's link. Its kernel may be older than the newest files."""
+        self.has_link = True
+        key_before = self.selection.key
+        settings = {
+            str(name): str(text)[:_MAX_SETTING_LENGTH]
+            for name, text in list(dict(content).items())[:_MAX_SETTINGS]
+            if name != "self"
+        }
         with self.worker.lock:
-            if library.folder:
-                library.scan()
-            if wishes or self.selection.key != before:
-                self.selection.set(**wishes)
+            if self.selection.library.folder:
+                self.selection.library.scan()
+            if settings or self.selection.key != key_before:
+                self.selection.set(**settings)
             else:
-                self._offer()
+                self._sync_menus_and_link()
 
-    def _offer(self) -> None:
-        """Show what there is to choose from, and put the choice into the link."""
+    @property
+    def link_settings(self) -> dict[str, str]:
+        """The settings that stand in the page's link."""
+        place = {one.name: self.selection[one] for one in (DATASET, SUBJECT, TASK, PART, TAB)}
+        settings = place | self.selection.settings | place  # the place comes first, and prevails
+        settings.pop(_exclusions.CLICK_EXCLUDES.name, None)
+        return {name: text for name, text in settings.items() if text}
+
+    def _sync_menus_and_link(self) -> None:
         self.selector.sync()
         if self.drawer:
             self.drawer.sync()
-        if self.linked:
-            chosen = {o.name: self.selection[o] for o in (DATASET, SUBJECT, TASK, PART, TAB)}
-            link = chosen | self.selection.wishes | chosen
-            self.frame.send({name: value for name, value in link.items() if value})
+        if self.has_link:
+            self.frame.send(self.link_settings)
 
     def _changed(self) -> None:
-        self._offer()
+        self._sync_menus_and_link()
         if self.tabs:
             self.tabs.selected_index = list(self.pages).index(self._page.view.name)
         else:
             self.body.children = [self._page.widget]
-        if needs_room := self._page.view.needs_room:
+        needs_memory = self._page.view.needs_memory
+        if needs_memory:
             self.selection.forget_results()
+        key = self.selection.key
         for page in self.pages.values():
-            in_the_way = needs_room and page is not self._page
-            page.outdate(forget=in_the_way or self.selection.key != self._showing)
-        self._showing = self.selection.key
+            is_in_the_way = needs_memory and page is not self._page
+            page.outdate(forget=is_in_the_way or key != self._key_on_show)
+        self._key_on_show = key
         self.worker.start(self._redraw())
 
     def _redraw(self) -> Job:
-        reading, simulated, credit = self.selection.reading, False, ""
-        if not reading.is_done:
+        loading = self.selection.loading
+        if not loading.is_done:
             for host in self._page.hosts.values():
                 host.wait("Reading the recording…")
-            yield reading.settle
-        with suppress(DataError, MemoryError):  # the page says why
-            simulated, credit = self.recording.simulated, self.recording.paradigm.credit
-        self.reading.sync()
-        self.banner.say(_SIMULATED if simulated else "")
-        self.credit.say("" if simulated else credit)
+            yield loading.compute
+        self._sync_header()
         self._page.prepare()
         publish(self)
         yield None
         yield from self._page.redraw()
+
+    def _sync_header(self) -> None:
+        """Update all that depends on the recording, once that has been read."""
+        selection = self.selection
+        rec = selection.rec if selection.loading.succeeded else None
+        self.reading.sync()
+        if self.form:
+            self.form.sync()
+        self.banner.say(SIMULATED if rec and rec.simulated else "")
+        self.credit.say(rec.paradigm.credit if rec and not rec.simulated else "")
+        # The line appears before the first click, so that the plot does not move under the pointer.
+        is_shown = _exclusions.is_active(selection) or selection[_exclusions.CLICK_EXCLUDES]
+        self.excluded.say(_exclusions.describe(selection) if is_shown else "")
+        set_visible(self.exclusion_line, is_shown)

@@ -1,4 +1,4 @@
-"""An ipywidgets control for each option, kept in step with the selection."""
+"""An ipywidgets control for each setting, kept in step with the selection."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -6,70 +6,85 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from bcidash.widgets._options import Action, Choice, Option, Range
+from bcidash.widgets._notices import set_visible
+from bcidash.widgets._options import Action, Control, Flag, Menu, Range
 from bcidash.widgets._selection import Selection
 
+#: Runs a change of the selection while the page's worker is held back.
 Act = Callable[[Callable[[], None]], None]
 
 
 class Controls:
-    def __init__(self, selection: Selection, options: Sequence[Option | Action], act: Act) -> None:
-        """`act` runs a change, and shows its error if it fails."""
-        self.selection, self.act, self._syncing = selection, act, False
-        self.widgets = [(option, self._make(option)) for option in options]
+    """A row of controls."""
 
-    def _make(self, option: Option | Action) -> w.Widget:
+    def __init__(self, selection: Selection, options: Sequence[Control], act: Act) -> None:
+        self.selection = selection
+        self.act = act
+        self._syncing = False
+        #: Each option with its widget.
+        self.pairs = [(option, self._make(option)) for option in options]
+
+    @property
+    def widgets(self) -> list[w.Widget]:
+        return [widget for _, widget in self.pairs]
+
+    def _make(self, option: Control) -> w.Widget:
         if isinstance(option, Action):
             button = w.Button(description=option.label)
             button.on_click(lambda _: self.act(lambda: option.run(self.selection)))
             return button
-        if isinstance(option, Choice):
+        if isinstance(option, Menu):
             widget = w.Dropdown(description=option.label)
         elif isinstance(option, Range):
-            widget = w.FloatRangeSlider(description=option.label)
-            widget.continuous_update = False
+            widget = w.FloatRangeSlider(description=option.label, continuous_update=False)
         else:
-            widget = w.Checkbox(description=option.label, indent=False)
+            widget = w.Checkbox(description=option.label, indent=False, tooltip=option.tooltip)
         widget.observe(lambda change: self._changed(option, change["new"]), "value")
         return widget
 
-    def _changed(self, option: Option, value: Any) -> None:
-        def wish() -> None:
-            fitted = option.fitted(self.selection, value) if isinstance(option, Range) else value
-            self.selection.set(**{option.name: fitted})
+    def _changed(self, option: Menu | Range | Flag, value: Any) -> None:
+        def store() -> None:
+            if isinstance(option, Menu) and option.expand:
+                option.expand(self.selection, value)
+            elif isinstance(option, Range):
+                self.selection.set(**{option.name: option.nearest(self.selection, value)})
+            else:
+                self.selection.set(**{option.name: value})
 
         if not self._syncing:
-            self.act(wish)
+            self.act(store)
 
     def sync(self) -> None:
-        """Show the present choices and values, but none that need a file that cannot be read."""
+        """Show the current choices and values. Hide controls that need an unreadable file."""
         self._syncing = True
         try:
-            for option, widget in self.widgets:
+            for option, widget in self.pairs:
                 try:
-                    shown = option.shown(self.selection)
-                    if shown and not isinstance(option, Action):
+                    is_shown = option.shown(self.selection)
+                    if is_shown and not isinstance(option, Action):
                         with widget.hold_sync():
                             self._sync(option, widget)
-                except Exception:  # the page says why
-                    shown = False
-                widget.layout.display = None if shown else "none"
+                except Exception:  # the view meets the same error, and reports it
+                    is_shown = False
+                set_visible(widget, is_shown)
         finally:
             self._syncing = False
 
-    def _sync(self, option: Option, widget: w.Widget) -> None:
-        if isinstance(option, Choice):
-            choices = tuple(
-                (label, value) for value, label in option.choices(self.selection).items()
-            )
-            if widget.options != choices:
-                widget.options = choices
-        elif isinstance(option, Range):
-            least, most, step = option.limits(self.selection)
-            widget.max = max(most, widget.max)  # never let the limits cross on the way
-            widget.min, widget.max, widget.step = least, most, step
-            widget.readout_format = ".0f" if step == 1 else ".2f"
+    def _sync(self, option: Menu | Range | Flag, widget: w.Widget) -> None:
         value = self.selection[option]
-        # An answer to a rounding error would pull back a handle that has moved on meanwhile.
-        if not (isinstance(option, Range) and np.allclose(widget.value, value, rtol=0)):
-            widget.value = value
+        if isinstance(option, Menu):
+            choices = option.choices(self.selection)
+            entries = tuple((label, key) for key, label in choices.items())
+            if widget.options != entries:
+                widget.options = entries
+        elif isinstance(option, Range):
+            lowest, highest, step = option.limits(self.selection)
+            widget.max = max(highest, widget.max)  # so that the limits never cross on the way
+            widget.min = lowest
+            widget.max = highest
+            widget.step = step
+            widget.readout_format = ".0f" if step == 1 else ".2f"
+            # Correcting a rounding error would pull back a handle that has moved on meanwhile.
+            if np.allclose(widget.value, value, rtol=0):
+                return
+        widget.value = value

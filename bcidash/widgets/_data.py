@@ -1,4 +1,4 @@
-"""The drawer for getting data in: download, upload, and the files that could not be read."""
+"""The drawer for getting data in: downloads, uploads, and the files that could not be read."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -7,152 +7,187 @@ from typing import Any
 
 import ipywidgets as w
 
-from bcidash import _progress
+from bcidash.core import progress
+from bcidash.core.errors import listed
 from bcidash.datasets.base import Dataset
-from bcidash.datasets.discovery import Entry
-from bcidash.datasets.formats.limits import size_text
 from bcidash.datasets.reading import DATASETS
-from bcidash.widgets._calls import sentence, without_paths
+from bcidash.formats.limits import size_text
+from bcidash.formats.registry import FORMATS
+from bcidash.library.discovery import Entry
 from bcidash.widgets._controls import Act
-from bcidash.widgets._library import is_read_only
-from bcidash.widgets._notices import Notice, ProgressLine, box
-from bcidash.widgets._selection import Selection, task_title
+from bcidash.widgets._library import Item
+from bcidash.widgets._messages import error_message, is_read_only, without_paths
+from bcidash.widgets._notices import Notice, ProgressLine, box, set_visible
+from bcidash.widgets._recording_options import dataset_label, task_label
+from bcidash.widgets._selection import Selection
 from bcidash.widgets._upload import LIMIT_BYTES, Upload
 from bcidash.widgets._worker import Job, Worker
 
 #: The data set that a newcomer is offered one subject of.
-_OPEN = next(dataset for dataset in DATASETS.values() if dataset.showcase)
+_SHOWCASE = next(dataset for dataset in DATASETS.values() if dataset.showcase)
+#: More downloaded files than this are counted, not named.
+_MAX_FILES_NAMED = 9
+
+
+def _upload_help() -> str:
+    formats = listed(dict.fromkeys(one.title for one in FORMATS if one.uploads))
+    return (
+        f"You can upload up to {size_text(LIMIT_BYTES)} in all. Only you see your uploads, and "
+        "they are deleted when you close the page. Select a recording together with its labels "
+        f"and companion files. The competitions' files are read, and so are {formats}."
+    )
+
+
+def _uses_any(item: Item, paths: list[Path]) -> bool:
+    """Return whether one of the paths is among the item's files."""
+    entry = item.origin
+    sources = (*entry.sources, entry.labels) if isinstance(entry, Entry) else ()
+    return any(source and source.path in paths for source in sources)
 
 
 class Drawer:
+    """The button "Get data" with what it opens, and the offer of a real subject."""
+
     def __init__(self, selection: Selection, act: Act) -> None:
-        self.selection, self.library, self.act = selection, selection.library, act
-        self.worker, self.busy = Worker(ThreadPoolExecutor(1, "bcidash-download")), False
+        self.selection = selection
+        self.library = selection.library
+        self.act = act
+        self.worker = Worker(ThreadPoolExecutor(1, "bcidash-download"))
+        self.is_busy = False
         self.toggle = w.ToggleButton().add_class("bcidash-last")
         self.toggle.observe(lambda change: self._open(change["new"]), "value")
-        words = f"Download a real subject from PhysioNet ({_OPEN.subject_bytes / 1e6:.0f} MB)"
-        self.offer = w.Button(description=words).add_class("bcidash-offer")
+        label = f"Download a real subject from PhysioNet ({_SHOWCASE.subject_bytes / 1e6:.0f} MB)"
+        self.offer = w.Button(description=label).add_class("bcidash-offer")
         self.offer.on_click(lambda _: self._take_offer())
         self.widget = box("drawer")
-        self.widget.layout.display = "none"
+        set_visible(self.widget, False)
 
     def sync(self) -> None:
-        unreadable = len(self.library.problems)
-        self.toggle.description = (
-            f"Get data ({unreadable} unreadable)" if unreadable else "Get data"
-        )
-        offered = self.library.only_simulated and not is_read_only()
-        self.offer.layout.display = None if offered else "none"
+        """Show what the last look through the folders has found."""
+        count = len(self.library.problems)
+        self.toggle.description = f"Get data ({count} unreadable)" if count else "Get data"
+        set_visible(self.offer, self.library.only_simulated and not is_read_only())
         if self.widget.children:
             self.problems.say(*map(without_paths, self.library.problems))
 
     def _open(self, is_open: bool) -> None:
         if not self.widget.children:
             self._build()
-        self.widget.layout.display = None if is_open else "none"
+        set_visible(self.widget, is_open)
 
     def _build(self) -> None:
-        """Put off until the drawer is first opened, since each widget delays the page."""
-        about, self.outcome, self.problems = Notice("note"), Notice("note"), Notice("problem")
-        self.upload = Upload("Upload recordings…", self._uploaded, multiple=True)
-        rescan, self.progress = w.Button(description="Look again"), ProgressLine()
-        rescan.on_click(lambda _: self._rescan())
-        where = f"Recordings are looked for in {self.library.folder}, its subfolders and its zips."
-        about.say(
-            "" if is_read_only() else where,
-            f"Uploads, up to {size_text(LIMIT_BYTES)} in all, are yours alone and last until you "
-            "close the page. Select a recording together with its labels and companion files. "
-            "EDF, BDF, GDF, FIF, BrainVision, EEGLAB and the competitions' files are read.",
+        """Make the widgets. This waits until the drawer is opened, as each one delays the page."""
+        about = Notice("note")
+        place = (
+            f"bcidash looks for recordings in {self.library.folder}, its subfolders and its zips."
         )
-        downloading = [] if is_read_only() else self._download_controls()
-        row = box("controls", [*downloading, self.upload, rescan, self.progress])
+        about.say("" if is_read_only() else place, _upload_help())
+        self.outcome = Notice("note")
+        self.problems = Notice("problem")
+        self.progress = ProgressLine()
+        self.upload = Upload("Upload recordings…", self._uploaded, multiple=True)
+        rescan = w.Button(description="Look again")
+        rescan.on_click(lambda _: self._rescan_and_open([]))
+        download_controls = [] if is_read_only() else self._download_controls()
+        row = box("controls", [*download_controls, self.upload, rescan, self.progress])
         self.widget.children = [about, row, self.outcome, self.problems]
         self.sync()
 
     def _download_controls(self) -> list[w.Widget]:
-        self.dataset = w.Dropdown(description="Official data set", options=list(DATASETS))
+        datasets = [(dataset_label(dataset), dataset) for dataset in DATASETS]
+        self.dataset = w.Dropdown(description="Official data set", options=datasets)
         self.subjects = w.IntRangeSlider(description="Subjects", min=1, value=(1, 1))
-        self.task, self.button = w.Dropdown(description="Runs"), w.Button()
-        self.dataset.observe(lambda _: self._describe(), "value")
-        self.subjects.observe(lambda _: self._describe(), "value")
-        self.button.on_click(lambda _: self._download())
-        self._describe()
+        self.task = w.Dropdown(description="Runs")
+        self.button = w.Button()
+        self.dataset.observe(lambda _: self._sync_download_controls(), "value")
+        self.subjects.observe(lambda _: self._sync_download_controls(), "value")
+        self.button.on_click(lambda _: self._start_download())
+        self._sync_download_controls()
         return [self.dataset, self.subjects, self.task, self.button]
 
-    def _describe(self) -> None:
-        dataset, (first, last) = DATASETS[self.dataset.value], self.subjects.value
-        for widget in (self.subjects, self.task):
-            widget.layout.display = None if dataset.by_subject else "none"
-        size = f" (about {(last - first + 1) * dataset.subject_bytes / 1e6:.0f} MB)"
-        self.button.description = f"Download{size}" if dataset.by_subject else "Download"
-        tasks = tuple((task_title(task), task) for task in dataset.tasks)
-        if dataset.by_subject and self.task.options != tasks:
-            self.subjects.max, self.task.options = dataset.n_subjects, tasks
+    def _sync_download_controls(self) -> None:
+        dataset = DATASETS[self.dataset.value]
+        set_visible(self.subjects, dataset.by_subject)
+        set_visible(self.task, dataset.by_subject)
+        if not dataset.by_subject:
+            self.button.description = "Download"
+            return
+        first, last = self.subjects.value
+        megabytes = (last - first + 1) * dataset.subject_bytes / 1e6
+        self.button.description = f"Download (about {megabytes:.0f} MB)"
+        tasks = tuple((task_label(task), task) for task in dataset.tasks)
+        if self.task.options != tasks:
+            self.subjects.max = dataset.n_subjects
+            self.task.options = tasks
             self.task.value = dataset.tasks[0]
 
     def _take_offer(self) -> None:
-        if not is_read_only():
-            self.toggle.value = True
-            self.dataset.value = _OPEN.id
-            self.subjects.value, self.task.value = (_OPEN.showcase,) * 2, _OPEN.tasks[0]
-            self._download(close=True)
+        if is_read_only():
+            return
+        self.toggle.value = True
+        self.dataset.value = _SHOWCASE.id
+        self.subjects.value = _SHOWCASE.showcase, _SHOWCASE.showcase
+        self.task.value = _SHOWCASE.tasks[0]
+        self._start_download(close_when_done=True)
 
-    def _download(self, close: bool = False) -> None:
-        if not self.busy:
-            self.worker.start(self._downloading(DATASETS[self.dataset.value], close))
+    def _start_download(self, close_when_done: bool = False) -> None:
+        if not self.is_busy:
+            self.worker.start(self._download(DATASETS[self.dataset.value], close_when_done))
 
-    def _downloading(self, dataset: Dataset, close: bool) -> Job:
-        from bcidash.datasets.download import fetch
+    def _set_busy(self, is_busy: bool) -> None:
+        self.is_busy = self.button.disabled = self.offer.disabled = is_busy
 
-        label = [""]
+    def _download(self, dataset: Dataset, close_when_done: bool) -> Job:
+        from bcidash.library.download import fetch
 
-        def progress(name: str, done: int, total: int) -> None:
-            label[0] = name
-            _progress.report(done, total)
+        current_file = ""
+
+        def report_file(name: str, done: int, total: int) -> None:
+            nonlocal current_file
+            current_file = name
+            progress.report(done, total)
 
         def show(done: int, total: int) -> None:
-            self.progress.show(label[0], done / total if total else None)
+            self.progress.show(current_file, done / total if total else None)
 
-        first, last = self.subjects.value
-        options: dict[str, Any] = {"progress": progress}
+        options: dict[str, Any] = {"progress": report_file}
         if dataset.by_subject:
+            first, last = self.subjects.value
             options |= {"subjects": range(first, last + 1), "task": self.task.value}
-        self.busy = self.button.disabled = self.offer.disabled = True
+        self._set_busy(True)
         self.worker.on_progress = show
         self.outcome.say()
-        self.progress.show(f"Downloading {dataset.id}…")
+        self.progress.show(f"Downloading {dataset.title}…")
         try:
-            got = yield partial(fetch, dataset.id, self.library.folder, **options)
-            names = [path.name for path in got.files]
-            listed = ", ".join(names) if len(names) < 10 else f"{len(names)} files"
+            fetched = yield partial(fetch, dataset.id, self.library.folder, **options)
+            names = [path.name for path in fetched.files]
+            files = ", ".join(names) if len(names) <= _MAX_FILES_NAMED else f"{len(names)} files"
             credit = f"{dataset.credit} If you use the data, cite: {dataset.citation}"
-            self.outcome.say(f"In place: {listed}." if names else "", *got.problems, credit)
-            self._show(got.files)
-            self.toggle.value &= bool(got.problems) or not close
+            done = f"The data folder now has {files}." if names else ""
+            self.outcome.say(done, *fetched.problems, credit)
+            self._rescan_and_open(fetched.files)
+            if close_when_done and not fetched.problems:
+                self.toggle.value = False
         except Exception as error:
-            self.outcome.say(sentence(error))
+            self.outcome.say(error_message(error))
         finally:
-            self.busy = self.button.disabled = self.offer.disabled = False
+            self._set_busy(False)
             self.progress.say()
 
-    def _rescan(self) -> None:
-        self._show([])
-
-    def _show(self, paths: list[Path]) -> str:
-        """Look through the folders again, and open the first recording that has one of `paths`."""
+    def _rescan_and_open(self, paths: list[Path]) -> Item | None:
+        """Look through the folders again, and open the first recording that uses one of `paths`."""
         self.library.scan()
-        for item in self.library.items:
-            entry = item.origin
-            files = (*entry.sources, entry.labels) if isinstance(entry, Entry) else ()
-            if any(source and source.path in paths for source in files):
-                place = {"task": item.task or None, "part": item.part or None}
-                self.act(
-                    partial(self.selection.set, dataset=item.dataset, subject=item.title, **place)
-                )
-                return f"Showing {item.dataset} {item.title}."
-        self.act(self.selection.set)
-        return ""
+        item = next((item for item in self.library.items if _uses_any(item, paths)), None)
+        place = {}
+        if item:
+            place = {"dataset": item.dataset, "subject": item.title}
+            place |= {"task": item.task, "part": item.part}
+        self.act(partial(self.selection.set, **place))
+        return item
 
     def _uploaded(self, paths: list[Path]) -> str:
         self.library.uploads = self.upload.folder
-        return self._show(paths) or "No recording that can be read is among these files."
+        item = self._rescan_and_open(paths)
+        if item is None:
+            return "No recording that can be read is among these files."
+        return f"Showing {item.title}."

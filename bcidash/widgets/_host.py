@@ -1,4 +1,4 @@
-"""`Grid`, the widget that shows a view's panels, and a `Host` for each of them.
+"""`PanelGrid`, the widget that shows a view's panels, and a `Host` for each of them.
 
 The page asks for its content when it is ready, so nothing is lost to a message that arrives
 early, and a reloaded page gets it again. plotly.js travels once a page. Panels are no widgets of
@@ -20,10 +20,15 @@ from bcidash.widgets._worker import Worker
 class Host:
     """What one panel shows."""
 
-    def __init__(self, key: str, grid: "Grid") -> None:
-        self.key, self._grid = key, grid
+    def __init__(self, key: str, grid: "PanelGrid") -> None:
+        self.key = key
+        self._grid = grid
         self.plot: Plot | None = None
-        self.code, self.warning, self.signature = "", "", tuple[Any, ...]()
+        #: The fields that the page shows in place of the plot's own.
+        self.changes: dict[str, Any] = {}
+        self.code = ""
+        #: That of the call that made the plot.
+        self.signature: tuple[Any, ...] = ()
         #: What the page shows while it waits; empty when the plot is current.
         self.waiting = "Working…"
         #: The page numbers its zooms, and skips a plot that answers an earlier one.
@@ -35,31 +40,36 @@ class Host:
         self._grid.tell({"type": kind, "key": self.key, **content}, buffers)
 
     def put(self, place: str) -> None:
+        """Give the panel half the width or all of it, or hide it."""
         if place != self.place:
             self.place = place
             self.send("place", place=place)
 
-    def wait(self, words: str = "Working…") -> None:
-        if words != self.waiting:
-            self.waiting = words
-            self.send("wait", words=words)
+    def wait(self, text: str = "Working…") -> None:
+        """Mark the plot as outdated, with this text over it. Empty text marks it as current."""
+        if text != self.waiting:
+            self.waiting = text
+            self.send("wait", words=text)
 
-    def show(self, plot: Plot, call: Call, warning: str) -> None:
-        """Send the plot, with `warning` in place of its own, unless the page has just that."""
-        has_it = plot is self.plot and (call.signature, warning) == (self.signature, self.warning)
-        if has_it:
+    def show(self, plot: Plot, call: Call, changes: dict[str, Any]) -> None:
+        """Send the plot with these fields replaced, unless the page already has just that."""
+        if plot is self.plot and call.signature == self.signature and changes == self.changes:
             self.wait("")
             return
-        self.plot, self.signature, self.warning, self.waiting = plot, call.signature, warning, ""
+        self.plot = plot
+        self.signature = call.signature
+        self.changes = changes
+        self.waiting = ""
         self.code = call.code() if plot.data else ""
         self._send_plot(plot)
 
     def forget(self) -> None:
-        """Let go of the plot, and of the recording that it holds on to."""
-        self.plot, self.signature = None, ()
+        """Release the plot, and with it the recording."""
+        self.plot = None
+        self.signature = ()
 
     def repeat(self) -> None:
-        """For a page that has nothing yet."""
+        """Send everything again, for a page that has nothing yet."""
         self.seen = 0
         self.send("place", place=self.place)
         if self.plot and not self.waiting:
@@ -70,18 +80,22 @@ class Host:
 
     def _send_plot(self, plot: Plot) -> None:
         if self._grid.is_shown:
-            spec, buffers = encode(replace(plot, warning=self.warning), self.code)
+            spec, buffers = encode(replace(plot, **self.changes), self.code)
             self.send("plot", buffers, spec=spec, seen=self.seen)
 
 
-class Grid(Scripted):
+class PanelGrid(Scripted):
+    """Holds a view's panels, and passes messages between them and their hosts."""
+
     _esm = static(*PANEL, "host.js")
 
     def __init__(
         self, hosts: dict[str, Host], on_event: Callable[[str, str, Any], None], worker: Worker
     ) -> None:
         super().__init__()
-        self.hosts, self.on_event, self._worker = hosts, on_event, worker
+        self.hosts = hosts
+        self.on_event = on_event
+        self._worker = worker
         self._order: list[str] = []
         self.is_shown = False
         self.on_msg(self._receive)
@@ -102,7 +116,8 @@ class Grid(Scripted):
             self.send(message, buffers)
 
     def _receive(self, widget: Any, content: dict[str, Any], buffers: Any) -> None:
-        kind, host = content.get("type"), self.hosts.get(str(content.get("key")))
+        kind = content.get("type")
+        host = self.hosts.get(str(content.get("key")))
         if kind == "plotly":
             self.send({"type": "plotly"}, [packed_plotly()])
         elif kind == "ready":
@@ -112,11 +127,15 @@ class Grid(Scripted):
                 one.repeat()
         elif kind == "echo":  # for programs that drive the page, and must know when it is done
             answer = partial(self.send, content)
-            self._worker.when_idle(answer) if content.get("idle") else answer()
+            if content.get("idle"):
+                self._worker.when_idle(answer)
+            else:
+                answer()
         elif host and kind == "csv":
             if host.plot:
                 host.send("csv", [host.plot.csv().encode()])
         elif host:
             if kind == "zoom":  # the page has moved its axis, so it needs an answer in any case
-                host.seen, host.signature = content.get("number", 0), ()
+                host.seen = content.get("number", 0)
+                host.signature = ()
             self.on_event(host.key, str(kind), content.get("value"))

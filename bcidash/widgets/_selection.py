@@ -1,255 +1,289 @@
-"""`Selection`: what is being looked at. Plain state that knows no widget."""
+"""`Selection`: what is being looked at. It is plain state, and knows no widget."""
 
-import csv
-import io
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from itertools import combinations
+from dataclasses import dataclass
 from typing import Any
 
-from bcidash._errors import DataError, unusable
-from bcidash.datasets.base import CUSTOM, Request
-from bcidash.datasets.reading import DATASETS
-from bcidash.recording import Recording
-from bcidash.widgets._calls import Memo, Named
+from bcidash.core.errors import unusable
+from bcidash.core.recording import CUSTOM, Recording
+from bcidash.importing.request import Request
+from bcidash.widgets._calls import Memo, Variable
 from bcidash.widgets._library import Item, Library
-from bcidash.widgets._options import Choice, Flag, Option, Range, as_span, as_wish
-
-_PARTS = {"all": "all trials", "train": "training trials", "test": "test trials"}
-#: The menu pairs up no more classes than this. A link may name others.
-_MOST_CLASSES = 12
-_MOST_RESULTS = 8
-
-
-def _datasets(s: "Selection") -> dict[str, str]:
-    titles = {name: f"{name} · {dataset.title}" for name, dataset in DATASETS.items()}
-    return {item.dataset: titles.get(item.dataset, "your own files") for item in s.library.items}
-
-
-def _subjects(s: "Selection") -> dict[str, str]:
-    dataset = s[DATASET]
-    return {item.title: item.title for item in s.library.items if item.dataset == dataset}
-
-
-def _of_subject(s: "Selection") -> list[Item]:
-    chosen = s[DATASET], s[SUBJECT]
-    return [item for item in s.library.items if (item.dataset, item.title) == chosen]
-
-
-def task_title(task: str) -> str:
-    return task.replace("-", " ")
-
-
-def _tasks(s: "Selection") -> dict[str, str]:
-    return {item.task: task_title(item.task) for item in _of_subject(s)}
-
-
-def _files(s: "Selection") -> list[Item]:
-    task = s[TASK]
-    return [item for item in _of_subject(s) if item.task == task or item.part]
-
-
-def _parts(s: "Selection") -> dict[str, str]:
-    return {item.part: item.part for item in _files(s) if item.part} or _PARTS
-
-
-def _listed(classes: tuple[str, ...]) -> str:
-    """With commas between them; a name that holds one is quoted."""
-    csv.writer(line := io.StringIO(), lineterminator="").writerow(classes)
-    return line.getvalue()
-
-
-def _pairs(s: "Selection") -> dict[str, str]:
-    pairs = [*combinations(s.rec.all_classes[:_MOST_CLASSES], 2), s.rec.classes]
-    return {_listed(pair): " against ".join(pair) for pair in pairs}
-
-
-def _from_file(s: "Selection") -> bool:
-    return not isinstance(s.item.origin, Recording)
-
-
-DATASET = Choice("dataset", "Data set", _datasets)
-SUBJECT = Choice("subject", "Subject", _subjects)
-TASK = Choice("task", "Task", _tasks, shown=lambda s: any(_tasks(s)))
-PART = Choice("part", "Part", _parts, shown=lambda s: bool(s.item.part or len(s.rec.rows("test"))))
-CLASSES = Choice(
-    "classes",
-    "Classes",
-    _pairs,
-    lambda s: _listed(s.rec.classes),
-    lambda s: _from_file(s) and len(s.rec.all_classes) > 2,
+from bcidash.widgets._options import Option, as_text, parse_list
+from bcidash.widgets._reading import CleaningPlan, Reading, read_leniently
+from bcidash.widgets._recording_options import (
+    DATASET,
+    PAIR,
+    PART,
+    READING_OPTIONS,
+    TRAIN_ON,
+    chosen_item,
+    chosen_request,
 )
-TRIAL = Range(
-    "trial",
-    "Trial (s)",
-    lambda s: (min(-5, s.rec.paradigm.window[0]), max(10, s.rec.paradigm.window[1]), 0.25),
-    lambda s: s.rec.paradigm.window,
-    lambda s: _from_file(s) and s.rec.paradigm.adjustable and bool(len(s.rec.trials)),
-)
-AS_IS = Flag(
-    "as_is",
-    "Read the file as it is, with its faults",
-    shown=lambda s: s.rec.faulty and _from_file(s),
-)
-#: By setting, those that mean nothing once it has changed.
-_OUTDATES: dict[str, tuple[str, ...]]
-_OUTDATES = dict.fromkeys(("subject", "task", "part", "classes", "trial"), ("window", "span"))
-_OUTDATES["dataset"] = ("window", "span", "classes", "trial")
-#: The settings that say which recording to read, and how.
-_CHOOSING = [one.name for one in (DATASET, SUBJECT, TASK, PART, CLASSES, TRIAL, AS_IS)]
+
+_MAX_RESULTS = 8
+#: These settings belong to one recording. While another recording is on show, they are stored
+#: as "bad_trials@S001", so that they come back with it and are part of the link.
+EXCLUSION_LISTS = ("bad_channels", "bad_trials")
+_WINDOWS = ("window", "span")
+#: For each setting, those that lose their meaning when it changes.
+_DEPENDENTS = {
+    "dataset": (*_WINDOWS, *EXCLUSION_LISTS, "classes", "pair", "trial", "train_on"),
+    "subject": (*_WINDOWS, "train_on"),
+    "task": _WINDOWS,
+    "part": _WINDOWS,
+    "trial": _WINDOWS,
+    "classes": (*_WINDOWS, "bad_trials"),  # trials are numbered among the chosen classes
+    "as_is": ("bad_trials",),
+    "ch_names": ("bad_channels",),
+}
 
 
 @dataclass(frozen=True)
 class _Chosen:
-    """What the wishes in `asked` come to. Each control asks for it at every change."""
+    """The item and the request that some settings amount to. Every control asks for them."""
 
-    asked: tuple
+    settings: tuple
     item: Item
-    wished: Request
+    request: Request
+
+
+def _scope(item: Item) -> str:
+    """Return what tells an item from the others of its data set."""
+    return "/".join(filter(None, (item.title, item.task, item.part)))
 
 
 class Selection:
-    def __init__(self, library: Library) -> None:
+    """The settings of a page, and the recordings and results that they lead to.
+
+    With `recommended`, ERD/ERS starts on the most reliable options for the montage, as in the
+    dashboard and the report. Otherwise it starts on the classical ones.
+    """
+
+    def __init__(self, library: Library, *, recommended: bool = False) -> None:
         self.library = library
-        self.wishes: dict[str, str] = {}
-        #: Results of the user's own, to compare with the decoders'.
-        self.results: list[Named] = []
+        self.recommended = recommended
+        #: The settings that were made, as the text that stands in the link.
+        self.settings: dict[str, str] = {}
+        #: The user's names for the files' classes.
+        self.class_names: dict[str, str] = {}
+        #: The user's own results, to compare with the decoders'.
+        self.results: list[Variable] = []
         self.listeners: list[Callable[[], None]] = []
         #: By a view's name, what it keeps from one recording to the next.
         self.kept: dict[str, Any] = {}
-        self._last: _Chosen | None = None
-        self._recordings: dict[tuple, Memo] = {}
+        #: The scope of the recording that the plain `EXCLUSION_LISTS` belong to.
+        self.scope = ""
+        self._last_chosen: _Chosen | None = None
+        self._files: dict[tuple, Memo] = {}
+        self._readings: dict[tuple, Memo] = {}
         self._computed: dict[tuple, Memo] = {}
         self._lock = threading.RLock()
 
     def __getitem__(self, option: Option) -> Any:
-        return option.value(self, self.wishes.get(option.name, ""))
+        return option.value(self, self.settings.get(option.name, ""))
 
     def set(self, **values: Any) -> None:
-        """Wish for values by option name; None restores the default."""
-        outdated = [other for name in values for other in _OUTDATES.get(name, ())]
-        for name, value in (dict.fromkeys(outdated) | self.renamed(values)).items():
-            if value is None:
-                self.wishes.pop(name, None)
-            else:
-                self.wishes[name] = as_wish(value)
+        """Change settings by name, and tell the listeners. None restores the default."""
+        values = self.with_current_names(values)
+        texts = {name: "" if value is None else as_text(value) for name, value in values.items()}
+        for name, text in texts.items():
+            before = self[DATASET] if name == DATASET.name else self.settings.get(name, "")
+            if text != before:
+                self.drop(*_DEPENDENTS.get(name, ()))
+        list_names = [name for name in texts if name.partition("@")[0] in EXCLUSION_LISTS]
+        lists = {name: texts.pop(name) for name in list_names}
+        self._store(texts)
+        self._switch_exclusion_lists()
+        self._store(lists)
         for listener in self.listeners:
             listener()
 
-    def renamed(self, values: dict[str, Any]) -> dict[str, Any]:
-        """Links of the first release name a user's file by the data set whose layout it has."""
+    def _store(self, texts: dict[str, str]) -> None:
+        self.settings = {name: text for name, text in (self.settings | texts).items() if text}
+
+    def drop(self, *names: str) -> None:
+        """Remove these settings, for all recordings, without telling the listeners."""
+        self._store({key: "" for key in self.settings if key.partition("@")[0] in names})
+
+    def _switch_exclusion_lists(self) -> None:
+        """Put the last recording's lists aside, and bring out those of the one now chosen."""
+        scope = _scope(self.item)
+        if scope == self.scope:
+            return
+        for name in EXCLUSION_LISTS:
+            put_aside = self.settings.get(name, "")
+            brought_out = self.settings.pop(f"{name}@{scope}", "")
+            self._store({f"{name}@{self.scope}": put_aside, name: brought_out})
+        self.scope = scope
+
+    def with_current_names(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Translate early links, which name a user's file by the data set whose layout it has."""
 
         def has(dataset: str) -> bool:
             titles = [item.title for item in self.library.items if item.dataset == dataset]
             return values["subject"] in titles if values.get("subject") else bool(titles)
 
         dataset = values.get("dataset")
-        moved = dataset in ("iv-1", "iii-3b") and not has(dataset) and has(CUSTOM)
-        return values | {"dataset": CUSTOM} if moved else values
+        has_moved = dataset in ("iv-1", "iii-3b") and not has(dataset) and has(CUSTOM)
+        return values | {"dataset": CUSTOM} if has_moved else values
 
     @property
     def _chosen(self) -> _Chosen:
-        last, asked = self._last, (self.library.items, *map(self.wishes.get, _CHOOSING))
-        if last is None or last.asked != asked:
-            part = self[PART]
-            item = next(item for item in _files(self) if item.part in (part, ""))
-            last = self._last = _Chosen(asked, item, self._wished(item))
-        return last
+        settings = (self.library.items, *(self.settings.get(o.name) for o in READING_OPTIONS))
+        chosen = self._last_chosen
+        if chosen is None or chosen.settings != settings:
+            item = chosen_item(self)
+            chosen = self._last_chosen = _Chosen(settings, item, chosen_request(self, item))
+        return chosen
 
     @property
     def item(self) -> Item:
         return self._chosen.item
 
     @property
+    def training_item(self) -> Item | None:
+        """The item that classifiers are trained on; None if a calibration file is missing."""
+        if self.item.part == "evaluation":
+            return self.library.partner(self.item, "calibration")
+        title = self.settings.get(TRAIN_ON.name)
+        others = self.library.other_sessions(self.item) if title else []
+        return next((other for other in others if other.title == title), self.item)
+
+    @property
     def part(self) -> str:
         """The trials to use: "train", "test" or "all"."""
         return "all" if self.item.part or not PART.shown(self) else self[PART]
 
-    def _wished(self, item: Item) -> Request:
-        request = replace(item.request, correct=not self[AS_IS])
-        if classes := self.wishes.get(CLASSES.name):
-            (names,) = csv.reader([" ".join(classes.splitlines())])
-            request = replace(request, classes=tuple(names))
-        if item.dataset == CUSTOM and (span := as_span(self.wishes.get(TRIAL.name, ""))):
-            request = replace(request, tmin=span[0], tmax=span[1])
-        return request
+    @property
+    def pair(self) -> tuple[str, ...] | None:
+        """The two classes to contrast, or None if the recording has only two."""
+        return parse_list(self[PAIR]) if PAIR.shown(self) else None
+
+    def cleaning_plan(self, item: Item) -> CleaningPlan:
+        """Return what the settings ask to exclude from an item."""
+        suffix = "" if _scope(item) == self.scope else f"@{_scope(item)}"
+        channels = parse_list(self.settings.get(f"bad_channels{suffix}", ""))
+        numbers = parse_list(self.settings.get(f"bad_trials{suffix}", ""))
+        trials = {int(number) for number in numbers if number.isdecimal() and len(number) < 10}
+        is_automatic = self.settings.get("clean") == "yes"
+        return CleaningPlan(tuple(dict.fromkeys(channels)), tuple(sorted(trials)), is_automatic)
+
+    @property
+    def asked_request(self) -> Request:
+        """How the settings ask for files to be read."""
+        return self._chosen.request
+
+    def _key(self, item: Item) -> tuple:
+        return item.key(self.asked_request), self.cleaning_plan(item)
 
     @property
     def key(self) -> tuple:
-        """Changes with the recording, and is known without reading it."""
-        return self.item.key(self._chosen.wished)
+        """A value that changes with the recording, and is known without reading it."""
+        return self._key(self.item)
+
+    @property
+    def loading(self) -> Memo:
+        """Reads and cleans the chosen recording, and holds its `Reading`."""
+        return self._loading(self.item)
+
+    @property
+    def file_error(self) -> Exception | None:
+        """Why the chosen file could not be read, if that has been tried and has failed."""
+        memo = self._files.get(self.key[0])
+        return memo.error if memo else None
+
+    @property
+    def reading(self) -> Reading:
+        return self.loading.get()
 
     @property
     def rec(self) -> Recording:
-        return self.reading.get()[0]
+        """The chosen recording, without what is excluded."""
+        return self.reading.rec
 
     @property
     def request(self) -> Request:
-        """How the recording was read: as wished, as far as that suits it."""
-        return self.reading.get()[1]
+        """How the chosen recording was read."""
+        return self.reading.file.request
 
-    @property
-    def reading(self) -> Memo:
-        return self._reading(self.item, self._chosen.wished)
-
-    def _reading(self, item: Item, wished: Request) -> Memo:
-        """Only the chosen recording and its calibration stay in memory."""
-        key = item.key(wished)
+    def _loading(self, item: Item) -> Memo:
+        """Only the chosen recording and the one to train on stay in memory."""
+        request = self.asked_request
+        file_key, plan = key = self._key(item)
         with self._lock:
-            if key in self._recordings:
-                return self._recordings[key]
-            own = filter(None, (self.item, self.library.partner(self.item, "calibration")))
-            wanted = [one.key(self._chosen.wished) for one in own]
-            memo = Memo(lambda: _read(item, wished))
-            if key in wanted:
-                self._recordings = {k: v for k, v in self._recordings.items() if k in wanted}
-                self._recordings[key] = memo
-                if key == wanted[0]:
-                    self.forget_results()
-            return memo
+            if key in self._readings:
+                return self._readings[key]
+            calibration = self.library.partner(self.item, "calibration") if item.part else None
+            needed = (self.item, self.training_item, calibration)
+            keys = [self._key(one) for one in needed if one]
+            file_keys = [needed_key[0] for needed_key in keys]
+            file = self._files.get(file_key) or Memo(lambda: read_leniently(item, request))
+            reading = Memo(lambda: Reading.of(file.get(), plan))
+            self._files = {k: memo for k, memo in self._files.items() if k in file_keys}
+            self._readings = {k: memo for k, memo in self._readings.items() if k in keys}
+            self._files[file_key] = file
+            self._readings[key] = reading
+            if item is self.item:
+                self.forget_results()
+            return reading
 
-    def _named(self, variable: str, item: Item) -> Named:
-        wished, code = self._chosen.wished, item.code(self.request)
-        return Named(variable, code, lambda: self._reading(item, wished).get()[0], item.key(wished))
+    def _variables(self, item: Item, name: str) -> tuple[Variable, Variable, Variable]:
+        """Return an item's recording as read, after cleaning, and with two classes only."""
+        loading = self._loading(item)
+        file_key, plan = key = self._key(item)
+        request = self.request
+        if loading.succeeded:
+            request = loading.get().file.request
+            plan = loading.get().plan
+        original = Variable(name, item.code(request), lambda: loading.get().file.rec, file_key)
+        cleaned = original
+        if plan != CleaningPlan():
+            code = plan.code(name)
+            cleaned = Variable(f"clean_{name}", code, lambda: loading.get().rec, key, (original,))
+        pair = self.pair
+        if pair is None:
+            return original, cleaned, cleaned
+        code = f"{cleaned.name}.pair{pair!r}"
+        token = cleaned.token, pair
+        paired = Variable(f"{name}_pair", code, lambda: loading.get().pair(pair), token, (cleaned,))
+        return original, cleaned, paired
 
     @property
-    def named(self) -> Named:
-        return self._named("rec", self.item)
+    def uncleaned_variable(self) -> Variable:
+        """The chosen recording with all its trials and channels."""
+        return self._variables(self.item, "rec")[0]
 
     @property
-    def training(self) -> Named:
-        """The recording that decoders are fitted on."""
-        if self.item.part != "evaluation":
-            return self.named
-        partner = self.library.partner(self.item, "calibration")
-        if partner is None:
-            cause = "a decoder for it needs the same subject's calibration file, which is not here"
-            raise unusable(self.rec.name, cause, "Put that file beside it")
-        return self._named("train", partner)
+    def variable(self) -> Variable:
+        """The chosen recording."""
+        return self._variables(self.item, "rec")[1]
+
+    @property
+    def pair_variable(self) -> Variable:
+        """The chosen recording with only the two classes to contrast."""
+        return self._variables(self.item, "rec")[2]
+
+    def training_variable(self, *, paired: bool = False) -> Variable:
+        """Return the recording that classifiers are trained on; with `paired`, of two classes."""
+        item = self.training_item
+        if item is None:
+            cause = "a decoder for it needs the same subject's calibration file, which is missing"
+            raise unusable(self.rec.name, cause, "Put that file in the same folder")
+        _, cleaned, pair = self._variables(item, "rec" if item is self.item else "train")
+        return pair if paired else cleaned
 
     def forget_results(self) -> None:
         with self._lock:
             self._computed.clear()
 
-    def computed(self, variable: str, code: str, run: Callable[[], Any], *needs: Named) -> Named:
-        """A result, computed when first needed. The latest few are kept for this recording."""
-        token = code, *(named.token for named in needs)
+    def computed(self, name: str, code: str, run: Callable[[], Any], *inputs: Variable) -> Variable:
+        """Return a result that is computed when first needed. The latest few are kept."""
+        token = code, *(variable.token for variable in inputs)
         with self._lock:
             memo = self._computed.pop(token) if token in self._computed else Memo(run)
             self._computed[token] = memo
-            for old in list(self._computed)[:-_MOST_RESULTS]:
+            for old in list(self._computed)[:-_MAX_RESULTS]:
                 del self._computed[old]
-        return Named(variable, code, memo.get, token, needs, memo)
-
-
-def _read(item: Item, wished: Request) -> tuple[Recording, Request]:
-    """A link's classes or trial may not suit the file, and then give way to its own."""
-    for request in dict.fromkeys([wished, replace(wished, classes=item.request.classes)]):
-        try:
-            return item.read(request), request
-        except DataError:
-            if request == replace(item.request, correct=wished.correct):
-                raise
-    request = replace(item.request, correct=wished.correct)
-    return item.read(request), request
+        return Variable(name, code, memo.get, token, inputs, memo)

@@ -10,9 +10,9 @@ from typing import Any
 
 import traitlets
 
-from bcidash._errors import unusable
-from bcidash.datasets.formats.limits import size_text
-from bcidash.widgets._calls import sentence
+from bcidash.core.errors import DataError, unusable
+from bcidash.formats.limits import size_text
+from bcidash.widgets._messages import error_message
 from bcidash.widgets._scripted import Scripted
 from bcidash.widgets._wire import static
 
@@ -21,8 +21,10 @@ LIMIT_BYTES = 512 * 2**20
 
 
 def safe_name(name: str) -> str:
-    """The last part of `name`, without what any system would take for more than a name."""
-    name = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1])[-120:].strip(". ")
+    """Return the last part of a path, as a file name that is harmless on every system."""
+    name = re.split(r"[/\\]", name)[-1]
+    name = re.sub(r'[\x00-\x1f<>:"|?*]', "_", name)[-120:].strip(". ")
+    # Windows reserves these names for devices.
     return re.sub(r"(?i)^(?=$|(con|prn|aux|nul|com\d|lpt\d)(\.|$))", "_", name)
 
 
@@ -38,7 +40,9 @@ class Upload(Scripted):
     ) -> None:
         """`on_files` gets the files once all have arrived, and may return a sentence to show."""
         super().__init__(label=label, multiple=multiple)
-        self.on_files, self.used = on_files, 0
+        self.on_files = on_files
+        #: The bytes that are stored so far.
+        self.used = 0
         self.folder: Path | None = None
         #: The final path and the size of each file still to come, and the paths of those done.
         self._pending: list[tuple[Path, int]] = []
@@ -58,10 +62,11 @@ class Upload(Scripted):
         except Exception as error:
             self._pending = []
             if isinstance(error, OSError):
-                error = unusable("The upload", f"it cannot be stored ({error.strerror})", "Retry")
-            self.send({"type": "refused", "words": sentence(error)})
+                error = DataError(f"The upload could not be stored ({error.strerror}). Try again.")
+            self.send({"type": "refused", "words": error_message(error)})
 
     def _offer(self, files: list[dict[str, Any]]) -> None:
+        """Prepare for the files that the browser announces, unless they exceed the limit."""
         offered = [(safe_name(file["name"]), max(int(file["size"]), 0)) for file in files]
         total = self.used + sum(size for _, size in offered)
         if total > LIMIT_BYTES:
@@ -72,11 +77,13 @@ class Upload(Scripted):
         if self.folder is None:
             self.folder = Path(tempfile.mkdtemp(prefix="bcidash-upload-"))
             weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
-        self._pending, self._done = [(self.folder / name, size) for name, size in offered], []
+        self._pending = [(self.folder / name, size) for name, size in offered]
+        self._done = []
         self._part = self.folder / ".part"
         self._part.write_bytes(b"")
 
     def _store(self, chunk: bytes) -> None:
+        """Append a chunk to the current file, which gets its name once it is complete."""
         path, size = self._pending[0]
         if self._part.stat().st_size + len(chunk) > size:
             raise unusable(path.name, "it changed while being uploaded", "Upload it again")

@@ -15,6 +15,7 @@ from bcidash.plots._style import DARK
 
 #: The scripts that make a panel, in a widget, a report or a lesson's page.
 PANEL = "wire.js", "motion.js", "pointer.js", "saving.js", "panel.js"
+_TEXT_FIELDS = "title", "source", "caption", "hint", "action", "about", "warnings", "rows", "notes"
 
 
 def static(*names: str) -> str:
@@ -31,10 +32,12 @@ def packing_plotly() -> Future[bytes]:
 
 
 def packed_plotly() -> bytes:
+    """Return the gzipped plotly.js, waiting for it if need be."""
     return packing_plotly().result()
 
 
 def encode(plot: Plot, code: str) -> tuple[str, list[bytes]]:
+    """Return a plot as JSON, and the buffers that hold its arrays."""
     buffers: list[bytes] = []
 
     def plain(value: Any) -> Any:
@@ -49,9 +52,8 @@ def encode(plot: Plot, code: str) -> tuple[str, list[bytes]]:
         value = value.item() if isinstance(value, np.generic) else value
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
-    words = {
-        key: getattr(plot, key) for key in ("title", "source", "hint", "warning", "rows", "notes")
-    }
+    texts = {key: getattr(plot, key) for key in _TEXT_FIELDS}
+    texts["flagged"] = plain({"trials": plot.flagged_trials, "channels": plot.flagged_channels})
     figure = {"data": plot.data, "layout": plot.layout, "motion": plot.motion, "dark": DARK}
     figure["titled"] = plot.titled() if plot.data else None
-    return json.dumps(words | {"code": code} | plain(figure)), buffers
+    return json.dumps(texts | {"code": code} | plain(figure)), buffers

@@ -8,19 +8,19 @@ from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
-from bcidash import _progress
+from bcidash.core import progress
 
-#: Yields None to let messages in, or a function to be run aside, whose result it is sent.
+#: Yields None to let messages in, or a function to run in the background, whose result it is sent.
 Job = Generator[Callable[[], Any] | None, Any, None]
 _PAUSE_SECONDS = 0.002
 
 
-class Overtaken(BaseException):
+class Superseded(BaseException):
     """A newer choice has made this work pointless. No `except Exception` may swallow it."""
 
 
 @cache
-def _computing_thread() -> ThreadPoolExecutor:
+def computing_thread() -> ThreadPoolExecutor:
     """One thread for all widgets, which rests while a notebook's cell runs."""
     from IPython import get_ipython
 
@@ -30,37 +30,41 @@ def _computing_thread() -> ThreadPoolExecutor:
     return thread
 
 
-def _running_loop() -> asyncio.AbstractEventLoop | None:
+def running_loop() -> asyncio.AbstractEventLoop | None:
+    """Return the kernel's event loop, or None outside a kernel."""
     with suppress(RuntimeError):
         return asyncio.get_running_loop()
     return None
 
 
 class Worker:
-    """Runs the newest job a step at a time, so that the next change can overtake it."""
+    """Runs the newest job a step at a time, so that the next change can replace it."""
 
     def __init__(self, thread: ThreadPoolExecutor | None = None) -> None:
         self._job: Job | None = None
-        self._thread, self._when_idle = thread, list[Callable[[], None]]()
-        #: Gets what the present job reports through `_progress`.
-        self.on_progress: _progress.Progress = lambda done, total: None
+        self._thread = thread
+        self._when_idle: list[Callable[[], None]] = []
+        #: Gets what the present job reports through `core.progress`.
+        self.on_progress: progress.Progress = lambda done, total: None
         self.lock = threading.RLock()  # JupyterLab may deliver widget messages on another thread
 
     def start(self, job: Job) -> None:
-        """Outside a kernel, run all of it now."""
+        """Replace the current job with this one. Outside a kernel, run all of it now."""
         self._job = job
-        if loop := _running_loop():
+        if loop := running_loop():
             loop.call_later(_PAUSE_SECONDS, self._step, loop, job, _next(job))
         else:
             while self._job is job:
                 self.step_now()
 
     def stop(self) -> None:
+        """Drop the current job."""
         self._job = None
         while self._when_idle:
             self._when_idle.pop(0)()
 
     def when_idle(self, call: Callable[[], None]) -> None:
+        """Call a function once no job is left."""
         self._when_idle.append(call)
         if self._job is None:
             self.stop()
@@ -74,36 +78,42 @@ class Worker:
             work = self._resume(job, _outcome(job, work))
 
     def _resume(self, job: Job, resume: Callable[[], Any]) -> Any:
+        """Run the job to its next `yield`, and return the work that it asks for, if any."""
         try:
             return resume()
         except StopIteration:
             if job is self._job:
                 self.stop()
             return None
-        except Exception:  # a job says its own errors, so this is an observer's or a bug
+        except Exception:  # a job reports its own errors, so this is an observer's or a bug
             self.stop()
             raise
 
     def _step(self, loop: asyncio.AbstractEventLoop, job: Job, resume: Callable[[], Any]) -> None:
+        """Advance the job on the event loop, and schedule whatever it needs next."""
         with self.lock:
             work = self._resume(job, resume) if job is self._job else None
         if work:
-            (self._thread or _computing_thread()).submit(self._aside, loop, job, work)
+            (self._thread or computing_thread()).submit(self._in_background, loop, job, work)
         elif job is self._job:
             loop.call_later(_PAUSE_SECONDS, self._step, loop, job, _next(job))
 
-    def _aside(self, loop: asyncio.AbstractEventLoop, job: Job, work: Callable[[], Any]) -> None:
+    def _in_background(
+        self, loop: asyncio.AbstractEventLoop, job: Job, work: Callable[[], Any]
+    ) -> None:
+        """Do a piece of work on the computing thread, and pass its result back to the loop."""
+
         def show(done: int, total: int) -> None:
             if job is self._job:
                 self.on_progress(done, total)
 
         def listen(done: int, total: int) -> None:
             if job is not self._job or loop.is_closed():
-                raise Overtaken
+                raise Superseded
             loop.call_soon_threadsafe(show, done, total)
 
         if job is self._job:
-            with suppress(Overtaken), _progress.listening(listen):
+            with suppress(Superseded), progress.listening(listen):
                 resume = _outcome(job, work)
                 with suppress(RuntimeError):  # the loop has closed meanwhile
                     loop.call_soon_threadsafe(self._step, loop, job, resume)

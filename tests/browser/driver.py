@@ -33,7 +33,7 @@ _SETTLE = """async (idle) => {
     before = now;
   }
 }"""
-#: What anywidget throws in a busy browser. A test shows that the page works all the same.
+#: What anywidget throws in a busy JupyterLab, whose page is not ours to change.
 _LATE = "[anywidget] Failed to initialize model."
 #: The kernel answers a page's link by writing it anew.
 _NOTE_LINK = """{
@@ -61,7 +61,8 @@ def launch(playwright, *flags):
 
 class Server:
     def __init__(self, process, log):
-        self.process, self.log = process, log
+        self.process = process
+        self.log = log
 
     @property
     def output(self):
@@ -131,10 +132,23 @@ def until(condition, seconds=120):
 class Visitor:
     """A browser page that notes console errors, and stops any request that would leave loopback."""
 
-    def __init__(self, browser, url, width=1400, height=900, wait=True, patient=True, script=""):
+    def __init__(
+        self,
+        browser,
+        url,
+        width=1400,
+        height=900,
+        wait=True,
+        patient=True,
+        script="",
+        allow_late=False,
+    ):
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.set_default_timeout(PATIENCE_MS)
-        self.page, self.errors, self.sent = self.context.new_page(), [], []
+        self.page = self.context.new_page()
+        self.errors = []
+        self.sent = []
+        self.allow_late = allow_late
         self.late = []
         self.page.on("pageerror", self._threw)
         self.page.on("console", self._logged)
@@ -148,7 +162,8 @@ class Visitor:
             self.settle()
 
     def _threw(self, error):
-        found = self.late if error.message == _LATE else self.errors
+        is_excused = error.message == _LATE and self.allow_late
+        found = self.late if is_excused else self.errors
         found.append(f"{error.stack or error} on {self.page.url}")
 
     def _logged(self, message):

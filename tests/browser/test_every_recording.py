@@ -7,7 +7,7 @@ import pytest
 
 from tests import make
 from tests.browser import driver
-from tests.datasets.test_kindred import NAMES_2A, gdf
+from tests.datasets.test_related_sets import NAMES_2A, gdf
 
 _FAULTS = """() => [...document.querySelectorAll('.bcidash-panel')].filter((p) => p.offsetParent)
   .flatMap((panel) => {
@@ -86,7 +86,7 @@ def test_uploaded_files(server, visit, tmp_path):
         visitor.page.set_input_files(
             ".bcidash-drawer input[type=file]", list(tmp_path.glob(f"{stem}.*"))
         )
-        visitor.page.get_by_text(f"Showing custom {stem}.").wait_for()
+        visitor.page.get_by_text(f"Showing {stem}.").wait_for()
         visitor.settle()
         if stem == "four":
             visitor.choose("Classes", "foot against tongue")
@@ -94,3 +94,15 @@ def test_uploaded_files(server, visit, tmp_path):
             assert "classes=foot,tongue" in visitor.page.url
         assert not visitor.page.locator(".bcidash-simulated").is_visible()
         every_view(visitor, stem)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", ["headset/session7_raw.fif", "lsl/session.xdf", "openvibe/session.csv"]
+)
+def test_own_recordings_with_all_their_classes(own, visit, tmp_path, name):
+    shutil.copy(own(name), tmp_path)
+    with driver.bcidash("serve", tmp_path) as running:
+        visitor = visit(running.url + "?classes=all", width=800, **WHOLE)
+        every_view(visitor, name)
+        visitor.close()

@@ -35,7 +35,8 @@ SUBJECTS = ["S001", "S002", "S007"]
 
 
 def run(*command, env=None, cwd=None):
-    words, env = [*map(str, command)], os.environ | {k: str(v) for k, v in (env or {}).items()}
+    words = [*map(str, command)]
+    env = os.environ | {k: str(v) for k, v in (env or {}).items()}
     done = subprocess.run(words, capture_output=True, text=True, env=env, cwd=cwd)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout + done.stderr
@@ -143,7 +144,7 @@ def test_binders_links(image, visit, request, tmp_path, download):
         for tab in driver.TABS:
             dashboard.tab(tab)
             assert "unexpectedly" not in dashboard.page.inner_text("body")
-        lesson = visit(server.url + lab, wait=False)
+        lesson = visit(server.url + lab, wait=False, allow_late=True)
         run_all(lesson)
         assert lesson.numbers("signals") and "S001" in lesson.panel("signals").inner_text()
         processes = [psutil.Process(server.process.pid), *server.kernels()]
@@ -159,7 +160,7 @@ def test_a_hub_with_notebook_7(image, visit, tmp_path):
     proxy = tmp_path / "node_modules/.bin/configurable-http-proxy"
     with hosts.hub(image.bin / "jupyterhub", proxy, image.source, image.env) as server:
         link = f"{server.url}user/ada/voila/render/notebooks/dashboard.ipynb{VIEW}"
-        visitor = visit(f"{server.url}hub/login?next=/hub/spawn", wait=False)
+        visitor = visit(f"{server.url}hub/login?next=/hub/spawn", wait=False, allow_late=True)
         visitor.page.fill("input[name=username]", "ada")
         visitor.page.fill("input[name=password]", "any")
         visitor.page.keyboard.press("Enter")
@@ -195,7 +196,8 @@ def lowest(fresh):
 
 
 def test_wheel_at_the_lower_bounds(lowest, visit, demo, tmp_path):
-    package, program = lowest.package, lowest.bin / "bcidash"
+    package = lowest.package
+    program = lowest.bin / "bcidash"
     assert (package / "py.typed").exists()
     # Root ignores permissions, so also check that nothing was written.
     stamps = {path: path.stat().st_mtime_ns for path in package.rglob("*")}
@@ -216,7 +218,9 @@ def test_wheel_at_the_lower_bounds(lowest, visit, demo, tmp_path):
                 assert "unexpectedly" not in visitor.page.inner_text("body")
             visitor.close()
         with driver.running([program, "lab", "--no-browser", "--port=0"], env) as running:
-            visitor = visit(lab_url(running, "1-getting-started.ipynb"), wait=False)
+            visitor = visit(
+                lab_url(running, "1-getting-started.ipynb"), wait=False, allow_late=True
+            )
             run_all(visitor)
             assert visitor.numbers("signals")
             visitor.close()
@@ -231,7 +235,8 @@ def test_from_a_git_url(lowest, visit, demo, tmp_path):
     def installed():
         return {path for path in lowest.package.rglob("*.*") if path.suffix != ".pyc"}
 
-    repository, from_the_wheel = shutil.copytree(lowest.source, tmp_path / "clone"), installed()
+    repository = shutil.copytree(lowest.source, tmp_path / "clone")
+    from_the_wheel = installed()
     git = ["git", "-C", repository, "-c", "user.name=Test", "-c", "user.email=test@example.org"]
     for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]):
         run(*git, *words)

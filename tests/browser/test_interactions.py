@@ -13,6 +13,7 @@ from tests.browser import driver
 RANGE = "plot.layout.xaxis.range"
 
 
+@pytest.mark.slow
 def test_overview_warns_about_o3_as_it_is(server, visit):
     visitor = visit(server.url + "?dataset=iii-3b")
     assert "markers agree" in visitor.panel("timing").inner_text()
@@ -21,6 +22,7 @@ def test_overview_warns_about_o3_as_it_is(server, visit):
     assert "probably shifted" in visitor.panel("timing").get_by_role("alert").inner_text()
 
 
+@pytest.mark.slow
 def test_signals(server, visit, calibration):
     visitor = visit(server.url + "?tab=Signals")
     start = visitor.plot("signals", RANGE)[0]
@@ -31,7 +33,8 @@ def test_signals(server, visit, calibration):
         "signals",
         "plot.data.filter((t) => t.name === 'C3').map((t) => [t.x0, [...t.customdata]])[0]",
     )
-    first, count = round(trace[0] * 100), len(trace[1])
+    first = round(trace[0] * 100)
+    count = len(trace[1])
     assert 75 < count < 90
     np.testing.assert_allclose(
         trace[1], calibration.data(first, first + count, calibration.pick(["C3"]))[0]
@@ -50,11 +53,13 @@ def test_signals(server, visit, calibration):
 
 def test_topography_scrubs_without_the_kernel_and_takes_clicks(server, visit, calibration):
     visitor = visit(server.url + "?tab=Topography")
-    sent, slider = len(visitor.sent), visitor.panel("maps").get_by_role("slider")
+    sent = len(visitor.sent)
+    slider = visitor.panel("maps").get_by_role("slider")
     slider.fill("99")
     slider.press("ArrowRight")
     visitor.settle()
-    expected = bcidash.plots.topography(calibration, time=3, smooth=1, spatial="average").data[1].z
+    start = {"band": (8, 30), "spatial": "csd", "baseline": "common", "average": "geometric"}
+    expected = bcidash.plots.topography(calibration, time=3, smooth=1, **start).data[1].z
     np.testing.assert_allclose(
         visitor.plot("maps", "plot.data[1].z.map((r) => [...r])"), expected, atol=0.01
     )
@@ -66,6 +71,7 @@ def test_topography_scrubs_without_the_kernel_and_takes_clicks(server, visit, ca
     assert visitor.plot("course", "plot.layout.annotations[0].text") == "Cz"
 
 
+@pytest.mark.slow
 def test_a_scrubbed_map_is_the_one_that_plotly_draws(server, visit):
     visitor = visit(server.url + "?tab=Topography")
     look = """async (panel, frame) => {
@@ -86,6 +92,7 @@ def test_a_scrubbed_map_is_the_one_that_plotly_draws(server, visit):
     np.testing.assert_allclose(scrubbed[1], drawn[1], atol=1)
 
 
+@pytest.mark.slow
 def test_erds_box_keyboard_and_link(server, visit):
     visitor = visit(server.url + "?tab=ERD/ERS&subject=b+(simulated)&channel=CP3")
     before = visitor.numbers("box")
@@ -102,12 +109,14 @@ def test_erds_box_keyboard_and_link(server, visit):
     again = visit(visitor.page.url)
     assert again.numbers("trials") == visitor.numbers("trials")
     again.tab("Topography")
+    again.reveal("course")
     assert (
         "18–30 Hz" in again.panel("course").inner_text()
         and "CP3" in again.panel("course").inner_text()
     )
 
 
+@pytest.mark.slow
 def test_classifier_zoom_replay_and_own_result(server, visit, evaluation, tmp_path):
     visitor = visit(server.url + "?tab=Classifier&part=evaluation", patient=False)
     before = visitor.numbers("aligned")
@@ -130,13 +139,14 @@ def test_classifier_zoom_replay_and_own_result(server, visit, evaluation, tmp_pa
     assert f"{np.nanmean(evaluation.target**2):.3f}" in row.inner_text()
 
 
+@pytest.mark.slow
 def test_a_browser_too_busy_for_anywidget_gets_plots_link_and_uploads(server, visit, tmp_path):
     overdue = """AbortSignal.timeout = () => {
       const timer = new AbortController();
       queueMicrotask(() => timer.abort());
       return timer.signal;
     }"""
-    visitor = visit(server.url + "?dataset=ii-3", script=overdue)
+    visitor = visit(server.url + "?dataset=ii-3", script=overdue, allow_late=True)
     assert visitor.late and visitor.numbers("spectra") and "tab=Overview" in visitor.page.url
     visitor.press("Get data")
     (tmp_path / "x.txt").write_text("nothing")
@@ -161,10 +171,12 @@ def assert_downloads(visitor):
     )
 
 
+@pytest.mark.slow
 def test_downloads(server, visit):
     assert_downloads(visit(server.url))
 
 
+@pytest.mark.slow
 def test_the_report_works_offline(visit, few_refits, tmp_path):
     train, test, _ = berlin.write_iv_1(
         folder := tmp_path / "data", n_trials=24, evaluation_seconds=120
@@ -173,7 +185,7 @@ def test_the_report_works_offline(visit, few_refits, tmp_path):
     assert bcidash.cli.main([*map(str, ["report", *files, "--out", tmp_path / "r.html"])]) == 0
     assert str(folder) not in (tmp_path / "r.html").read_text("utf-8")
     visitor = visit((tmp_path / "r.html").as_uri())
-    assert visitor.page.locator(".js-plotly-plot").count() == 35
+    assert visitor.page.locator(".js-plotly-plot").count() == 36
     assert_downloads(visitor)
     before = visitor.numbers("replay")
     visitor.panel("replay").get_by_role("slider").fill("900")
@@ -181,6 +193,7 @@ def test_the_report_works_offline(visit, few_refits, tmp_path):
     assert visitor.numbers("replay") != before
 
 
+@pytest.mark.slow
 def test_by_trial_from_a_cell_to_a_trial_to_its_signal(server, visit, ii_3):
     link = "?dataset=ii-3&tab=Classifier&view=trials&pipeline=bandpower-lda&against=none"
     visitor = visit(server.url + link)

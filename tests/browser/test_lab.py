@@ -29,7 +29,7 @@ def run_all(visitor, ready="text=| Idle"):
 def test_dashboard_in_jupyterlab(visit, demo, tmp_path):
     env = {"JUPYTERLAB_SETTINGS_DIR": tmp_path, "JUPYTERLAB_WORKSPACES_DIR": tmp_path}
     with driver.bcidash("lab", env=env, cwd=tmp_path) as running:
-        visitor = visit(lab_url(running, "dashboard.ipynb"), wait=False)
+        visitor = visit(lab_url(running, "dashboard.ipynb"), wait=False, allow_late=True)
         run_all(visitor)
         upload_30_mb(visitor, tmp_path)
         visitor.tab("Topography")
@@ -65,7 +65,7 @@ def test_lessons_under_voila(visit, demo, lesson):
             visitor.page.locator(".widget-interact img").first.wait_for()
         assert "error when executing" not in visitor.page.inner_text("body")
         if lesson.stem == "2-topographies":  # it has a bare Figure
-            visitor.page.get_by_text("0.5 to 1.5 s").first.wait_for()
+            visitor.page.get_by_text("0.5 to 3.5 s").first.wait_for()
         visitor.close()
         # Having drawn a bare Figure, plotly's renderer stores a picture, which Voila cannot do.
         visitor.errors[:] = [error for error in visitor.errors if ".setData is not" not in error]

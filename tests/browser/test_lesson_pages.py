@@ -32,6 +32,7 @@ def test_pages_stand_alone(visit, demo, tmp_path, monkeypatch):
     assert page.eval_on_selector_all("body > img", "all => all.map(i => i.naturalWidth > 0)") == [
         True,
         True,
+        True,
     ]
     assert visitor.numbers("maps")
     page.locator(".figure .heatmaplayer image").first.wait_for()

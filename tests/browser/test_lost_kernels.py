@@ -56,7 +56,8 @@ def test_a_kernel_that_is_stopped_under_serve(server, visit):
 @pytest.mark.slow
 def test_a_kernel_that_dies_under_plain_voila(visit, demo):
     with voila(notebooks()[-1]) as server:
-        visitor, sizes = visit("about:blank", wait=False), []
+        visitor = visit("about:blank", wait=False)
+        sizes = []
         visitor.page.on(
             "websocket", lambda s: s.on("framereceived", lambda f: sizes.append(len(f)))
         )
@@ -70,7 +71,8 @@ def test_a_kernel_that_dies_under_plain_voila(visit, demo):
 
 @pytest.mark.slow
 def test_a_kernel_that_dies_before_the_widgets_arrive(server, visit):
-    visitor, held = visit("about:blank", wait=False), []
+    visitor = visit("about:blank", wait=False)
+    held = []
     visitor.page.route("**/api/kernels/*", lambda route: held.append(route), times=1)
     with visitor.page.expect_request("**/api/kernels/*"):
         visitor.page.goto(server.url + VIEW)

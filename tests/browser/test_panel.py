@@ -1,17 +1,20 @@
 """The front end of one panel in Chromium, without a server."""
 
 import base64
+import hashlib
 
 import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
+import bcidash
 from bcidash import plots
 from bcidash.decoding.subjects import subjects
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._plot import clickable
 from bcidash.plots._style import image
 from bcidash.widgets._wire import PANEL, encode, packed_plotly, static
+from tests import make
 from tests.plots.test_scalp import points_of
 
 _SETUP = """
@@ -51,6 +54,11 @@ def show(page, plot, top=0):
     page.wait_for_selector("[data-state=ready]")
 
 
+def picture(page):
+    """A digest of the figure's pixels. pytest would take an hour to compare two whole images."""
+    return hashlib.sha256(page.locator(".bcidash-plot").screenshot()).hexdigest()
+
+
 def click(page, x, y):
     """What a click on this point of the data sends."""
     place = """([x, y]) => {
@@ -66,7 +74,8 @@ def click(page, x, y):
 
 
 def test_a_click_on_a_cell_sends_its_row_and_column(page):
-    canvas, odd = Canvas(), "<b>&amp;$"
+    canvas = Canvas()
+    odd = "<b>&amp;$"
     cells = image([0, 1, 2], [0, 1], np.ones((2, 3)))
     canvas.add(
         clickable(cells, rows={"name": ["a", odd]}, columns={"window": [(0, 1), (1, 2), (2, 3)]})
@@ -119,6 +128,7 @@ def test_a_figure_in_a_table_never_wraps_within_itself(page):
     assert page.locator("td").first.bounding_box()["height"] > 36  # so it did have to wrap
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interval", [(5, 7), None])
 def test_a_changed_box_gives_the_picture_of_a_fresh_drawing(page, ii_3, interval):
     first, second = (
@@ -126,7 +136,7 @@ def test_a_changed_box_gives_the_picture_of_a_fresh_drawing(page, ii_3, interval
     )
     page.mouse.move(0, 0)
     show(page, first)
-    before = page.screenshot()
+    before = picture(page)
     spec, buffers = encode(second, "")
     without_redrawing = """async ([spec, buffers]) => {
       panel.Plotly = { relayout: panel.Plotly.relayout };
@@ -135,6 +145,17 @@ def test_a_changed_box_gives_the_picture_of_a_fresh_drawing(page, ii_3, interval
       panel.Plotly = await plotly;
     }"""
     page.evaluate(without_redrawing, [spec, [*map(_text, buffers)]])
-    changed = page.screenshot()
+    changed = picture(page)
     show(page, second)
-    assert before != changed == page.screenshot()
+    assert before != changed == picture(page)
+
+
+@pytest.mark.slow
+def test_numbered_channels_are_names_and_few_trials_get_whole_ticks(page):
+    signal = np.random.default_rng(0).normal(0, 10, (3, 5200))
+    rec = bcidash.from_mne(make.raw(signal, names=["10", "14", "15"]))
+    show(page, plots.outliers.build(rec))
+    bars = "panel.plot._fullData.find((trace) => trace.type === 'bar').yaxis.slice(1)"
+    assert page.evaluate(f"panel.plot._fullLayout['yaxis' + {bars}].type") == "category"
+    show(page, plots.trial_images.build(rec))
+    assert page.locator(".ytick text").all_text_contents() == ["1", "2", "3"]

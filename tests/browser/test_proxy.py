@@ -101,7 +101,8 @@ def test_the_manuals_configuration(visit, demo, tmp_path):
 @pytest.mark.slow
 def test_a_full_address_needs_no_host_header(visit, demo):
     port = free_port("127.0.0.1", 0, 0)
-    behind, url = free_port("127.0.0.1", None, port + 1), f"http://localhost:{port}/eeg/"
+    behind = free_port("127.0.0.1", None, port + 1)
+    url = f"http://localhost:{port}/eeg/"
     plain, removed = re.subn(r".*proxy_set_header Host.*", "", location(behind))
     command = [sys.executable, "-m", "bcidash", "serve", "--no-browser", f"--port={behind}"]
     with driver.running([*command, f"--base-url={url}"]) as server, nginx(port, plain):

@@ -33,6 +33,7 @@ def test_uploads_are_large_limited_and_private(server, visit, tmp_path):
     assert "mine" not in visit(visitor.page.url).choices("Subject")
 
 
+@pytest.mark.slow
 def test_it_listens_on_loopback_and_serves_no_files(server):
     listening = [
         c for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"
@@ -70,7 +71,7 @@ def test_text_from_files_stays_text(visit, tmp_path, odd):
     )
     (tmp_path / f"{odd}.gdf").write_bytes(b"GDF 1.25")
     with driver.bcidash("serve", tmp_path) as running:
-        visitor = visit(running.url)
+        visitor = visit(running.url, height=3000)  # only the figures in view are drawn
         visitor.press("Get data (1 unreadable)")
         assert (
             f"{odd}.gdf: the GDF file is cut short"
@@ -100,7 +101,8 @@ def test_a_read_only_server_hides_its_folder_and_notices_new_data(visit, demo, t
         loopback.site({}) as (mirror, asked),
         driver.bcidash("serve", folder, "--read-only", env={"BCIDASH_MIRROR": mirror}) as server,
     ):
-        visitor, received = visit("about:blank", wait=False), []
+        visitor = visit("about:blank", wait=False)
+        received = []
         visitor.page.on("websocket", lambda s: s.on("framereceived", lambda f: received.append(f)))
         received.append(visitor.page.goto(server.url).text())
         visitor.settle()

@@ -37,7 +37,7 @@ def test_each_result_stands_beside_its_own_chance_level(ii_3, res, exported):
 
 
 def test_confusion_has_the_true_class_in_rows(res, exported):
-    lopsided = replace(res, decision=np.where(res.labels < 0, res.decision, 1.0))
+    lopsided = replace(res, decision=np.where(res.labels == 0, res.decision, 1.0))
     counts = {
         (r["true"], r["predicted"]): r["trials"] for r in exported(plots.confusion.build(lopsided))
     }
@@ -47,19 +47,20 @@ def test_confusion_has_the_true_class_in_rows(res, exported):
 
 def test_decisions_ring_the_errors_and_open_the_right_trial(ii_3, res):
     plot = plots.decisions.build(res)
-    for label, name in zip((-1, 1), res.classes, strict=True):
+    for label, name in enumerate(res.classes):
         (dots,) = named(plot, name)
         rows = dots["meta"]["picks"]["points"]["trial"]
         assert (ii_3.trials.label[rows] == label).all() and ii_3.trials.is_test[rows].all()
         assert_array_equal(dots["y"], res.decision[res.labels == label])
     (rings,) = named(plot, "wrong")
     assert len(rings["x"]) == res.confusion[0, 1] + res.confusion[1, 0] > 0
-    assert (ii_3.trials.label[rings["x"] - 1] * rings["y"] < 0).all()
+    assert (ii_3.signs[rings["x"] - 1] * rings["y"] < 0).all()
 
 
 def test_the_drawn_boundary_is_the_fitted_one(res):
-    plot, found = plots.feature_scatter.build(res), res.features
-    ends = np.column_stack([named(plot, "LDA")[0][axis] for axis in "xy"])
+    plot = plots.feature_scatter.build(res)
+    found = res.features
+    ends = np.column_stack([named(plot, "LDA")[0][axis][:2] for axis in "xy"])
     assert_allclose(ends @ found.weights + found.bias, 0, atol=1e-4)
     assert np.ptp(ends, axis=0).any()
 
@@ -83,7 +84,7 @@ def test_the_accuracy_map_fills_and_then_gives_the_nested_estimate(ii_3, exporte
         "columns": {"window": [[-2, 0], [1, 3]]},
     }
     assert [plot.layout["shapes"][0][corner] for corner in ("x0", "y0")] == [0.5, -0.5]
-    assert "flatters" in plot.rows[1][0]
+    assert "optimistically biased" in plot.rows[1][0]
     assert plot.rows[2][1].startswith(f"{100 * grid.nested.cv_score['accuracy']:.1f} %")
     cell = exported(plot)[1]
     assert (cell["from_s"], cell["low_hz"]) == ("1", "8")
@@ -103,16 +104,15 @@ def test_scores_compare_with_every_other_and_count_unanswered_trials(ii_4):
 
 def test_output_says_what_is_causal_and_official(ii_4):
     out = bcidash.decode(ii_4, decoder="baseline")
-    unknown = replace(out, name="mine", causality="")
-    assert plots.output.build([out, unknown]).notes == [
-        out.causality.replace("It is causal", "Decoder “baseline” is causal"),
-        "Decoder “mine” is not known to be causal.",
-    ]
-    (shared,) = plots.output.build([out, replace(out, name="mine")]).notes
-    assert shared.startswith("Each of “baseline” and “mine” is causal")
+    unknown = replace(out, name="mine", causal=False, causality="")
+    plot = plots.output.build([out, unknown])
+    assert f"Decoder “baseline”: {out.causality}" in plot.about
+    assert plot.notes == ["Decoder “mine”: It is not known to be causal."]
+    shared = plots.output.build([out, replace(out, name="mine")])
+    assert f"“baseline” and “mine”: {out.causality}" in shared.about and not shared.notes
     own = replace(out, paradigm=replace(out.paradigm, official=False))
     for draw in (plots.scores, plots.information):
-        assert "official" in draw.build(out).hint and "official" not in draw.build(own).hint
+        assert "official" in draw.build(out).about and "official" not in draw.build(own).about
 
 
 def test_the_wrong_kind_of_argument_is_named(ii_3, res):
@@ -131,4 +131,4 @@ def test_the_wrong_kind_of_argument_is_named(ii_3, res):
 def test_a_row_of_the_output_image_opens_its_trial(ii_4):
     images = plots.output_images.build(bcidash.decode(ii_4, decoder="baseline")).data
     rows = images[1]["meta"]["picks"]["rows"]["trial"]
-    assert rows == np.flatnonzero(ii_4.trials.is_test & (ii_4.trials.label > 0)).tolist()
+    assert rows == np.flatnonzero(ii_4.trials.is_test & (ii_4.signs > 0)).tolist()

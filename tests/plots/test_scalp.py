@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 import bcidash
 from bcidash import plots
 from bcidash.analysis.scalp import FURTHEST, SOFTNESS, Cap, on_head, scalp
-from bcidash.datasets.positions import berlin_cap, standard_sites
-from bcidash.plots._heads import heads
+from bcidash.importing.positions import berlin_cap, standard_sites
+from bcidash.plots._scalp_row import ScalpRow
 from bcidash.plots._style import colour_axis
 
 CAPS = {
@@ -30,7 +30,8 @@ def shown(surface, points):
 
 
 def test_the_surface_is_scipys_within_the_range_of_the_electrodes(calibration):
-    sites, values = on_head(calibration.positions), np.random.default_rng(0).normal(size=59)
+    sites = on_head(calibration.positions)
+    values = np.random.default_rng(0).normal(size=59)
     surface = scalp(sites, 40)
     grid = np.stack(np.meshgrid(surface.axis, surface.axis), axis=-1).reshape(-1, 2)
     spline = RBFInterpolator(sites, values, kernel="multiquadric", epsilon=1 / SOFTNESS, degree=0)
@@ -40,7 +41,8 @@ def test_the_surface_is_scipys_within_the_range_of_the_electrodes(calibration):
 @pytest.mark.parametrize("cap", CAPS)
 def test_a_map_holds_every_electrode_and_nothing_far_from_one(cap):
     sites = on_head(standard_sites(CAPS[cap].split()))
-    surface, points = scalp(sites, 40), np.random.default_rng(0).uniform(-1.2, 1.2, (5000, 2))
+    surface = scalp(sites, 40)
+    points = np.random.default_rng(0).uniform(-1.2, 1.2, (5000, 2))
     inside = points[shown(surface, points)]
     assert shown(surface, sites).all()
     assert cdist(inside, sites).min(axis=1).max() < FURTHEST
@@ -60,19 +62,22 @@ def points_of(path):
     return np.array([pair.split(",") for pair in pairs], float)
 
 
+def one_map(rec, values):
+    return ScalpRow.draw(Cap.of(rec), values[None], ["a"], "", 100).canvas
+
+
 def test_contour_lines_stand_at_round_values(calibration):
-    cap = Cap.of(calibration)
-    ramp = 100 * on_head(cap.sites)[:, 0]
-    lines = points_of(heads(cap, ramp[None, None], ["a"], "", 100).layout["shapes"][0]["path"])
+    ramp = 100 * on_head(calibration.sites)[:, 0]
+    lines = points_of(one_map(calibration, ramp).layout["shapes"][0]["path"])
     x = lines[np.hypot(*lines.T) < 0.7, 0]
     assert set(np.round(x, 1)) == {-0.6, -0.4, -0.2, 0.2, 0.4, 0.6}
     assert_allclose(x, np.round(x, 1), atol=0.01)
 
 
 def test_a_channel_without_a_value_does_not_count_as_zero(calibration):
-    values = np.full((1, 1, 59), 50.0)
-    values[..., calibration.pick(["C3"])] = np.nan
-    assert_allclose(heads(calibration, values, ["a"], "", 100).data[1]["z"], 50)
+    values = np.full(59, 50.0)
+    values[calibration.pick(["C3"])] = np.nan
+    assert_allclose(one_map(calibration, values).data[1]["z"], 50)
 
 
 def test_names_on_demand_and_what_a_click_means(ii_4):

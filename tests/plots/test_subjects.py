@@ -16,7 +16,8 @@ from bcidash.decoding.subjects import Rating, subjects, summarise_subject
 from tests import make
 
 QUICK = {"pipelines": ["bandpower-lda"], "decoders": ["baseline"]}
-FIRST, SECOND = [0.3, 0.4, 0.01, 0.45, 0.35], [0.4, 0.45, 0.9, 0.6, 0.51]
+FIRST = [0.3, 0.4, 0.01, 0.45, 0.35]
+SECOND = [0.4, 0.45, 0.9, 0.6, 0.51]
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +44,8 @@ def five(one):
 
 def test_a_summary_has_the_numbers_of_erds_classify_and_decode(ii_3):
     (found,) = subjects([ii_3], band=(10, 14), **QUICK)
-    res, out = bcidash.classify(ii_3, None, "bandpower-lda"), bcidash.decode(ii_3, None, "baseline")
+    res = bcidash.classify(ii_3, None, "bandpower-lda")
+    out = bcidash.decode(ii_3, None, "baseline")
     assert_allclose(
         found.erd.percent["left"], bcidash.erds(ii_3, (10, 14)).percent["left"], atol=0.01
     )
@@ -54,7 +56,8 @@ def test_a_summary_has_the_numbers_of_erds_classify_and_decode(ii_3):
 
 
 def test_without_test_labels_it_cross_validates_and_chance_can_wait(ii_3):
-    blind, options = ii_3.blinded(), QUICK | {"decoders": ()}
+    blind = ii_3.blinded()
+    options = QUICK | {"decoders": ()}
     early = summarise_subject(blind, chance=False, **options)
     assert early.accuracy["bandpower-lda"].cross_validated
     assert plots.subject_scores.build([early]).rows[1][2] == "chance not known yet"
@@ -70,7 +73,8 @@ def test_without_test_labels_it_cross_validates_and_chance_can_wait(ii_3):
 def test_a_bad_file_is_named_and_no_recording_is_kept(ii_3, tmp_path):
     (tmp_path / "torn.mat").write_bytes(b"MATLAB 5.0")
     rec = replace(ii_3)
-    alive, found = weakref.ref(rec), subjects([tmp_path / "torn.mat", rec], **QUICK)
+    alive = weakref.ref(rec)
+    found = subjects([tmp_path / "torn.mat", rec], **QUICK)
     del rec
     gc.collect()
     assert alive() is None
@@ -81,11 +85,13 @@ def test_a_bad_file_is_named_and_no_recording_is_kept(ii_3, tmp_path):
 
 
 def test_grand_averages_leave_out_the_artificial(one, five, exported):
-    c3, factors = one.erd.electrodes.index("C3"), np.array([1, 2, 4, 5])
+    c3 = one.erd.electrodes.index("C3")
+    factors = np.array([1, 2, 4, 5])
     curve = plots.grand_time_course(five, "C3").data[1]
     assert curve.name == "left (4 subjects)"
     assert_allclose(curve.y, 3 * one.erd.percent["left"][c3], rtol=1e-5, atol=1e-4)
-    row, own = exported(plots.grand_topography.build(five))[c3], one.erd.scalp()["left"][c3]
+    row = exported(plots.grand_topography.build(five))[c3]
+    own = one.erd.scalp()["left"][c3]
     assert (row["class"], row["channel"], row["subjects"]) == ("left", "C3", "4")
     assert float(row["ERD/ERS (%)"]) == pytest.approx(3 * own, rel=1e-4)
     student = stats.ttest_1samp(factors * own, 0).confidence_interval()
@@ -95,10 +101,12 @@ def test_grand_averages_leave_out_the_artificial(one, five, exported):
 def test_each_map_lies_under_its_subjects_name_and_click(one, five):
     many = [replace(s, erd=replace(s.erd, subject=f"S{i}")) for i, s in enumerate(five * 20)]
     plot = plots.subject_maps.build(many, show="left")
-    (surface, target), labels = plot.data, plot.layout["annotations"]
+    (surface, target) = plot.data
+    labels = plot.layout["annotations"]
     first = scalp(on_head(one.erd.sites), 40)(one.erd.scalp()["left"])
     for i in (0, 18, 99):
-        x, y = target["x"][i], target["y"][i]
+        x = target["x"][i]
+        y = target["y"][i]
         assert target["meta"]["picks"]["points"]["subject"][i] == labels[i]["text"] == f"S{i}"
         assert labels[i]["x"] == x
         row, column = (int((v - surface[k]) / surface["dx"]) for v, k in ((y, "y0"), (x, "x0")))
@@ -128,7 +136,7 @@ def test_a_warning_names_the_only_one_that_it_is_about(five):
     plain = five[0].official["default"]
     official = {"default": plain, "baseline": replace(plain, warnings=("Beware.",))}
     plot = plots.subject_scores.build([replace(five[0], official=official)], "official")
-    assert "a (baseline): Beware." in plot.notes
+    assert plot.warnings == ["a: Beware. This concerns baseline."]
 
 
 def test_no_official_score_where_there_was_no_competition(ii_3):
@@ -143,15 +151,25 @@ def test_subjects_of_other_designs_are_averaged_where_they_can_be():
         "sub-02_task-imagery": (("Left", "Right"), -1, 1.5),
         "sub-03_task-imagery": (("left", "right"), 0, 4),
     }
-    data, recs = np.random.default_rng(0).normal(0, 10, (8, 10_000)), []
+    data = np.random.default_rng(0).normal(0, 10, (8, 10_000))
+    recs = []
     for name, (classes, tmin, tmax) in designs.items():
         raw = make.raw(data, classes=classes)
         recs.append(bcidash.from_mne(raw, tmin=tmin, tmax=tmax, name=name))
     found = subjects(recs, pipelines=())
-    grand, each = plots.grand_topography.build(found), plots.subject_maps.build(found, (0.5, 9))
+    grand = plots.grand_topography.build(found)
+    each = plots.subject_maps.build(found, (0.5, 9))
     assert grand.title.endswith("0.5 to 1.5 s") and each.title.endswith("0.5 to 1.5 s")
-    assert grand.layout["annotations"][0]["text"] == "left (2 subjects)"
+    assert grand.layout["annotations"][0]["text"] == "left (n = 2)"
     assert "sub-03_task-imagery. Their trials have no rest" in grand.notes[0]
     assert "differ: −1.5 to −0.5 s, −0.75 to −0.25 s" in grand.notes[1]
     assert [one["text"] for one in each.layout["annotations"]] == ["…01_task-ima…", "…02_task-ima…"]
     assert "sub-01_task-imagery" in each.csv()
+
+
+def test_scores_across_subjects_say_what_they_were_trained_on():
+    recordings = [replace(make.noise(seed, 16), subject=f"S{seed}") for seed in range(3)]
+    found = subjects(recordings, pipelines=["tangent"], decoders=(), evaluation="across")
+    plot = plots.subject_scores.build(found)
+    assert plot.title == "Accuracy of each subject, trained on the other subjects"
+    assert_allclose(plot.data[0]["y"], [100 * one.accuracy["tangent"].value for one in found])

@@ -15,12 +15,10 @@ import bcidash
 from bcidash import widgets
 from bcidash.widgets import _upload
 from tests import make
+from tests.views.helpers import control, shown
 
 
-def shown(app, view, key):
-    return app.pages[view].hosts[key].plot
-
-
+@pytest.mark.slow
 def test_band_and_channel_are_shared_and_hidden_tabs_cost_nothing(demo):
     app = widgets.dashboard(demo, tab="Topography", band=(18, 26), channel="CP4")
     assert not app.pages["Classifier"].hosts
@@ -44,7 +42,7 @@ def test_quick_changes_end_on_the_last(calibration):
 
 
 _NAMES = "dataset subject part band channel spatial reference interval window gain quantity as_is"
-_NAMES += " task classes trial"
+_NAMES += " task classes trial baseline average clean bad_channels bad_trials pair sfreq ch_names"
 _ODD = [
     "",
     "nan,nan",
@@ -59,14 +57,15 @@ _ODD = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
-    wishes=st.dictionaries(st.sampled_from(_NAMES.split()), st.sampled_from(_ODD)),
+    link=st.dictionaries(st.sampled_from(_NAMES.split()), st.sampled_from(_ODD)),
     tab=st.sampled_from(["Signals", "Topography", "ERD/ERS"]),
 )
-def test_any_link_opens_a_working_view(demo, wishes, tab):
+def test_any_link_opens_a_working_view(demo, link, tab):
     app = widgets.dashboard(demo, tab=tab)
-    app._opened(app.frame, wishes, [])
+    app._opened(app.frame, link, [])
     page = app.pages[tab]
     assert page.hosts[next(iter(page.panels))].plot.data
     assert app.selection.rec.path.is_relative_to(demo)
@@ -84,11 +83,11 @@ def test_a_changed_or_broken_file_is_noticed_and_the_page_goes_on(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("setting", "mend"),
+    ("setting", "remedy"),
     [({"bnad": (8, 13)}, "band"), ({"channel": "c4"}, "C4"), ({"band": (30, 45)}, "1 to 40")],
 )
-def test_a_setting_that_does_not_fit_is_an_error_in_python(calibration, setting, mend):
-    with pytest.raises(bcidash.DataError, match=mend):
+def test_a_setting_that_does_not_fit_is_an_error_in_python(calibration, setting, remedy):
+    with pytest.raises(bcidash.DataError, match=remedy):
         widgets.signals(calibration, gain=2, **setting)
 
 
@@ -108,6 +107,7 @@ def test_a_closed_widget_lets_its_recording_go():
     assert rec() is None
 
 
+@pytest.mark.slow
 def test_the_last_recording_is_let_go(demo):
     app = widgets.dashboard(demo, dataset="ii-3")
     for index in range(5):
@@ -118,6 +118,7 @@ def test_the_last_recording_is_let_go(demo):
     assert old() is None
 
 
+@pytest.mark.slow
 def test_the_subjects_tab_has_the_classifiers_results_let_go(demo):
     app = widgets.dashboard(demo, dataset="iii-3b", tab="Classifier", pipeline="bandpower-lda")
     old = weakref.ref(app.result)
@@ -143,13 +144,14 @@ def test_own_results_stand_beside_the_decoders(ii_4, ii_3, tmp_path):
 def test_an_action_that_fails_says_why(tmp_path):
     variables = make.berlin()
     variables["mrk"]["y"][:] = 1
-    page = widgets.erds(bcidash.read(make.save(tmp_path / "x.mat", variables))).pages["ERD/ERS"]
-    page.controls.widgets[1][1].click()
-    assert "two labelled trials" in page.problem.value
+    view = widgets.erds(bcidash.read(make.save(tmp_path / "x.mat", variables)))
+    control(view, "Use the suggested band").click()
+    assert "two labelled trials" in view.pages["ERD/ERS"].problem.value
 
 
 def test_uploads_stay_in_their_folder_and_within_the_limit(monkeypatch):
-    got, replies = [], []
+    got = []
+    replies = []
     upload = _upload.Upload("", got.extend)
     monkeypatch.setattr(upload, "send", replies.append)
 
@@ -166,10 +168,19 @@ def test_uploads_stay_in_their_folder_and_within_the_limit(monkeypatch):
     assert os.name != "posix" or upload.folder.stat().st_mode & 0o077 == 0
 
 
+@pytest.mark.slow
 def test_slow_imports_stay_off_the_way_to_the_first_plot(demo):
-    code = "import sys; from bcidash import widgets; widgets.dashboard(); print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True
-    )
-    assert not {"sklearn", "pyriemann", "scipy.signal", "mne"} & set(loaded.stdout.split())
-    assert "bcidash.plots" in loaded.stdout.split()
+    code = """
+import sys
+import bcidash
+from bcidash import widgets
+bcidash.plots.session.build(bcidash.example())
+print(*sys.modules)
+widgets.dashboard()
+print(*sys.modules)
+"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    for_first_plot, for_first_tab = (set(line.split()) for line in run.stdout.splitlines())
+    assert not {"sklearn", "pyriemann", "scipy.signal", "mne"} & for_first_plot
+    assert not {"sklearn", "pyriemann", "mne"} & for_first_tab
+    assert "bcidash.plots" in for_first_plot

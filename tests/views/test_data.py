@@ -6,11 +6,11 @@ import pytest
 
 import bcidash
 from bcidash import widgets
+from bcidash.widgets._messages import error_message
 from tests import make
-from tests.datasets.test_kindred import gdf
+from tests.datasets.test_related_sets import gdf
 from tests.loopback import site
-from tests.views.test_app import shown
-from tests.views.test_traits import control
+from tests.views.helpers import control, shown
 
 
 @pytest.fixture
@@ -31,8 +31,10 @@ def test_one_click_brings_a_real_subject(physionet, demo, tmp_path):
 
 def test_a_download_that_fails_says_so_and_keeps_the_demo(physionet, demo, tmp_path):
     app = widgets.dashboard(tmp_path)
-    app.drawer.toggle.value, app.drawer.dataset.value = True, "eegmmidb"
-    app.drawer.subjects.value, app.drawer.task.value = (2, 3), "executed-left-right"
+    app.drawer.toggle.value = True
+    app.drawer.dataset.value = "eegmmidb"
+    app.drawer.subjects.value = (2, 3)
+    app.drawer.task.value = "executed-left-right"
     assert "16 MB" in app.drawer.button.description
     app.drawer.button.click()
     assert physionet[0].path == "/S002/S002R03.edf" and "S002R03.edf" in app.drawer.outcome.value
@@ -56,7 +58,7 @@ def test_read_only_shows_no_path_and_offers_no_download(tmp_path, monkeypatch):
     assert "bcidash.read('x.mat')" in " ".join(words) and str(tmp_path) not in " ".join(words)
     assert not hasattr(app.drawer, "button") and app.drawer.offer.layout.display == "none"
     error = bcidash.DataError(f"{tmp_path}/x.mat: it was changed. See https://example.org/a/b.")
-    assert widgets._calls.sentence(error) == "…/x.mat: it was changed. See https://example.org/a/b."
+    assert error_message(error) == "…/x.mat: it was changed. See https://example.org/a/b."
 
 
 def test_tasks_of_a_subject(runs, tmp_path):
@@ -73,7 +75,7 @@ def test_tasks_of_a_subject(runs, tmp_path):
 def test_classes_and_trial_of_an_own_file(tmp_path):
     gdf(tmp_path / "four.gdf", [769, 770, 771, 772])
     app = widgets.dashboard(tmp_path, tab="Signals", classes=(3, 4))
-    assert app.classes == ("foot", "tongue") and len(control(app, "Classes").options) == 6
+    assert app.classes == ("foot", "tongue") and len(control(app, "Classes").options) == 11
     control(app, "Classes").value = "left,foot"
     control(app, "Trial (s)").value = (-1.0, 3.0)
     control(app, "Reference (s)").value = (-1.0, -0.5)
@@ -106,13 +108,25 @@ def test_a_click_on_a_trial_opens_it_in_signals_and_there_is_a_way_back():
     view.pages["Overview"]._event("outliers", "pick", {"trial": 3, "channel": "P4"})
     assert (view.tab, view.window, view.channel) == ("Signals", (26, 33), "P4")
     assert view.body.children == (view.pages["Signals"].widget,)
-    view.selector.widgets[0][1].click()
+    control(view, "‹ Back").click()
     assert view.tab == "Overview"
 
 
 def test_a_warning_shows_once_for_the_tab():
     app = widgets.erds(make.noise(n_trials=6), mask=False)
     hosts = app.pages["ERD/ERS"].hosts.values()
-    first = shown(app, "ERD/ERS", "curves").warning.split(". ")[0]
-    assert first and sum(first in host.plot.warning for host in hosts) > 1
-    assert sum(first in host.warning for host in hosts) == 1
+    first = shown(app, "ERD/ERS", "curves").warnings[0]
+    assert first and sum(first in host.plot.warnings for host in hosts) > 1
+    assert sum(first in host.changes["warnings"] for host in hosts) == 1
+
+
+def test_an_upload_in_a_format_that_can_name_other_files_is_not_read(demo, tmp_path):
+    (tmp_path / "x.lay").write_text("[FileInfo]\nFile=../elsewhere.dat\n")
+    app = widgets.dashboard(demo)
+    app.drawer.toggle.value = True
+    app.drawer.upload.folder = tmp_path
+    app.drawer.upload.on_files([tmp_path / "x.lay"])
+    library = app.selection.library
+    assert not [item for item in library.items if item.origin.source.root == tmp_path]
+    (problem,) = library.problems
+    assert "x.lay" in problem and "cannot be uploaded" in problem

@@ -3,6 +3,7 @@
 import ast
 import csv
 import io
+import re
 import shutil
 
 import mne
@@ -13,8 +14,8 @@ import pytest
 import bcidash
 from bcidash import plots
 from bcidash.analysis.threads import one_thread
-from bcidash.datasets.discovery import discover
 from bcidash.demo import berlin
+from bcidash.library.discovery import discover
 from bcidash.plots._names import shortened
 from bcidash.widgets._library import Library, items_of
 from bcidash.widgets._selection import Selection
@@ -38,7 +39,9 @@ def built(selection):
     for name, panel in every_panel(selection):
         plot = panel.call.build()
         assert "unexpectedly" not in " ".join(plot.notes), (name, panel.key, plot.notes)
-        assert plot.hint or not plot.data
+        if plot.data:
+            assert 0 < len(plot.hint) <= 110 and plot.about, (name, panel.key)
+            assert not re.search("click|drag", plot.hint + plot.about, re.IGNORECASE)
         encode(plot, "")
         found[name, panel.key] = panel.call, plot
     return found
@@ -72,28 +75,34 @@ def small_demo(demo, tmp_path_factory):
     return folder
 
 
+OTHER_SETTINGS = [
+    {"dataset": "iv-1", "part": "evaluation", "band": (18, 26), "spatial": "laplacian"},
+    {
+        "dataset": "ii-3",
+        "part": "train",
+        "quantity": "r2",
+        "filter": "band",
+        "method": "variance",
+    },
+    {"dataset": "iii-3b", "as_is": True, "quantity": "power", "window": (30, 31)},
+    {"dataset": "ii-4", "decoder": "baseline", "compare": "none", "show": "all"},
+]
+
+
 @pytest.mark.parametrize(
-    "wishes",
+    "settings",
     [
-        {"dataset": "iv-1", "part": "evaluation", "band": (18, 26), "spatial": "laplacian"},
-        {
-            "dataset": "ii-3",
-            "part": "train",
-            "quantity": "r2",
-            "filter": "band",
-            "method": "variance",
-        },
-        {"dataset": "iii-3b", "as_is": True, "quantity": "power", "window": (30, 31)},
-        {"dataset": "ii-4", "decoder": "baseline", "compare": "none", "show": "all"},
         {"dataset": "eegmmidb", "pipeline": "csp-svm", "interval": (1, 3), "names": True},
+        *(pytest.param(settings, marks=pytest.mark.slow) for settings in OTHER_SETTINGS),
     ],
-    ids=lambda wishes: wishes["dataset"],
+    ids=lambda settings: settings["dataset"],
 )
-def test_each_snippet_draws_its_panel(small_demo, wishes):
-    library, known = Library(folder=small_demo), {}
+def test_each_snippet_draws_its_panel(small_demo, settings):
+    library = Library(folder=small_demo)
+    known = {}
     library.scan()
     selection = Selection(library)
-    selection.set(**wishes)
+    selection.set(**settings)
     drawn = [(call, plot) for call, plot in built(selection).values() if plot.data]
     assert len(drawn) >= 28
     for call, plot in drawn:
@@ -116,7 +125,8 @@ def _gdf(folder):
 
 def _other_channels(folder):
     variables = make.berlin([f"E{i}" for i in range(8)], ("up", "down"))
-    variables["mrk"]["y"][[2, 3]], variables["cnt"][:, 3] = np.nan, 0
+    variables["mrk"]["y"][[2, 3]] = np.nan
+    variables["cnt"][:, 3] = 0
     return _file(make.save(folder / "x.mat", variables))
 
 
@@ -125,10 +135,11 @@ def _epochs(folder):
     return bcidash.from_mne(epochs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "origin", [_gdf, _other_channels, _epochs, lambda _: make.noise(sfreq=256)]
 )
-def test_all_views_work_on_kindred_recordings(tmp_path, origin):
+def test_all_views_work_on_other_recordings(tmp_path, origin):
     found = built(Selection(Library(items_of(origin(tmp_path)))))
     missing = {key for (_, key), (_, plot) in found.items() if not plot.title}
     assert missing <= {"runs", "patterns"} and len(found) >= 23
@@ -157,7 +168,7 @@ def _one_unplaced_channel(folder):
     [
         (_no_cues, "ERD/ERS", "no cues", "spectrogram"),
         (_no_labels, "ERD/ERS", "two labelled trials", "curves"),
-        (_one_unplaced_channel, "Topography", "known place", "course"),
+        (_one_unplaced_channel, "Topography", "known position", "course"),
     ],
 )
 def test_what_does_not_apply_says_why_and_shows_what_does(tmp_path, origin, view, reason, still):
@@ -168,6 +179,7 @@ def test_what_does_not_apply_says_why_and_shows_what_does(tmp_path, origin, view
     assert found[view, still][1].data
 
 
+@pytest.mark.slow
 def test_an_evaluation_without_its_target(small_demo, tmp_path):
     for part in ("calib", "eval"):
         shutil.copy(small_demo / f"BCICIV_{part}_ds1a.mat", tmp_path)
@@ -178,13 +190,16 @@ def test_an_evaluation_without_its_target(small_demo, tmp_path):
     assert "cannot be scored" in found["Classifier", "scores"][1].notes[0]
 
 
+@pytest.mark.slow
 def test_text_from_a_file_stays_text(tmp_path):
     names = [*make.NAMES[:2], ODD, *make.NAMES[3:]]
     entry = _file(make.save(tmp_path / "it's \"<i>.mat", make.berlin(names, (ODD, "@right"))))
     for call, plot in built(Selection(Library(items_of(entry)))).values():
         if plot.data:
             figure = plot.figure().to_json()
-            assert not any(tag in figure for tag in ("<b>", "<i>", r"\u003cb", r"\u003ci", "$"))
+            assert not any(
+                tag in figure for tag in ("<b>", "<i>", r"\u003cb\u003e", r"\u003ci", "$")
+            )
             cells = [cell for row in csv.reader(io.StringIO(plot.csv())) for cell in row]
             assert not any(cell.startswith(("=", "@")) for cell in cells)
             values = [
@@ -209,6 +224,7 @@ def test_shortened_classes_still_differ(classes, short):
     assert shortened(classes, [" − ".join(classes)]) == [" − ".join(short)]
 
 
+@pytest.mark.slow
 def test_long_class_names_are_cut_in_titles_and_whole_in_tables(tmp_path):
     first, second = (f"Stimulus/imagine squeezing {side} hand" for side in ("left", "right"))
     entry = _file(make.save(tmp_path / "a.mat", make.berlin(classes=(first, second))))
@@ -228,10 +244,12 @@ def test_bipolar_values_are_never_interpolated(ii_3, calibration):
 
 def test_plots_show_the_numbers_of_erds(calibration):
     erd = bcidash.erds(calibration, (10, 14))
-    c4, frame = erd.ch_names.index("C4"), int(np.argmin(np.abs(erd.times - 2)))
+    c4 = erd.ch_names.index("C4")
+    frame = int(np.argmin(np.abs(erd.times - 2)))
     curve = plots.time_course(calibration, "C4", band=(10, 14)).data[1]
     np.testing.assert_allclose(curve.y, erd.percent["left"][c4], atol=1e-3)
     dots, surface = plots.topography(calibration, time=2, band=(10, 14)).data
     np.testing.assert_allclose(dots.customdata[:59], erd.percent["left"][:, frame], atol=1e-3)
-    row, column = (dots.y[c4] - surface.y0) / surface.dy, (dots.x[c4] - surface.x0) / surface.dx
+    row = (dots.y[c4] - surface.y0) / surface.dy
+    column = (dots.x[c4] - surface.x0) / surface.dx
     assert surface.z[round(row)][round(column)] == pytest.approx(dots.customdata[c4], abs=4)

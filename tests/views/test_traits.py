@@ -7,8 +7,9 @@ import pytest
 
 import bcidash
 from bcidash import plots, widgets
-from bcidash.widgets import _calls
+from bcidash.widgets._messages import error_message
 from tests import make
+from tests.views.helpers import control
 
 
 @pytest.fixture(scope="module")
@@ -16,13 +17,9 @@ def rec():
     return make.noise()
 
 
-def control(view, label):
-    controls = view.pages[view.tab].controls.widgets + view.reading.widgets
-    return next(w for o, w in controls if o.label == label and w.layout.display != "none")
-
-
 def test_a_band_chosen_with_the_mouse_reaches_the_next_cell(rec):
-    view, seen = widgets.erds(rec, mask=False), []
+    view = widgets.erds(rec, mask=False)
+    seen = []
     assert (view.band, view.channel, view.mask, view.recording) == ((8, 13), "C3", False, rec)
     view.observe(lambda change: seen.append((change["old"], change["new"])), "band")
     control(view, "Band (Hz)").value = (18, 26)
@@ -32,9 +29,11 @@ def test_a_band_chosen_with_the_mouse_reaches_the_next_cell(rec):
 
 
 def test_setting_a_trait_moves_the_control_and_the_plots(rec):
-    view, seen = widgets.topography(rec), []
+    view = widgets.topography(rec)
+    seen = []
     view.observe(lambda change: seen.append(change["new"]), "band")
-    view.band, view.channel = [10, 14], "C4"
+    view.band = [10, 14]
+    view.channel = "C4"
     assert control(view, "Band (Hz)").value == (10, 14) and seen == [(10, 14)]
     expected = plots.time_course(rec, "C4", band=(10, 14), spatial="average")
     assert view.figure("course").to_json() == expected.to_json()
@@ -49,16 +48,17 @@ def test_a_value_that_does_not_fit_changes_nothing(rec):
         view.channel = "nose"
     with pytest.raises(bcidash.DataError, match="signals"):
         view.figure("maps")
-    assert view.channel == "C4" and view.selection.wishes["channel"] == "C4"
+    assert view.channel == "C4" and view.selection.settings["channel"] == "C4"
 
 
 def test_an_observer_may_set_another_widget(rec):
-    first, second = widgets.topography(rec), widgets.signals(rec)
+    first = widgets.topography(rec)
+    second = widgets.signals(rec)
     first.observe(lambda change: setattr(second, "channel", change["new"]), "channel")
     first.observe(lambda change: setattr(first, "quantity", "power"), "channel")
     first.pages["Topography"]._event("maps", "pick", {"channel": "P4"})
     assert (second.channel, first.quantity) == ("P4", "power")
-    assert first.selection.wishes["quantity"] == "power"
+    assert first.selection.settings["quantity"] == "power"
 
 
 def test_the_classifiers_result_is_that_of_its_settings(rec):
@@ -82,4 +82,4 @@ def test_an_unexpected_error_keeps_its_traceback_in_a_notebook(rec, monkeypatch,
     (words,) = widgets.signals(rec).pages["Signals"].hosts["signals"].plot.notes
     assert "ZeroDivisionError: oh" in words and "Traceback" not in words
     assert ("%tb" in words) == isinstance(sys.last_value, ZeroDivisionError) == (not under_voila)
-    assert _calls.sentence(bcidash.DataError("plain")) == "plain"
+    assert error_message(bcidash.DataError("plain")) == "plain"

@@ -9,10 +9,12 @@ import weakref
 import pytest
 
 import bcidash
-from bcidash import _progress, widgets
-from bcidash.widgets._views import over_time, subjects
+from bcidash import widgets
+from bcidash.core import progress
+from bcidash.widgets import _preload
+from bcidash.widgets._views import over_time, study
 from tests import make
-from tests.views.test_app import shown
+from tests.views.helpers import shown
 
 
 async def until(condition):
@@ -31,7 +33,7 @@ def test_the_chosen_decoder_is_drawn_first_and_a_newer_choice_stops_the_others(i
     def decode(rec, decoder):
         try:
             while decoder == "baseline":  # it never ends by itself
-                _progress.report(1, 4)
+                progress.report(1, 4)
                 stopped.wait(0.005)
         except BaseException:
             stopped.set()
@@ -53,7 +55,8 @@ def test_the_chosen_decoder_is_drawn_first_and_a_newer_choice_stops_the_others(i
 
 
 def test_dragging_a_slider_queues_no_work(monkeypatch):
-    rec, bands = make.noise(), []
+    rec = make.noise()
+    bands = []
     build = bcidash.plots.time_course.build
     monkeypatch.setattr(
         bcidash.plots.time_course,
@@ -71,6 +74,24 @@ def test_dragging_a_slider_queues_no_work(monkeypatch):
     assert bands == [(19, 23)]
 
 
+def test_slow_libraries_are_imported_after_the_first_plots(monkeypatch):
+    rec = make.noise()
+    apps = []
+    imports = []
+
+    def note_import(name):
+        imports.append((name, bool(shown(apps[0], "Signals", "signals").data)))
+
+    async def visit():
+        apps.append(widgets.signals(rec))
+        await until(lambda: len(imports) == len(_preload.SLOW_MODULES))
+
+    monkeypatch.setattr(_preload, "import_module", note_import)
+    _preload._import_from.cache_clear()
+    asyncio.run(visit())
+    assert imports == [(name, True) for name in _preload.SLOW_MODULES]
+
+
 @pytest.fixture
 def people(tmp_path):
     for number in range(3):
@@ -82,7 +103,9 @@ QUICK = {"pipeline": "bandpower-lda", "against": "none"}
 
 
 def test_subjects_come_one_by_one_and_leaving_the_tab_stops_them(people, monkeypatch):
-    asked, go_on, summarise = [], threading.Event(), subjects.summarise_subject
+    asked = []
+    go_on = threading.Event()
+    summarise = study.summarise_subject
 
     def slowly(rec, *args, **kwargs):
         asked.append(rec.subject)
@@ -98,15 +121,16 @@ def test_subjects_come_one_by_one_and_leaving_the_tab_stops_them(people, monkeyp
         go_on.set()
         await until(lambda: is_idle(app))
 
-    monkeypatch.setattr(subjects, "summarise_subject", slowly)
+    monkeypatch.setattr(study, "summarise_subject", slowly)
     asyncio.run(visit())
     assert asked == ["p0", "p1"]
 
 
 def test_subjects_keep_no_recording_and_name_the_unreadable(people, monkeypatch):
-    read, summarise = [], subjects.summarise_subject
+    read = []
+    summarise = study.summarise_subject
     monkeypatch.setattr(
-        subjects,
+        study,
         "summarise_subject",
         lambda rec, *a, **k: read.append(weakref.ref(rec)) or summarise(rec, *a, **k),
     )
@@ -117,7 +141,9 @@ def test_subjects_keep_no_recording_and_name_the_unreadable(people, monkeypatch)
     gc.collect()
     assert app.subject == "lost" and read and not any(rec() for rec in read)
     assert [bool(one.accuracy) for one in app.result] == [False, True, True, True]
-    assert "lost.eeg is missing" in " ".join(shown(app, "Subjects", "accuracy").notes)
+    assert "lost.eeg that belongs to it is missing" in " ".join(
+        shown(app, "Subjects", "accuracy").notes
+    )
     assert "cut.edf" in shown(app, "Subjects", "message").notes[0]
     app.pages["Subjects"]._event("each", "pick", {"subject": "p2"})
     assert (app.tab, app.recording.subject) == ("Topography", "p2")
@@ -138,4 +164,4 @@ def test_forms_and_parts_of_one_subject_count_once(demo, tmp_path):
         make.save(tmp_path / f"BCICIV_calib_ds1{letter}.mat", make.berlin())
     shutil.copy(demo / "iv-1/BCICIV_calib_ds1a.mat", tmp_path)
     selection = widgets.dashboard(tmp_path, subject="g").selection
-    assert [person.item.title for person in subjects._people(selection)] == ["b", "g"]
+    assert [person.title for person in study.participants(selection)] == ["b", "g"]

@@ -1,4 +1,4 @@
-"""The views. Each says which controls it has, and which plots a selection calls for."""
+"""The views. Each one says which controls it has, and which plots a selection calls for."""
 
 from bcidash.widgets._views import classifier, erds, overview, signals, subjects, topography
 

@@ -1,140 +1,163 @@
-"""Classifier, by trial: a class for each trial, and what that rests on."""
+"""Classifier, by trial: the predicted class of each trial, and what the prediction rests on."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from bcidash import _progress, plots
-from bcidash._paradigm import Interval
-from bcidash.decoding import pipelines
+from bcidash import plots
+from bcidash.core import progress
+from bcidash.core.paradigm import Interval
 from bcidash.decoding.classify import classify
-from bcidash.decoding.grid import Grid, grid_steps
-from bcidash.widgets._calls import Call, Memo, Named
-from bcidash.widgets._options import Action, Range
+from bcidash.decoding.grid import grid_steps
+from bcidash.decoding.pipelines import PIPELINES, default_window
+from bcidash.widgets._calls import Call, Memo, Variable
+from bcidash.widgets._options import Action, Control, Range
 from bcidash.widgets._selection import Selection
-from bcidash.widgets._views import base, scoring
-from bcidash.widgets._views.base import Panel, Step
+from bcidash.widgets._views import scoring, shared
+from bcidash.widgets._views.base import Panel, SlowStep, message
 from bcidash.widgets._views.signals import OPENS_TRIAL, open_trial
 
 
-def _own_band(s: Selection) -> Interval:
+def _default_band(s: Selection) -> Interval:
     return 8.0, min(30.0, float(int(s.rec.paradigm.fmax)))
 
 
-BAND = replace(base.BAND, default=_own_band)
-WINDOW = Range(
-    "interval", "Window (s)", base.trial_limits, lambda s: pipelines.default_window(s.rec)
+BAND = replace(shared.BAND, default=_default_band)
+WINDOW = Range("interval", "Window (s)", shared.trial_limits, lambda s: default_window(s.rec))
+
+
+def _chosen_options(s: Selection) -> dict[str, Any]:
+    """Return the window and band if the user has set them. Otherwise each pipeline has its own."""
+    options = {"window": WINDOW, "band": BAND}
+    return {name: s[option] for name, option in options.items() if option.chosen(s)}
+
+
+CONTROLS: tuple[Control, ...] = (
+    scoring.PIPELINE,
+    scoring.AGAINST,
+    BAND,
+    WINDOW,
+    Action(
+        "Use each pipeline's own",
+        lambda s: s.set(band=None, interval=None),
+        shown=lambda s: bool(_chosen_options(s)),
+    ),
 )
 
 
-def _options(s: Selection) -> dict[str, Any]:
-    """Those that the user has chosen. The others are left to the pipeline."""
-    chosen = {"window": WINDOW, "band": BAND}
-    return {name: s[option] for name, option in chosen.items() if option.wished(s)}
-
-
-RESET = Action(
-    "Use each pipeline's own",
-    lambda s: s.set(band=None, interval=None),
-    lambda s: bool(_options(s)),
-)
-CONTROLS = (scoring.PIPELINE, scoring.AGAINST, BAND, WINDOW, RESET)
-
-
-def _classified(s: Selection, name: str, variable: str) -> Named:
-    recordings, options = list({n.variable: n for n in (s.training, s.named)}.values()), _options(s)
+def _classification(s: Selection, pipeline: str, name: str) -> Variable:
+    """Return the result of `classify` with this pipeline, as the variable `name`."""
+    recordings = [s.training_variable()]
+    if s.training_item is not s.item:
+        recordings.append(s.variable)
+    options = _chosen_options(s)
     if scoring.cross_validates(s) and len(s.rec.rows("test")):
-        options["folds"] = "runs" if s.rec.trials.run[s.rec.rows("train")].any() else 10
-    call = Call(classify, *recordings, pipeline=name, **options)
-    return s.computed(variable, call.expression("bcidash"), call.run, *recordings)
+        has_runs = s.rec.trials.run[s.rec.rows("train")].any()
+        options["folds"] = "runs" if has_runs else 10
+    call = Call(classify, *recordings, pipeline=pipeline, **options)
+    return s.computed(name, call.expression("bcidash"), call.run, *recordings)
 
 
-def _results(s: Selection) -> list[Named]:
-    names = zip(scoring.pipelines(s), ("res", "other"), strict=False)
-    return [_classified(s, name, variable) for name, variable in names]
+def _results(s: Selection) -> dict[str, Variable]:
+    """Return the result of each pipeline on show."""
+    names = zip(scoring.chosen_pipelines(s), ("res", "other"), strict=False)
+    return {pipeline: _classification(s, pipeline, name) for pipeline, name in names}
 
 
 def result(s: Selection) -> Any:
-    return _results(s)[0].get()
+    return _results(s)[s[scoring.PIPELINE]].get()
 
 
-class _Filling:
-    """A map of accuracy that is computed cell by cell, and can be taken up again."""
+class _GridInProgress:
+    """An accuracy grid that is computed cell by cell, so that it can be paused and resumed."""
 
-    def __init__(self, train: Named, pipeline: str) -> None:
-        self._cells = Memo(lambda: grid_steps(train.get(), pipeline))
+    def __init__(self, train: Variable, pipeline: str) -> None:
+        self._steps = Memo(lambda: grid_steps(train.get(), pipeline))
+        #: The grid so far, or the error that ended it.
         self.latest: Memo | None = None
-        self.share, self.is_done = 0.0, False
+        self.fraction = 0.0
+        self.is_done = False
 
     def advance(self) -> None:
-        with _progress.listening(None):  # a generator that is interrupted cannot go on
-            latest = Memo(lambda: next(self._cells.get(), None))
-            latest.settle()
-        grid: Grid | None = latest.get() if latest.is_sound else None
-        if grid or not latest.is_sound:
-            self.latest = latest
-        self.share, self.is_done = grid.done if grid else 1.0, grid is None
+        """Compute the next cell."""
+        step = Memo(lambda: next(self._steps.get(), None))
+        with progress.listening(None):  # a generator that is interrupted cannot be resumed
+            step.compute()
+        grid = step.get() if step.succeeded else None
+        if grid or step.error:
+            self.latest = step
+        self.fraction = grid.done if grid else 1.0
+        self.is_done = grid is None
 
 
-def _map(s: Selection) -> tuple[_Filling, Named]:
-    """For the first pipeline on show that has a band to choose, which the default has not."""
-    names, train = scoring.pipelines(s), s.training
-    name = next((n for n in names if not pipelines.PIPELINES[n].own_bands), names[0])
-    code = f"bcidash.accuracy_grid({train.variable}, {name!r})"
-    whole = s.computed("grid", code, partial(_Filling, train, name), train)
-    filling = whole.get()
-    latest, token = filling.latest, (whole.token, filling.share)
-    return filling, replace(whole, get=latest.get if latest else dict, token=token)
+def _accuracy_grid(s: Selection) -> tuple[_GridInProgress, Variable]:
+    """Return the grid of the first pipeline on show that does not choose its own bands."""
+    pipelines = scoring.chosen_pipelines(s)
+    pipeline = next((name for name in pipelines if not PIPELINES[name].own_bands), pipelines[0])
+    train = s.training_variable()
+    code = f"bcidash.accuracy_grid({train.name}, {pipeline!r})"
+    variable = s.computed("grid", code, partial(_GridInProgress, train, pipeline), train)
+    grid = variable.get()
+    get = grid.latest.get if grid.latest else dict
+    return grid, replace(variable, get=get, token=(variable.token, grid.fraction))
 
 
 def intro(s: Selection) -> str:
-    names = scoring.pipelines(s)
-    own = [name for name in names if pipelines.PIPELINES[name].own_bands]
-    if not own or BAND.wished(s):
+    pipelines = scoring.chosen_pipelines(s)
+    with_own_bands = [name for name in pipelines if PIPELINES[name].own_bands]
+    if not with_own_bands or BAND.chosen(s):
         return ""
-    words = f"Until you choose a band, {own[0]} uses several of its own."
-    return f"{words} The map of accuracy is for the other pipeline." if names != own else words
+    text = f"Until you choose a band, the pipeline “{with_own_bands[0]}” uses several of its own."
+    if with_own_bands != pipelines:
+        text += " The map of accuracy is for the other pipeline."
+    return text
 
 
-def _choose_cell(s: Selection, cell: dict[str, list[float]]) -> None:
+def _use_cell(s: Selection, cell: dict[str, list[float]]) -> None:
     s.set(interval=cell["window"], band=cell["band"])
 
 
-def _open_training_trial(s: Selection, pick: dict[str, Any]) -> None:
-    if s.item.part == "evaluation" and pick.get("part") == "train":
-        s.set(part="calibration")
+def _open_any_trial(s: Selection, pick: dict[str, Any]) -> None:
+    """Open a clicked trial, which may belong to the recording that was trained on."""
+    train = s.training_item
+    if train and train is not s.item and pick.get("part") == "train":
+        s.set(subject=train.title, part=train.part or None)
     open_trial(s, pick)
 
 
 def panels(s: Selection) -> list[Panel]:
-    if not base.has_trials(s):
-        return [base.message(str(s.rec.lacks_trials("all")))]
-    every, (filling, grid) = _results(s), _map(s)
-    res, shown, waits = every[0], scoring.usable(every), not every[0].is_done
-    scatter = {"pick": _open_training_trial}
+    if not shared.has_trials(s):
+        return [message(str(s.rec.lacks_trials("all")))]
+    first, *others = results = list(_results(s).values())
+    panel = partial(Panel, pending=not first.is_done)
     found = [
-        Panel("trial-scores", scoring.scores_call(shown), pending=waits),
-        Panel("confusion", Call(plots.confusion, res), pending=waits),
-        Panel("decisions", Call(plots.decisions, res), True, OPENS_TRIAL, waits),
-        Panel("scatter", Call(plots.feature_scatter, res), on=scatter, pending=waits),
+        panel("trial-scores", scoring.scores_call(scoring.available(results))),
+        panel("confusion", Call(plots.confusion, first)),
+        panel("decisions", Call(plots.decisions, first), wide=True, on=OPENS_TRIAL),
+        panel("scatter", Call(plots.feature_scatter, first), on={"pick": _open_any_trial}),
     ]
-    if s.rec.positions is not None:
-        found.append(Panel("trial-patterns", Call(plots.patterns, res, s.training), pending=waits))
-    cells = Call(plots.accuracy_map, grid, **_options(s))
-    found.append(
-        Panel("grid", cells, len(found) % 2 == 1, {"pick": _choose_cell}, not filling.latest)
-    )
-    failed = [named for named in every[1:] if named.is_done and not named.is_sound]
-    return found + [Panel("other", Call(plots.confusion, named), True) for named in failed]
+    has_patterns = s.rec.positions is not None
+    if has_patterns:
+        found.append(panel("trial-patterns", Call(plots.patterns, first, s.training_variable())))
+    grid, grid_variable = _accuracy_grid(s)
+    call = Call(plots.accuracy_map, grid_variable, **_chosen_options(s))
+    on = {"pick": _use_cell}
+    found.append(Panel("grid", call, wide=has_patterns, on=on, pending=not grid.latest))
+    for other in others:
+        if other.is_done and not other.succeeded:  # its panel says why it has failed
+            found.append(Panel("other", Call(plots.confusion, other), wide=True))
+    return found
 
 
-def steps(s: Selection) -> Iterator[Step]:
-    if not base.has_trials(s):
+def steps(s: Selection) -> Iterator[SlowStep]:
+    if not shared.has_trials(s):
         return
     results = _results(s)
-    yield from scoring.fitting(list(zip(scoring.pipelines(s), results, strict=True)))
-    yield from scoring.refitting(results)
-    filling, _ = _map(s)
-    while not filling.is_done:
-        yield Step("Mapping accuracy over window and band…", filling.advance, filling.share)
+    yield from scoring.fitting_steps(results)
+    yield from scoring.chance_steps(list(results.values()))
+    grid, _ = _accuracy_grid(s)
+    while not grid.is_done:
+        yield SlowStep(
+            "Computing the accuracy for each window and band…", grid.advance, grid.fraction
+        )

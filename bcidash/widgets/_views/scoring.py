@@ -1,74 +1,84 @@
 """What the views that score a classifier share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from bcidash import _progress, plots
+from bcidash import plots
+from bcidash.core import progress
+from bcidash.core.trials import UNKNOWN
 from bcidash.decoding.pipelines import PIPELINES, pipeline_names
-from bcidash.widgets._calls import Call, Named
-from bcidash.widgets._options import Choice
+from bcidash.widgets._calls import Call, Variable
+from bcidash.widgets._options import Menu
 from bcidash.widgets._selection import Selection
-from bcidash.widgets._views.base import Step
+from bcidash.widgets._views.base import SlowStep
 
-#: The usual pipelines to hold another against, the most usual first.
-_RIVALS = ("csp-lda", "bandpower-lda", "default", "tangent")
+#: The pipelines that others are usually compared with, in order of preference.
+_USUAL_COMPARISONS = ("csp-lda", "bandpower-lda", "default", "tangent", "none")
 
 
 def cross_validates(s: Selection) -> bool:
-    """Training data is decoded when asked for, and when the test trials cannot be scored."""
+    """Return whether to score the training trials: on request, or for want of test labels."""
     if s.item.part:
         return s.item.part == "calibration"
-    return s.part == "train" or (
-        s.part == "all" and not s.rec.trials.label[s.rec.rows("test")].any()
-    )
+    if s.training_item is not s.item:
+        return False
+    has_test_labels = (s.rec.trials.label[s.rec.rows("test")] != UNKNOWN).any()
+    return s.part == "train" or (s.part == "all" and not has_test_labels)
 
 
-def _suitable(s: Selection) -> dict[str, str]:
-    """All of them if the file is unreadable, since other subjects' may not be."""
-    s.reading.settle()
-    return {name: name for name in (pipeline_names(s.rec) if s.reading.is_sound else PIPELINES)}
+def _pipelines(s: Selection) -> dict[str, str]:
+    """Return those that suit the recording; all if it is unreadable, as other subjects' may do."""
+    s.loading.compute()
+    names = pipeline_names(s.rec) if s.loading.succeeded else PIPELINES
+    return {name: name for name in names}
 
 
-def _rivals(s: Selection) -> dict[str, str]:
-    return {name: name for name in _suitable(s) if name != s[PIPELINE]} | {"none": "nothing"}
+def _other_pipelines(s: Selection) -> dict[str, str]:
+    others = {name: name for name in _pipelines(s) if name != s[PIPELINE]}
+    return others | {"none": "nothing"}
 
 
-PIPELINE = Choice("pipeline", "Pipeline", _suitable)
-AGAINST = Choice(
+PIPELINE = Menu("pipeline", "Pipeline", _pipelines)
+AGAINST = Menu(
     "against",
     "Against",
-    _rivals,
-    lambda s: next(name for name in (*_RIVALS, "none") if name in _rivals(s)),
+    _other_pipelines,
+    default=lambda s: next(name for name in _USUAL_COMPARISONS if name in _other_pipelines(s)),
 )
 
 
-def pipelines(s: Selection) -> list[str]:
+def chosen_pipelines(s: Selection) -> list[str]:
     return [name for name in (s[PIPELINE], s[AGAINST]) if name != "none"]
 
 
-def fitting(results: Sequence[tuple[str, Named]]) -> Iterator[Step]:
-    """A step for each named result that is still to come."""
-    for name, named in results:
-        if named.memo and not named.memo.is_done:
-            yield Step(f"Fitting {name}…", named.memo.settle, urgent=True)
+def fitting_steps(results: Mapping[str, Variable]) -> Iterator[SlowStep]:
+    """Yield a step for each result, by its name, that is not yet computed."""
+    for name, result in results.items():
+        if result.memo and not result.memo.is_done:
+            yield SlowStep(f"Fitting {name}…", result.memo.compute, urgent=True)
 
 
-def usable(results: Sequence[Named]) -> list[Named]:
-    """Those that have come and not failed; or else the first, which then says why."""
-    return [named for named in results if named.is_sound] or list(results[:1])
+def available(results: Sequence[Variable]) -> list[Variable]:
+    """Return the results that have succeeded; or else the first, whose plot will say why not."""
+    return [result for result in results if result.succeeded] or list(results[:1])
 
 
-def scores_call(results: Sequence[Named]) -> Call:
-    """Their scores, with the chance levels that are there so far."""
-    ready = [not named.is_sound or named.get().chance_is_ready for named in results]
-    marked = [replace(n, token=(n.token, r)) for n, r in zip(results, ready, strict=True)]
-    return Call(plots.scores, marked, refit=None if all(ready) else False)
+def scores_call(results: Sequence[Variable]) -> Call:
+    """Return the call for the table of scores, with the chance levels that are known so far."""
+    marked = []
+    has_all_chance_levels = True
+    for result in results:
+        has_chance_level = not result.succeeded or result.get().chance_is_ready
+        has_all_chance_levels &= has_chance_level
+        marked.append(replace(result, token=(result.token, has_chance_level)))
+    return Call(plots.scores, marked, refit=None if has_all_chance_levels else False)
 
 
-def refitting(results: Sequence[Named]) -> Iterator[Step]:
-    """A step for each chance level that needs its classifier fitted again to shuffled labels."""
-    for result in (named.get() for named in results if named.is_sound):
-        if not result.chance_is_ready:
-            words = f"Finding chance for {result.name}, by refitting to shuffled labels…"
-            yield Step(words, partial(result.find_chance, _progress.report), urgent=True)
+def chance_steps(results: Sequence[Variable]) -> Iterator[SlowStep]:
+    """Yield a step for each chance level that needs a permutation test."""
+    for variable in results:
+        if variable.succeeded and not variable.get().chance_is_ready:
+            result = variable.get()
+            text = f"Estimating the chance level of {result.name} with shuffled labels…"
+            yield SlowStep(text, partial(result.find_chance, progress.report), urgent=True)

@@ -1,14 +1,18 @@
-"""Topography: where on the scalp, and when."""
+"""Topography: where on the scalp something happens, and when."""
 
 from dataclasses import replace
 
 from bcidash import plots
 from bcidash.analysis.measure import QUANTITIES
 from bcidash.widgets._calls import Call
-from bcidash.widgets._options import Choice, Flag
+from bcidash.widgets._options import Flag, Menu
+from bcidash.widgets._recording_options import PAIR
 from bcidash.widgets._selection import Selection
-from bcidash.widgets._views import base
+from bcidash.widgets._views import shared
 from bcidash.widgets._views.base import Panel, View
+
+#: Played maps of power are averaged over this long: a single moment is mostly noise.
+_SMOOTHING_SECONDS = 1
 
 
 def _quantities(s: Selection) -> dict[str, str]:
@@ -16,33 +20,61 @@ def _quantities(s: Selection) -> dict[str, str]:
     return {key: QUANTITIES[key] for key in keys}
 
 
-QUANTITY = Choice("quantity", "Quantity", _quantities, shown=base.has_trials)
+QUANTITY = Menu("quantity", "Quantity", _quantities, shown=shared.has_trials)
 NAMES = Flag("names", "Electrode names", shown=lambda s: s.rec.positions is not None)
 
 
-def _choose(s: Selection, pick: dict[str, str]) -> None:
+def _uses_band(s: Selection) -> bool:
+    return shared.has_trials(s) and s[QUANTITY] != "potential"
+
+
+def _averages_power(s: Selection) -> bool:
+    return shared.has_trials(s) and s[QUANTITY] in ("erd", "power")
+
+
+def _choose_channel(s: Selection, pick: dict[str, str]) -> None:
     s.set(channel=pick["channel"])
 
 
 def _panels(s: Selection) -> list[Panel]:
-    if not base.has_trials(s):
-        return base.without_cues(s)
-    rec, quantity, channel = s.named, s[QUANTITY], s[base.CHANNEL]
-    options = base.trial_options(s) if quantity == "potential" else base.power_options(s)
-    looks = {"channel": channel, "names": s[NAMES] or None}
-    if quantity in ("erd", "power") and len(s.rec.offsets) >= 3 * s.rec.sfreq:
-        looks["smooth"] = 1  # a single moment of a few dozen trials is mostly noise
-    maps = Call(plots.topography, rec, quantity, **looks, **options)
+    if not shared.has_trials(s):
+        return shared.panels_without_cues(s)
+    rec = s.variable
+    quantity = s[QUANTITY]
+    channel = s[shared.CHANNEL]
+    options = shared.power_options(s) if _uses_band(s) else shared.trial_options(s)
+    map_options = {"channel": channel, "names": s[NAMES] or None, "pair": s.pair} | options
+    is_long = len(s.rec.offsets) >= 3 * _SMOOTHING_SECONDS * s.rec.sfreq
+    smooth = _SMOOTHING_SECONDS if is_long and _averages_power(s) else None
+
+    mean = Call(plots.topography_mean, rec, s[shared.INTERVAL], quantity, **map_options)
+    playback = Call(plots.topography, rec, quantity, smooth=smooth, **map_options)
+    course_pair = s.pair if quantity == "r2" else None
+    course = Call(plots.time_course, rec, channel, quantity, pair=course_pair, **options)
+    strip = Call(plots.topography_strip, rec, quantity, pair=s.pair, **options)
     panels = [
-        Panel("maps", maps, wide=True, on={"pick": _choose}),
-        Panel("course", Call(plots.time_course, rec, channel, quantity, **options), wide=True),
-        Panel("strip", Call(plots.topography_strip, rec, quantity, **options), wide=True),
+        Panel("mean", mean, wide=True, on={"pick": _choose_channel}),
+        Panel("maps", playback, wide=True, on={"pick": _choose_channel}),
+        Panel("course", course, wide=True),
     ]
     if s.rec.paradigm.window[1] <= 0:  # the trial ends before a movement
-        call = Call(plots.lateralisation, rec, **base.trial_options(s))
-        panels.insert(2, Panel("lateralisation", call, wide=True))
-    return panels
+        call = Call(plots.lateralisation, s.pair_variable, **shared.trial_options(s))
+        panels.append(Panel("lateralisation", call, wide=True))
+    return [*panels, Panel("strip", strip, wide=True)]
 
 
-_BAND = replace(base.BAND, shown=lambda s: base.has_trials(s) and s[QUANTITY] != "potential")
-VIEW = View("Topography", (QUANTITY, _BAND, base.CHANNEL, base.SPATIAL, NAMES), _panels)
+VIEW = View(
+    "Topography",
+    (
+        QUANTITY,
+        PAIR,
+        replace(shared.BAND, shown=_uses_band),
+        shared.INTERVAL,
+        shared.CHANNEL,
+        shared.SPATIAL,
+        replace(shared.ESTIMATOR, shown=_averages_power),
+        NAMES,
+    ),
+    _panels,
+    main_panel="maps",
+)

@@ -1,4 +1,4 @@
-// What concerns the whole page. Under Voila it keeps the wishes in the URL and watches over
+// What concerns the whole page. Under Voila it keeps the settings in the URL and watches over
 // the kernel (JupyterLab has its own ways for both). It also names the sliders' handles for screen
 // readers, which ipywidgets does not.
 
@@ -118,12 +118,12 @@ function render({ model, el }) {
   if (!document.body.dataset.voila) return;
   allowShutdown();
   watchKernel(model);
-  channel.on("msg:custom", (wishes) => {
+  channel.on("msg:custom", (settings) => {
     const url = new URL(location);
     // The token has done its work by now, and must not travel with a copied link.
     const kept = [...url.searchParams].filter(([key]) => NOT_OURS.slice(1).includes(key));
-    url.search = new URLSearchParams([...Object.entries(wishes), ...kept]);
-    history.replaceState(null, "", url.href.replaceAll("%2C", ","));
+    url.search = new URLSearchParams([...Object.entries(settings), ...kept]);
+    history.replaceState(null, "", url.href.replace(/%(2C|3A|40)/g, decodeURIComponent));
   });
   const asked = [...new URL(location).searchParams].filter(([key]) => !NOT_OURS.includes(key));
   channel.send(Object.fromEntries(asked));

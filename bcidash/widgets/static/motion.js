@@ -19,7 +19,8 @@ function splineMatrix({ sites, solve, axis, softness }) {
       const basis = [...sites.map((site) => Math.hypot(x - site[0], y - site[1], softness)), 1];
       row.fill(0);
       for (let term = 0; term < basis.length; term++) {
-        const [weight, coefficients] = [basis[term], solve[term]];
+        const weight = basis[term];
+        const coefficients = solve[term];
         for (let i = 0; i < n; i++) row[i] += weight * coefficients[i];
       }
       matrix.set(row, n * at++);
@@ -31,11 +32,15 @@ function splineMatrix({ sites, solve, axis, softness }) {
 
 function interpolate(surface, values) {
   const { known, axis } = surface;
-  const [matrix, grid, maps] = [splineMatrix(surface), axis.length, values.length / known.length];
+  const matrix = splineMatrix(surface);
+  const grid = axis.length;
+  const maps = values.length / known.length;
   const rows = Array.from({ length: grid }, () => new Float32Array(grid * maps));
   for (let map = 0; map < maps; map++) {
     const own = values.subarray(map * known.length).filter((_, i) => known[i]);
-    const [low, high, n] = [Math.min(...own), Math.max(...own), own.length];
+    const low = Math.min(...own);
+    const high = Math.max(...own);
+    const n = own.length;
     for (let cell = 0; cell < grid * grid; cell++) {
       let sum = 0;
       for (let i = 0; i < n; i++) sum += matrix[cell * n + i] * own[i];
@@ -49,12 +54,14 @@ const CORNERS = [[0, 0], [1, 0], [1, 1], [0, 1]];
 
 /** Contour lines as an SVG path, by marching squares. `place` turns x and y into its text. */
 function contours({ axis, levels }, rows, place) {
-  const [grid, step] = [axis.length, axis[1] - axis[0]];
+  const grid = axis.length;
+  const step = axis[1] - axis[0];
   let path = "";
   for (let row = 0; row < grid - 1; row++) {
     for (let column = 0; column < rows[0].length - 1; column++) {
       if (axis[row] ** 2 + axis[column % grid] ** 2 > (1 + 2 * step) ** 2) continue;
-      const [back, front] = [rows[row], rows[row + 1]];
+      const back = rows[row];
+      const front = rows[row + 1];
       const z = [back[column], back[column + 1], front[column + 1], front[column]];
       const low = Math.min(z[0], z[1], z[2], z[3]);
       const high = Math.max(z[0], z[1], z[2], z[3]);
@@ -131,7 +138,8 @@ function paintMaps(plot, spec, frame) {
     }
   }
   const canvas = document.createElement("canvas");
-  [canvas.width, canvas.height] = [pixels.width, pixels.height];
+  canvas.width = pixels.width;
+  canvas.height = pixels.height;
   canvas.getContext("2d", { willReadFrequently: true }).putImageData(pixels, 0, 0);
   image.href.baseVal = canvas.toDataURL();
   label.textContent = timeText(spec.motion, frame);
@@ -167,7 +175,9 @@ class Player {
       this.play(false);
       this.moved = false;
     }
-    [this.motion, this.span, this.element.hidden] = [motion, span, !motion];
+    this.motion = motion;
+    this.span = span;
+    this.element.hidden = !motion;
     if (!motion) return;
     this.slider.max = motion.times.length - 1;
     if (!this.moved) this.slider.value = motion.frame;
@@ -187,7 +197,8 @@ class Player {
     cancelAnimationFrame(this.request);
     if (!on) return;
     const { times, speed } = this.motion;
-    const [first, began] = [this.frame % (times.length - 1), performance.now()];
+    const first = this.frame % (times.length - 1);
+    const began = performance.now();
     const tick = () => {
       const steps = (((performance.now() - began) / 1000) * speed) / (times[1] - times[0]);
       const frame = Math.min(first + Math.floor(steps), times.length - 1);

@@ -25,13 +25,25 @@ function tableCell(tag, words) {
   return cell;
 }
 
+/** "Exclude trial 7 and channel C3", or nothing if nothing is flagged. People count from 1. */
+function exclusionLabel({ trials, channels }) {
+  const list = (names) => new Intl.ListFormat("en-GB").format(names.map(String));
+  const named = (noun, names) => {
+    if (names.length > 6) return `these ${names.length} ${noun}s`;
+    return names.length ? `${noun}${names.length > 1 ? "s" : ""} ${list(names)}` : "";
+  };
+  const parts = [named("trial", trials.map((index) => index + 1)), named("channel", channels)];
+  return parts.some(Boolean) ? `Exclude ${parts.filter(Boolean).join(", and ")}` : "";
+}
+
 const isDark = () => document.body.dataset.jpThemeLight === "false";
 
 /** The size to draw at. A layout with a width of its own shrinks in proportion, and never grows. */
 function fitted({ width, height, margin }, room) {
   if (!width) return { width: room, height };
   if (room >= width) return { width, height };
-  const [across, down] = [margin.l + margin.r, margin.t + margin.b];
+  const across = margin.l + margin.r;
+  const down = margin.t + margin.b;
   const scale = Math.max(room - across, 50) / (width - across);
   return { width: room, height: Math.round(down + scale * (height - down)) };
 }
@@ -60,9 +72,11 @@ class Panel {
     root.classList.add("bcidash-panel");
     root.innerHTML = `<div class="bcidash-busy" role="status"></div>
       <header><h2></h2><span class="bcidash-tools"></span></header>
-      <p class="bcidash-hint"></p><p class="bcidash-warning" role="alert"></p>
+      <p class="bcidash-hint"></p><div class="bcidash-warning" role="alert"></div>
       <div class="bcidash-table" hidden><table></table></div>
-      <div class="bcidash-plot" role="img"></div><ul></ul><pre hidden tabindex="0"></pre>`;
+      <div class="bcidash-plot" role="img"></div><ul></ul><p class="bcidash-offer-exclusion"></p>
+      <details><summary>About this plot</summary><div></div></details>
+      <pre hidden tabindex="0"></pre>`;
     this.part = (selector) => root.querySelector(selector);
     this.plot = this.part(".bcidash-plot");
     this.player = new Player(() => this.move());
@@ -141,10 +155,7 @@ class Panel {
     this.wire = [json, buffers];
     const spec = (this.spec = decode(json, buffers, isDark(), this.arrays));
     this.root.classList.toggle("bcidash-message", !spec.title);
-    this.part("h2").replaceChildren(spec.title, "\u2002", node("small", spec.source));
-    this.part(".bcidash-hint").textContent = spec.hint;
-    this.part(".bcidash-warning").textContent = spec.warning;
-    this.part("ul").replaceChildren(...spec.notes.map((note) => node("li", note)));
+    this.showText(spec);
     const rows = spec.rows.map((cells, row) => {
       const line = node("tr");
       line.append(...cells.map((cell, column) => tableCell(row && column ? "td" : "th", cell)));
@@ -158,6 +169,28 @@ class Panel {
     this.player.load(spec.motion, spec.source);
     this.part("pre").textContent = this.code();
     this.draw();
+  }
+
+  /** Fill in all the words around the figure. Only a live page offers to click or to exclude. */
+  showText(spec) {
+    const isLive = Boolean(this.link.event);
+    const paragraphs = (texts) => texts.filter(Boolean).map((text) => node("p", text));
+    const subtitle = [spec.source, spec.caption].filter(Boolean).join(" · ");
+    this.part("h2").replaceChildren(spec.title, "\u2002", node("small", subtitle));
+    this.part(".bcidash-hint").textContent = `${spec.hint} ${isLive ? spec.action : ""}`.trim();
+    this.part("ul").replaceChildren(...spec.notes.map((note) => node("li", note)));
+    this.part("details").hidden = !spec.about;
+    this.part("details div").replaceChildren(...paragraphs(spec.about.split("\n\n")));
+    const warnings = this.part(".bcidash-warning");
+    const belowNotes = this.part(".bcidash-offer-exclusion");
+    warnings.replaceChildren(...paragraphs(spec.warnings));
+    belowNotes.replaceChildren();
+    const label = exclusionLabel(spec.flagged);
+    if (isLive && label) {
+      const button = Object.assign(node("button", label, "bcidash-exclude"), { type: "button" });
+      button.onclick = () => this.link.event("exclude", spec.flagged);
+      (spec.warnings.length ? warnings : belowNotes).append(button);
+    }
   }
 
   /** Keep room for the figure, drawn or not, so that nothing jumps. */
@@ -192,7 +225,8 @@ class Panel {
 
   /** Draw the newest state. Calls that come meanwhile merge into one more round. */
   async draw() {
-    [this.stale, this.behind] = [Boolean(this.spec), false];
+    this.stale = Boolean(this.spec);
+    this.behind = false;
     if (this.drawing) return;
     if (this.spec && this.away) requestAnimationFrame(() => this.size());
     this.drawing = true;

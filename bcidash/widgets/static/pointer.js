@@ -1,5 +1,8 @@
 // Telling the kernel of zooms, clicks and boxes on a panel's plot.
 
+/** A little longer than plotly waits for a second click. */
+const DOUBLE_CLICK_MS = 350;
+
 function listen(panel) {
   const { plot, link } = panel;
   const browses = () => panel.spec.layout.meta?.browse;
@@ -15,10 +18,18 @@ function listen(panel) {
       link.event("zoom", [...plot.layout.xaxis.range]);
     }
   });
-  plot.on("plotly_doubleclick", () => browses() && link.event("zoom", null));
+  let pendingPick = null;
+  plot.on("plotly_doubleclick", () => {
+    // Plotly reports the second click after this event, so wait for it before cancelling.
+    setTimeout(() => clearTimeout(pendingPick));
+    if (browses()) link.event("zoom", null);
+  });
   plot.on("plotly_click", ({ points: [point] }) => {
     const picked = meaning(point);
-    if (picked) link.event("pick", picked);
+    clearTimeout(pendingPick);
+    // Where a double click zooms out, its first click must not exclude a channel.
+    if (picked && browses()) pendingPick = setTimeout(link.event, DOUBLE_CLICK_MS, "pick", picked);
+    else if (picked) link.event("pick", picked);
     if (point.data.meta === "strip") link.event("jump", point.x);
   });
   const point = (on) => plot.classList.toggle("bcidash-pointing", Boolean(on));

@@ -36,10 +36,15 @@ function render({ model, el }) {
     const files = [...input.files];
     if (!files.length) return;
     progress.max = files.reduce((sum, file) => sum + file.size, 1);
-    [progress.value, progress.hidden, button.disabled, status.textContent] = [0, false, true, ""];
+    progress.value = 0;
+    progress.hidden = false;
+    button.disabled = true;
+    status.textContent = "";
     const failed = { type: "refused", words: "The browser could not read the file. Choose it again." };
     const reply = await send(files).catch(() => failed);
-    [progress.hidden, button.disabled, input.value] = [true, false, ""];
+    progress.hidden = true;
+    button.disabled = false;
+    input.value = "";
     status.textContent = reply.words;
     status.className = reply.type;
   };

@@ -13,7 +13,8 @@ async function evaluatePlotly(packed) {
 }
 
 function sameBits(a, b) {
-  const [x, y] = [new Int32Array(a), new Int32Array(b)];
+  const x = new Int32Array(a);
+  const y = new Int32Array(b);
   let i = 0;
   while (i < x.length && x[i] === y[i]) i++;
   return i === x.length && i === y.length;
@@ -30,7 +31,8 @@ function decode(json, buffers, dark, known = []) {
     if (typeof value?.buffer !== "number") return value;
     const { buffer, byteOffset, byteLength } = buffers[value.buffer];
     const bytes = buffer.slice(byteOffset, byteOffset + byteLength);
-    const [form, last] = [[value.single, value.shape].join(), known[value.buffer]];
+    const form = [value.single, value.shape].join();
+    const last = known[value.buffer];
     if (last?.form === form && sameBits(last.bytes, bytes)) return last.array;
     const flat = new (value.single ? Float32Array : Float64Array)(bytes);
     const [rows, width] = value.shape;
@@ -43,7 +45,7 @@ function decode(json, buffers, dark, known = []) {
 
 const ENTITIES = { "&lt;": "<", "&gt;": ">", "&amp;": "&", "&#36;": "$" };
 
-/** Undo `text` of plots/_plot.py. */
+/** Undo `escape` of plots/_plot.py. */
 function plain(value) {
   return typeof value === "string" ? value.replace(/&(lt|gt|amp|#36);/g, (code) => ENTITIES[code]) : value;
 }
