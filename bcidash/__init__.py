@@ -3,29 +3,35 @@
 from importlib import import_module
 from types import ModuleType
 
-from bcidash._errors import DataError
 from bcidash.analysis.erds import erds, erds_map
-from bcidash.datasets.mne_objects import from_mne
+from bcidash.cleaning import clean
+from bcidash.core.errors import DataError
+from bcidash.core.recording import Recording
 from bcidash.datasets.reading import read
 from bcidash.decoding.classify import classify
+from bcidash.decoding.cross_subject import cross_subject
 from bcidash.decoding.decode import cross_validate, decode
 from bcidash.decoding.grid import accuracy_grid
 from bcidash.decoding.scoring.predictions import score_predictions
 from bcidash.decoding.scoring.submission import read_result, write_result
 from bcidash.decoding.subjects import subjects
 from bcidash.demo.cache import example
-from bcidash.recording import Recording
+from bcidash.importing.arrays import from_arrays
+from bcidash.importing.mne_objects import from_mne
 
 __all__ = [
     "DataError",
     "Recording",
     "accuracy_grid",
     "classify",
+    "clean",
+    "cross_subject",
     "cross_validate",
     "decode",
     "erds",
     "erds_map",
     "example",
+    "from_arrays",
     "from_mne",
     "read",
     "read_result",

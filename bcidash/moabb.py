@@ -1,4 +1,4 @@
-"""The recordings in the data folder as MOABB datasets. Needs the extra `moabb`."""
+"""Offer the recordings in the data folder to MOABB as datasets. Needs the extra `moabb`."""
 
 import warnings
 from collections.abc import Sequence
@@ -9,14 +9,15 @@ from typing import Any
 import mne
 import numpy as np
 
-from bcidash._errors import unusable
-from bcidash._files import data_folder
-from bcidash._mne import VOLTS, make_info
-from bcidash._paradigm import REJECTED
-from bcidash.datasets.discovery import Entry, discover, discover_own
+from bcidash.core.errors import DataError, unusable
+from bcidash.core.files import data_folder
+from bcidash.core.paradigm import REJECTED
+from bcidash.core.recording import Recording
+from bcidash.core.to_mne import VOLTS, make_info
+from bcidash.core.trials import UNKNOWN
 from bcidash.datasets.reading import dataset_named
 from bcidash.demo.cache import demo_folder
-from bcidash.recording import Recording
+from bcidash.library.discovery import Entry, discover, discover_own
 
 try:
     from moabb.datasets.base import BaseDataset
@@ -44,29 +45,31 @@ _MARGIN = 5
 
 
 @dataclass(frozen=True)
-class _Set:
+class _SetInfo:
+    """What MOABB needs to know about a built-in data set."""
+
     #: MOABB stores results by a subject's number, so that is its place here, from 1.
     subjects: tuple[str, ...] = ()
     doi: str | None = None
     #: Why MOABB's imagery paradigms cannot take it.
-    unfit: str = ""
+    unsuitable: str = ""
 
 
 _SETS = {
-    "iv-1": _Set(tuple("abcdefg"), "10.1016/j.neuroimage.2007.01.051"),
-    "ii-3": _Set(("",), "10.1515/bmte.2002.47.1-2.3"),
-    "iii-3b": _Set(("O3", "S4", "X11")),
-    "ii-4": _Set(
-        unfit="its trials are half a second of EEG that ends before a real key press, with no "
-        "cue, no imagery and no signal around them for a band-pass to settle on"
+    "iv-1": _SetInfo(tuple("abcdefg"), "10.1016/j.neuroimage.2007.01.051"),
+    "ii-3": _SetInfo(("",), "10.1515/bmte.2002.47.1-2.3"),
+    "iii-3b": _SetInfo(("O3", "S4", "X11")),
+    "ii-4": _SetInfo(
+        unsuitable="its trials are half a second of EEG that ends before a real key press, with no "
+        "cue, no imagery and no surrounding signal in which a band-pass filter could settle"
     ),
-    "eegmmidb": _Set(tuple(f"S{n:03}" for n in range(1, 110)), "10.1109/TBME.2004.827072"),
+    "eegmmidb": _SetInfo(tuple(f"S{n:03}" for n in range(1, 110)), "10.1109/TBME.2004.827072"),
 }
 
 
 @dataclass(frozen=True)
 class _Subject:
-    """A subject's files, and what reading the first one told."""
+    """A subject's files, with the classes and timing of the first."""
 
     entries: list[Entry]
     classes: set[str]
@@ -79,20 +82,26 @@ class _Subject:
     def of(cls, entries: list[Entry]) -> "_Subject":
         rec = entries[0].read()
         classes = {_CLASSES.get(name, name) for name in rec.classes if len(rec.trials)}
-        return cls(entries, classes, rec.paradigm.task[1], rec.artificial, rec.notes)
+        return cls(entries, classes, rec.paradigm.task[1], rec.provenance.artificial, rec.notes)
 
 
 class Bcidash(BaseDataset):
-    """One of bcidash's data sets, as `dataset` makes it. MOABB wants its code to begin so."""
+    """A bcidash data set, made by `dataset`. MOABB requires its code to match this name."""
 
     def __init__(self, id: str, subjects: dict[int, _Subject], variant: Sequence[str]) -> None:
-        first, about = next(iter(subjects.values())), dataset_named(id)
-        self._subjects, self.simulated = subjects, first.entries[0].simulated
+        first = next(iter(subjects.values()))
+        about = dataset_named(id)
+        self._subjects = subjects
+        self.simulated = first.entries[0].simulated
         self.subject_names = {n: one.entries[0].identity.subject for n, one in subjects.items()}
         self.notes = {number: one.notes for number, one in subjects.items()}
-        self.credit, self.citation, doi = about.credit, about.citation, _SETS[id].doi
+        self.credit = about.credit
+        self.citation = about.citation
+        doi = _SETS[id].doi
         if self.simulated:
-            self.credit, self.citation, doi = "Simulated by bcidash: nobody was recorded.", "", None
+            self.credit = "Simulated by bcidash: nobody was recorded."
+            self.citation = ""
+            doi = None
             variant = [*variant, "simulated"]
         present = set().union(*(one.classes for one in subjects.values()))
         known = dict.fromkeys([*_CLASSES.values(), *sorted(present)])
@@ -107,6 +116,7 @@ class Bcidash(BaseDataset):
         )
 
     def _get_single_subject_data(self, subject: int) -> dict[str, dict[str, mne.io.BaseRaw]]:
+        """Return the subject's Raws by session and run, as MOABB asks for them."""
         runs: dict[str, mne.io.BaseRaw] = {}
         for entry in self._subjects[subject].entries:
             rec = entry.read()
@@ -117,7 +127,7 @@ class Bcidash(BaseDataset):
         return {"0": runs}
 
     def data_path(self, subject: int, *unused: Any, **also_unused: Any) -> list[Path]:
-        """The subject's files. MOABB's options for downloading are ignored: nothing is fetched."""
+        """Return the subject's files. Nothing is downloaded, so MOABB's options are ignored."""
         if subject not in self._subjects:
             raise unusable(self.code, f"it has no subject {subject!r}", f"Use {self.subject_list}")
         entries = self._subjects[subject].entries
@@ -164,13 +174,15 @@ def dataset(
     ('Bcidash-iii-3b-simulated', {1: 'O3', 2: 'S4'}, {'left_hand': 1, 'right_hand': 2})
     """
     about = dataset_named(id)
-    known = _SETS.get(about.id, _Set(unfit="its subjects have no numbers"))
-    if known.unfit:
-        cause = f"MOABB's imagery paradigms cannot take it: {known.unfit}"
+    known = _SETS.get(about.id, _SetInfo(unsuitable="its subjects have no numbers"))
+    if known.unsuitable:
+        cause = f"MOABB's imagery paradigms cannot take it: {known.unsuitable}"
         raise unusable(about.id, cause, "Use bcidash.classify, or rec.epochs() for X and y")
     if task is not None and task not in about.tasks:
-        mend = f"Use one of {', '.join(about.tasks)}" if about.tasks else "Leave out task="
-        raise unusable(about.id, f"it has no task {task!r}", mend)
+        remedy = f"Use one of {', '.join(about.tasks)}" if about.tasks else "Leave out task="
+        raise DataError(
+            f"`task` cannot be {task!r}: {about.id} has no task of that name. {remedy}."
+        )
     main_task = next(iter(about.tasks), "")
     files = _files(about.id, task or main_task, known, simulated)
     subjects = {number: _Subject.of(entries) for number, entries in files.items()}
@@ -182,15 +194,15 @@ def dataset(
         if one.classes and wanted <= one.classes and (artificial or not one.artificial)
     }
     if not kept:
-        raise _nobody(about.id, subjects, wanted)
+        raise _no_subjects_error(about.id, subjects, wanted)
     variant = [task] if task and task != main_task else []
     if any(one.artificial for one in kept.values()):
         variant.append("with-artificial")
     return Bcidash(about.id, kept, variant)
 
 
-def _files(id: str, task: str, known: _Set, simulated: bool) -> dict[int, list[Entry]]:
-    """By subject number, its entry and that of its evaluation file. Real ones, if there are any."""
+def _files(id: str, task: str, known: _SetInfo, simulated: bool) -> dict[int, list[Entry]]:
+    """Return each subject's training and evaluation entries by number, preferring real ones."""
     found = discover(demo_folder()) if simulated else discover_own()
     entries = [
         entry
@@ -203,8 +215,8 @@ def _files(id: str, task: str, known: _Set, simulated: bool) -> dict[int, list[E
     if not entries:
         folder = "the demo" if simulated else data_folder()
         cause = " ".join([f"there is no recording of it in {folder}", *found.problems[:1]])
-        mend = f"Run `bcidash fetch {id}`, set BCIDASH_DATA, or try simulated=True"
-        raise unusable(f"{id} {task}".strip(), cause.rstrip("."), mend)
+        remedy = f"Run `bcidash fetch {id}`, set BCIDASH_DATA, or try simulated=True"
+        raise unusable(f"{id} {task}".strip(), cause.rstrip("."), remedy)
     files: dict[int, list[Entry]] = {}
     for entry in entries:  # a subject's plainest form comes first
         test = found.partner(entry, "evaluation")
@@ -214,7 +226,8 @@ def _files(id: str, task: str, known: _Set, simulated: bool) -> dict[int, list[E
     return dict(sorted(files.items()))
 
 
-def _nobody(id: str, subjects: dict[int, _Subject], wanted: set[str]) -> ValueError:
+def _no_subjects_error(id: str, subjects: dict[int, _Subject], wanted: set[str]) -> ValueError:
+    """Return the error that says why no subject is left."""
     if all(one.artificial for one in subjects.values()):
         return unusable(id, "its only subjects here are artificial", "Pass artificial=True")
     offered = sorted({" and ".join(sorted(one.classes)) for one in subjects.values()} - {""})
@@ -225,9 +238,9 @@ def _nobody(id: str, subjects: dict[int, _Subject], wanted: set[str]) -> ValueEr
 
 
 def _runs(rec: Recording) -> list[tuple[str, np.ndarray]]:
-    """The part and the rows in `rec.trials` of each MOABB run: whole trials with a label."""
+    """Return the part and the rows of `rec.trials` for each run: complete, labelled trials."""
     trials = rec.trials
-    usable = (trials.label != 0) & ~rec.overruns
+    usable = (trials.label != UNKNOWN) & ~rec.overruns
     if rec.target is not None:  # without cues, imagery may be over before the interval is
         usable &= trials.duration >= rec.paradigm.task[1]
     runs = [("train", usable & ~trials.is_test), ("test", usable & trials.is_test)]
@@ -237,8 +250,9 @@ def _runs(rec: Recording) -> list[tuple[str, np.ndarray]]:
 
 
 def _raw(rec: Recording, rows: np.ndarray) -> mne.io.BaseRaw:
-    """The stretch of signal that holds these trials, with their cues and no others."""
-    margin, trials = round(_MARGIN * rec.sfreq), rec.trials[rows]
+    """Return the signal that holds these trials, with their cues and no others."""
+    margin = round(_MARGIN * rec.sfreq)
+    trials = rec.trials[rows]
     start = max(rec.starts[rows[0]] - margin, rec.bounds[rows[0], 0])
     stop = min(rec.starts[rows[-1]] + len(rec.offsets) + margin, rec.bounds[rows[-1], 1])
     length = rec.paradigm.task[1] * rec.sfreq

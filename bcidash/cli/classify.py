@@ -1,198 +1,216 @@
-"""`bcidash classify`, for a recording or a folder."""
+"""`bcidash classify`, for a recording, for each subject in a folder, or across its subjects."""
 
-import csv
 from argparse import Namespace
-from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any
 
-import numpy as np
-
-from bcidash._errors import DataError, unusable
-from bcidash._files import whole_or_nothing
+import bcidash
 from bcidash.cli import results
-from bcidash.cli.arguments import Command
-from bcidash.cli.files import entries, request_of
-from bcidash.cli.terminal import say, say_table
-from bcidash.datasets.discovery import discover
-from bcidash.datasets.protect import check_output
-from bcidash.decoding import classify as run
+from bcidash.cli.across_subjects import classify_across_subjects
+from bcidash.cli.arguments import (
+    Command,
+    add_analysis_options,
+    add_cross_validation_options,
+    integer_between,
+)
+from bcidash.cli.recordings import (
+    Reader,
+    catalogue_of,
+    file_entries,
+    is_folder,
+    refuse_for_folder,
+    training_entries,
+)
+from bcidash.cli.score_table import ScoreTable, write_csv
+from bcidash.cli.terminal import print_lines, print_problems, print_section, print_table
+from bcidash.core.errors import DataError, listed, unusable
+from bcidash.core.recording import Recording
 from bcidash.decoding.classification import Classification
 from bcidash.decoding.pipelines import PIPELINES, pipeline_names
-from bcidash.decoding.scoring import comparison, wording
-from bcidash.recording import Recording
-
-#: A row of the CSV table.
-Record = dict[str, Any]
-Others = Callable[[Recording], list[Recording]]
+from bcidash.decoding.scoring import comparison
+from bcidash.library.protect import check_output
 
 
 def declare(command: Command) -> None:
-    add, pair = results.add_splitting(command(classify)), {"nargs": 2, "type": float}
+    add = command(classify)
+    add_analysis_options(add)
+    add_cross_validation_options(add)
     add(
         "--pipeline",
         action="append",
         choices=list(PIPELINES),
         metavar="NAME",
-        help=f"{', '.join(PIPELINES)}; may be repeated. For a folder, all by default",
+        help=f"the pipeline to use: {', '.join(PIPELINES)}. Repeat the option to compare several. "
+        "For a folder, all are used by default",
     )
-    add("--window", **pair, metavar=("FROM", "TO"), help="in seconds from the cue")
-    add("--band", **pair, metavar=("LOW", "HIGH"), help="in Hz")
-    add("--others", metavar="FOLDER", help="also learn from the other subjects in this folder")
-    add("--chance", action="store_true", help="for a folder, also find the chance levels (slow)")
-    add("--out", metavar="TABLE.csv", help="write the scores")
+    add(
+        "--window",
+        nargs=2,
+        type=float,
+        metavar=("FROM", "TO"),
+        help="the part of each trial to classify, in seconds from the cue",
+    )
+    add("--band", nargs=2, type=float, metavar=("LOW", "HIGH"), help="the band-pass filter, in Hz")
+    add("--others", metavar="FOLDER", help="also train on the other subjects in this folder")
+    add(
+        "--cross-subject",
+        action="store_true",
+        help="for a folder: test on each subject after training on all the others",
+    )
+    add(
+        "--jobs",
+        type=integer_between(-1, 1024),
+        metavar="N",
+        help="with --cross-subject: the number of parallel processes (-1 for one on each core)",
+    )
+    add("--chance", action="store_true", help="for a folder: also compute chance levels (slow)")
+    add("--out", metavar="TABLE.csv", help="write the scores to this CSV file")
 
 
 def classify(args: Namespace) -> int:
     """classify the trials of a recording, or of every subject in a folder"""
-    if results.is_folder(args):
-        records, problems = _folder(args)
+    _check_options(args)
+    reader = Reader(args)
+    if is_folder(args):
+        refuse_for_folder(args, "test", "labels")
+        if args.out:
+            check_output(args.out)
+        table = ScoreTable(_unique(args.pipeline or list(PIPELINES)), with_chance=args.chance)
+        if args.cross_subject:
+            classify_across_subjects(args, reader, table)
+        else:
+            _classify_each_subject(args, reader, table)
+        table.print()
     else:
-        records, problems = _recording(args), []
-    if args.out and records:
-        _write(args.out, records)
-        say(f"Wrote {args.out}")
-    say(*problems, error=True)
-    return int(bool(problems))
+        table = _classify_file(args, reader)
+    reader.print_notes()
+    if args.out and table.records:
+        write_csv(args.out, table.records)
+        print_lines(f"Wrote {args.out}")
+    print_problems(*reader.problems)
+    return int(bool(reader.problems))
 
 
-def _others(args: Namespace) -> Others:
-    """For a recording, the other subjects in --others with its data set, task and classes."""
-    if not args.others:
-        return lambda train: []
-    found = results.subjects(discover(args.others))
-
-    @lru_cache(1)
-    def read(*kind: object) -> list[Recording]:
-        alike = [e for e in found if (e.dataset, e.identity.task, e.simulated) == kind]
-        return [replace(entry, request=request_of(args)).read() for entry in alike]
-
-    def others(train: Recording) -> list[Recording]:
-        people = read(train.dataset, train.task, train.simulated)
-        people = [p for p in people if p.name != train.name and {*p.classes} == {*train.classes}]
-        if not people:
-            cause = f"it holds no other subject with the task and classes of {train.name}"
-            raise unusable(args.others, cause, "Fetch some, or leave out --others")
-        return people
-
-    return others
+def _unique(names: list[str]) -> list[str]:
+    return list(dict.fromkeys(names))
 
 
-def _run(
-    args: Namespace, train: Recording, test: Recording | None, name: str, others: Others
+def _check_options(args: Namespace) -> None:
+    """Refuse options that contradict each other, or that would have no effect."""
+    if args.test and args.folds:
+        raise DataError(
+            "--folds cross-validates, so --test would be unused. Leave out one of them."
+        )
+    if args.jobs is not None and not args.cross_subject:
+        raise DataError("--jobs applies only to --cross-subject. Add that, or leave out --jobs.")
+    if args.jobs == 0:
+        raise DataError("--jobs must be a positive integer, or -1 for all cores, not 0.")
+    if not args.cross_subject:
+        return
+    if not is_folder(args):
+        raise DataError(f"--cross-subject needs a folder of subjects, and {args.file} is not one.")
+    if unused := [f"--{option}" for option in ("folds", "others") if getattr(args, option)]:
+        raise DataError(
+            f"--cross-subject trains on all the other subjects, so leave out {listed(unused)}."
+        )
+
+
+class _OtherSubjects:
+    """The recordings in the folder --others. Those of one data set and task are read once."""
+
+    def __init__(self, args: Namespace) -> None:
+        self._folder = args.others
+        self._reader = Reader(args)
+        self._entries = training_entries(catalogue_of(args.others, args)) if args.others else []
+        self._kind: tuple | None = None
+        self._recordings: list[Recording] = []
+
+    def matching(self, train: Recording) -> list[Recording]:
+        """Return the other people's recordings with the data set, task and classes of `train`."""
+        if not self._folder:
+            return []
+        kind = train.dataset, train.task, train.simulated
+        if kind != self._kind:
+            self._recordings = [
+                self._reader.read(entry)
+                for entry in self._entries
+                if (entry.dataset, entry.identity.task, entry.simulated) == kind
+            ]
+            self._kind = kind
+        others = [
+            rec
+            for rec in self._recordings
+            if results.person_of(rec) != results.person_of(train)
+            and rec.path != train.path
+            and set(rec.classes) == set(train.classes)
+        ]
+        if not others:
+            cause = f"it contains no other subject with the task and classes of {train.name}"
+            raise unusable(self._folder, cause, "Add such recordings, or leave out --others")
+        return others
+
+
+def _run_pipeline(
+    args: Namespace, train: Recording, test: Recording | None, name: str, others: _OtherSubjects
 ) -> Classification:
-    """On the test trials; or cross-validated, if they have no labels."""
-    if args.folds or (test is not None and not test.trials.label.any()):
+    """Score a pipeline on the test trials, or cross-validate it if they have no labels."""
+    if args.folds or (test is not None and not results.has_labels(test)):
         test = None
-    if test is None and not train.trials.label[train.rows("test")].any():
+    if test is None and not results.has_labels(train, "test"):
         train = replace(train, trials=train.trials[train.rows("train")])
-    band, people = args.band or "auto", others(train)
-    return run.classify(
+    return bcidash.classify(
         train,
         test,
         name,
         window=args.window,
-        band=band,
-        others=people,
+        band=args.band or "auto",
+        others=others.matching(train),
         folds=args.folds,
         seed=args.seed,
     )
 
 
-def _recording(args: Namespace) -> list[Record]:
-    found, others = entries(args), _others(args)
-    if args.test and args.folds:
-        raise unusable(args.test, "--folds cross-validates, so it would go unused", "Leave out one")
+def _classify_file(args: Namespace, reader: Reader) -> ScoreTable:
+    """Print each pipeline's scores and confusion matrix, and return them as a table."""
+    entries = file_entries(args)
+    others = _OtherSubjects(args)
     if args.out:
-        check_output(args.out, found)
-    train, *test = (entry.read() for entry in found)
-    names = dict.fromkeys(args.pipeline or ["default"])
-    outs = [_run(args, train, test[0] if test else None, name, others) for name in names]
-    for out in outs:
-        results.say_result(out, out.description)
-        counts = [
-            [name, *map(str, row)] for name, row in zip(out.classes, out.confusion, strict=True)
-        ]
-        say("")
-        say_table([["true \\ predicted", *out.classes], *counts])
-        say("")
-    if len(outs) == 2:
-        say(comparison.in_words(*outs))
-    if test and not args.folds and outs[0].cross_validated:
-        say(f"{test[0].name} has no labels, so these scores are cross-validated.")
-    results.Assumptions(train, *test).say()
-    return [_record(out, train, with_chance=True) for out in outs]
+        check_output(args.out, entries)
+    train = reader.read(entries[0])
+    test = reader.read(entries[1]) if args.test else None
+    names = _unique(args.pipeline or ["default"])
+    scored = [_run_pipeline(args, train, test, name, others) for name in names]
+
+    for result in scored:
+        results.print_result(result, result.description)
+        _print_confusion_matrix(result)
+    if len(scored) == 2:
+        print_lines(comparison.in_words(*scored))
+    if test is not None and scored[0].cross_validated:
+        print_lines(f"{test.name} has no labels, so these scores are cross-validated.")
+    outliers = results.outlier_warnings(train)
+    print_section("Warnings", outliers)
+
+    table = ScoreTable(names, with_chance=True)
+    table.add(train, dict(zip(names, scored, strict=True)), outliers)
+    return table
 
 
-def _record(out: Classification, train: Recording, with_chance: bool) -> Record:
-    record: Record = {"recording": out.recording, "pipeline": out.name, "trials": out.n_scored}
-    chance = out.chance if with_chance or out.chance_is_ready else {}
-    for key, value in (out.figures or {}).items():
-        low, high = out.intervals[key]
-        record |= {key: value, f"{key}_low_95": low, f"{key}_high_95": high}
-        record[f"{key}_chance"] = chance.get(key, np.nan)
-    record |= {"classes": " and ".join(out.classes), "basis": results.basis(out, train)}
-    return record | {"warnings": " ".join(out.warnings)}
+def _print_confusion_matrix(result: Classification) -> None:
+    rows = [["true \\ predicted", *result.classes]]
+    for name, counts in zip(result.classes, result.confusion, strict=True):
+        rows.append([name, *map(str, counts)])
+    print_lines("")
+    print_table(rows)
+    print_lines("")
 
 
-def _folder(args: Namespace) -> tuple[list[Record], list[str]]:
-    if args.out:
-        check_output(args.out)
-    names, others = list(dict.fromkeys(args.pipeline or PIPELINES)), _others(args)
-    rows, records, problems = [["Accuracy (%)", *names, "Basis"]], list[Record](), list[str]()
-    groups: dict[tuple[str, str], list[list[float]]] = defaultdict(list)
-    assumed = results.Assumptions()
-    for train, test in results.each_subject(args, problems, ("test", "labels")):
-        assumed.add(train)
-        found, origin = {}, ""
+def _classify_each_subject(args: Namespace, reader: Reader, table: ScoreTable) -> None:
+    others = _OtherSubjects(args)
+    for train, test in reader.each_subject():
+        by_pipeline = {}
         for name in args.pipeline or pipeline_names(train):
             try:
-                out = _run(args, train, test, name, others)
-                found[name], origin = _record(out, train, args.chance), wording.origin(out)
+                by_pipeline[name] = _run_pipeline(args, train, test, name, others)
             except DataError as error:
-                problems.append(str(error))
-        if found:
-            records += found.values()
-            cells = [_cell(found[name], args.chance) if name in found else "–" for name in names]
-            rows.append([train.name, *cells, records[-1]["basis"]])
-            if not train.artificial:
-                scores = [found.get(name, {}).get("accuracy", np.nan) for name in names]
-                groups[results.group_name(train), origin].append(scores)
-    remarks = []
-    for (group, origin), members in groups.items():
-        if len(members) > 1:
-            means = ["–" if np.isnan(m) else f"{100 * m:.1f}" for m in np.mean(members, axis=0)]
-            rows.append([f"{group}, mean of {len(members)}", *means, origin])
-            if len(names) == 2:
-                words = comparison.subjects_in_words(names[0], names[1], members)
-                remarks.append(f"{group}: {words}")
-    if records:
-        say_table(rows)
-        if args.chance:
-            remarks.append("* above chance (p ≤ 0.05, for each cell on its own).")
-        say(*remarks, *_warnings(records))
-    assumed.say()
-    return records, list(dict.fromkeys(problems))
-
-
-def _warnings(records: list[Record]) -> list[str]:
-    """Each once for a recording, with the pipelines that it is about."""
-    about: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for record in records:
-        about[record["recording"], record["warnings"]].append(record["pipeline"])
-    return [f"{name} ({', '.join(by)}): {words}" for (name, words), by in about.items() if words]
-
-
-def _cell(record: Record, starred: bool) -> str:
-    star = "*" if starred and record["accuracy"] > record["accuracy_chance"] else ""
-    return f"{100 * record['accuracy']:.1f}{star}"
-
-
-def _write(path: str, records: list[Record]) -> None:
-    from bcidash.plots._plot import csv_cell
-
-    with whole_or_nothing(path) as part, part.open("w", encoding="utf-8", newline="") as file:
-        rows = (map(csv_cell, record.values()) for record in records)
-        csv.writer(file).writerows([records[0], *rows])
+                reader.problems.append(str(error))
+        table.add(train, by_pipeline, results.outlier_warnings(train))

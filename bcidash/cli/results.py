@@ -1,117 +1,93 @@
-"""What `decode` and `classify` share: their options, a folder's subjects, and a printed result."""
+"""Print scores and warnings, for one recording or as the mean of a folder's subjects."""
 
-import argparse
-from argparse import Namespace
-from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Sequence
 
-from bcidash._errors import DataError, some, unusable
-from bcidash.cli.arguments import Add, add_recording, whole
-from bcidash.cli.files import request_of
-from bcidash.cli.terminal import say, say_table
-from bcidash.datasets.base import CUSTOM
-from bcidash.datasets.discovery import Catalogue, Entry, discover
+import numpy as np
+
+from bcidash.analysis.cautions import dominant_trials, erd_cautions
+from bcidash.analysis.options import ErdOptions, recommended_band, recommended_options
+from bcidash.cli.terminal import print_lines, print_table, with_flags
+from bcidash.core.errors import DataError, listed
+from bcidash.core.recording import CUSTOM, Recording
+from bcidash.core.trials import UNKNOWN
 from bcidash.decoding.result import Result
 from bcidash.decoding.scoring import wording
-from bcidash.recording import Recording
 
 
-def _folds(text: str) -> int | str:
-    if text in ("runs", "forward"):
-        return text
-    if not text.isdecimal() or int(text) < 2:
-        raise argparse.ArgumentTypeError("give a number from 2, runs or forward")
-    return int(text)
+def print_result(result: Result, *remarks: str) -> None:
+    """Print a result's figures with their intervals and chance levels, and then its caveats."""
+    print_lines(f"{result.recording}, {result.name}: {wording.basis(result)}", "")
+    rows = [["", "value (95 % interval)", wording.chance_name(result)]]
+    for key in wording.figure_keys(result):
+        chance = wording.number(key, result.chance[key])
+        rows.append([wording.figure_name(key), wording.figure(result, key), chance])
+    print_table(rows)
+    print_lines("", *remarks, *map(with_flags, wording.caveats(result)))
 
 
-def add_splitting(add: Add) -> Add:
-    add_recording(add)
-    add("--test", metavar="FILE", help="a recording to test on, such as iv-1's evaluation file")
-    add("--folds", type=_folds, metavar="N|runs|forward", help="cross-validate in this way")
-    add("--seed", type=whole(0, 2**32 - 1), default=0, metavar="N", help="shuffles the folds")
-    return add
+def erd_warnings(rec: Recording) -> list[str]:
+    """Return the warnings that the dashboard shows with this recording's first ERD/ERS."""
+    try:
+        cautions = erd_cautions(rec, recommended_band(rec), recommended_options(rec))
+    except DataError:  # it has no trials, or no rest interval
+        return list(rec.current_warnings())
+    return [caution.message for caution in cautions]
 
 
-def say_result(out: Result, *remarks: str) -> None:
-    say(f"{out.recording}, {out.name}: {wording.basis(out)}", "")
-    rows = [["", "value (95 % interval)", wording.chance_name(out)]]
-    for key in wording.figure_keys(out):
-        chance = wording.number(key, out.chance[key])
-        rows.append([wording.figure_name(key), wording.figure(out, key), chance])
-    say_table(rows)
-    say("", *remarks, *wording.caveats(out))
+def outlier_warnings(rec: Recording) -> list[str]:
+    """Return a warning if one or two trials dominate a class's mean band power."""
+    try:
+        cautions = dominant_trials(rec, recommended_band(rec), ErdOptions())
+    except DataError:
+        return []
+    return [caution.message for caution in cautions]
 
 
-def basis(out: Result, train: Recording) -> str:
-    """For a row of a table."""
-    words = wording.basis(out)
-    if out.unofficial and not out.cross_validated:
-        words += ", unofficial labels"
-    return f"{words}; artificial, not in the mean" if train.artificial else words
+def describe_basis(result: Result, train: Recording) -> str:
+    """Return what a score was measured on, for a row of a table."""
+    text = wording.basis(result)
+    if result.unofficial and not result.cross_validated:
+        text += ", unofficial labels"
+    if train.provenance.artificial:
+        text += "; artificial, not in the mean"
+    return text
 
 
 def group_name(rec: Recording) -> str:
-    """What the recordings in one mean have in common."""
-    own = " and ".join(sorted(rec.classes, key=str.casefold)).casefold()
-    name = f"{rec.dataset} {own if rec.dataset == CUSTOM else rec.task}".strip()
+    """Return a name that is the same for all recordings that can be averaged or pooled."""
+    name = f"{rec.dataset} {rec.task}".strip()
+    if rec.dataset == CUSTOM:
+        name += " " + listed(sorted(name.casefold() for name in rec.classes))
     return f"{name} (simulated)" if rec.simulated else name
 
 
-class Assumptions:
-    """The reader's notes on the user's own recordings, on which their scores rest."""
-
-    def __init__(self, *recordings: Recording) -> None:
-        self._whose: dict[str, list[str]] = {}
-        self.add(*recordings)
-
-    def add(self, *recordings: Recording) -> None:
-        for rec in recordings:
-            for note in rec.notes if rec.dataset == CUSTOM else ():
-                self._whose.setdefault(note, []).append(rec.subject)
-
-    def say(self) -> None:
-        if self._whose:
-            say("", "Notes", *(f"- {some(who)}: {note}" for note, who in self._whose.items()))
+def has_labels(rec: Recording, part: str = "all") -> bool:
+    """Whether the class of any trial in this part is known."""
+    return bool((rec.trials.label[rec.rows(part)] != UNKNOWN).any())
 
 
-def is_folder(args: Namespace) -> bool:
-    return Path(args.file).expanduser().is_dir()
+def person_of(rec: Recording) -> str:
+    """Return who was recorded. A file that does not say counts as a person of its own."""
+    return rec.person or rec.subject
 
 
-def subjects(found: Catalogue) -> list[Entry]:
-    """Each subject's task once, though the folder may hold several forms of it."""
-    first: dict[object, Entry] = {}
-    for entry in sorted(found.entries, key=lambda e: (bool(e.identity.form), not e.labels)):
-        about = entry.dataset, entry.identity.subject, entry.identity.task, entry.simulated
-        if entry.identity.part != "evaluation" or not found.partner(entry, "calibration"):
-            first.setdefault(entry.source if entry.dataset == CUSTOM else about, entry)
-    return [entry for entry in found.entries if entry in first.values()]
+class GroupScores:
+    """The scores of a group's recordings. Each person counts once, however many sessions."""
 
+    def __init__(self) -> None:
+        self._by_person: dict[str, list[Sequence[float]]] = defaultdict(list)
 
-def each_subject(
-    args: Namespace, problems: list[str], for_one_file: tuple[str, ...]
-) -> Iterator[tuple[Recording, Recording | None]]:
-    """The folder's recordings to train and to test on. Unreadable ones go into `problems`."""
-    from tqdm import tqdm
+    def add(self, rec: Recording, scores: Sequence[float]) -> None:
+        if not rec.provenance.artificial:
+            self._by_person[person_of(rec)].append(scores)
 
-    if args.runs or any(getattr(args, name) for name in for_one_file):
-        options = ", ".join(f"--{name}" for name in for_one_file)
-        cause = f"{options} and further files are for one recording, and this is a folder"
-        raise unusable(args.file, cause, "Name a file, or leave them out")
-    found, count = discover(args.file), 0
-    problems += found.problems
-    for entry in tqdm(subjects(found), "Subjects", unit="subject", leave=False):
-        partner = found.partner(entry, "evaluation") if entry.identity.part else None
-        try:
-            train = replace(entry, request=request_of(args)).read()
-            test = partner.read() if partner and partner.labels else None
-        except DataError as error:
-            problems.append(str(error))
-            continue
-        if len(train.trials) or not entry.identity.run:  # a set's runs at rest have no classes
-            count += 1
-            yield train, test
-    if not count and not problems:
-        mend = "Run `bcidash fetch`, or `bcidash demo`"
-        raise unusable(args.file, "it holds no recording with trials", mend)
+    def __len__(self) -> int:
+        return len(self._by_person)
+
+    def by_person(self) -> list[list[float]]:
+        """Return each person's scores, averaged over their sessions."""
+        return [np.mean(sessions, axis=0).tolist() for sessions in self._by_person.values()]
+
+    def mean(self) -> np.ndarray:
+        return np.mean(self.by_person(), axis=0)

@@ -2,35 +2,60 @@
 
 from argparse import Namespace
 
-from bcidash.cli.arguments import Add, Command, whole
+from bcidash.cli.arguments import DATA_FOLDER_HELP, Add, Command, integer_between
 from bcidash.launch import lab as jupyterlab
 from bcidash.launch import serve as voila
 
 
 def declare(command: Command) -> None:
-    def server(add: Add) -> Add:
-        add("data", nargs="?", metavar="DATA_DIR", help="default: the data folder, or the demo")
-        add("--port", type=whole(0, 65535), metavar="N", help="default: the first free one")
-        add("--no-browser", action="store_true", help="do not open a browser")
-        return add
-
-    add = server(command(serve))
-    add("--host", default="127.0.0.1", help="any but this machine's own gets a token")
-    add("--no-token", action="store_true", help="let in anyone who can reach the host")
-    idle = "stop the kernel of a page that has been unreachable this long (default: 600)"
-    add("--idle", type=whole(1, 10**7), default=600, metavar="SECONDS", help=idle)
-    most = "turn away any more than this many at once (default: what the memory holds)"
-    add("--max-visitors", type=whole(1, 10**4), metavar="N", help=most)
-    proxy = "where a proxy shows it: /eeg/, or in full https://example.org/eeg/"
-    add("--base-url", default="/", metavar="/PREFIX/", help=proxy)
+    add = command(serve)
+    _add_server_options(add)
     add(
-        "--read-only",
-        action="store_true",
-        help="hide the data folder, and allow no downloads into it",
+        "--host",
+        default="127.0.0.1",
+        help="the address to listen on. If other machines can reach it, visitors need a token",
+    )
+    add("--no-token", action="store_true", help="let in anyone who can reach the host")
+    add(
+        "--idle",
+        type=integer_between(1, 10**7),
+        default=600,
+        metavar="SECONDS",
+        help="stop a page's kernel once the page has been disconnected this long (default: 600)",
+    )
+    add(
+        "--max-visitors",
+        type=integer_between(1, 10**4),
+        metavar="N",
+        help="the largest number of visitors at one time (default: as many as fit in memory)",
+    )
+    add(
+        "--base-url",
+        default="/",
+        metavar="/PREFIX/",
+        help="the address behind a reverse proxy, such as /eeg/ or https://example.org/eeg/",
+    )
+    add("--read-only", action="store_true", help="hide the data folder, and allow no downloads")
+
+    add = command(lab)
+    _add_server_options(add)
+    add(
+        "--notebooks",
+        default="bcidash-notebooks",
+        metavar="DIR",
+        help="the folder for your copies of the notebooks (default: bcidash-notebooks)",
     )
 
-    add = server(command(lab))
-    add("--notebooks", default="bcidash-notebooks", metavar="DIR", help="where your copies live")
+
+def _add_server_options(add: Add) -> None:
+    add("data", nargs="?", metavar="DATA_DIR", help=DATA_FOLDER_HELP)
+    add(
+        "--port",
+        type=integer_between(0, 65535),
+        metavar="N",
+        help="the port to listen on (default: the first free one)",
+    )
+    add("--no-browser", action="store_true", help="do not open a browser")
 
 
 def serve(args: Namespace) -> None:

@@ -1,1 +1,1 @@
-"""A seeded simulator that writes the four data sets in their official formats."""
+"""A seeded simulator that writes recordings in the data sets' official formats."""

@@ -8,10 +8,10 @@ import numpy as np
 from bcidash.datasets import ii_4
 from bcidash.datasets.berlin import STEP_MICROVOLTS
 from bcidash.datasets.iv_1_target import TARGET_RATE, TRANSIENT
-from bcidash.datasets.positions import berlin_cap, standard_sites
-from bcidash.demo.brain import Brain, Task, simulate
+from bcidash.demo.brain import Brain, SimulatedTask, simulate
 from bcidash.demo.formats import write_mat, write_text
 from bcidash.demo.head import make_head
+from bcidash.importing.positions import berlin_cap, standard_sites
 
 _RATE = 100
 
@@ -21,6 +21,7 @@ def _rate_suffix(sfreq: int) -> str:
 
 
 def _upsample(signal: np.ndarray, sfreq: int) -> np.ndarray:
+    """Resample a signal from the simulator's 100 Hz to `sfreq`."""
     if sfreq == _RATE:
         return signal
     from scipy.signal import resample_poly
@@ -29,35 +30,44 @@ def _upsample(signal: np.ndarray, sfreq: int) -> np.ndarray:
 
 
 def _counts(eeg: np.ndarray, sfreq: int) -> np.ndarray:
-    """`cnt`: (n_samples, n_channels) of int16."""
+    """Return the signal as Berlin stores it in `cnt`: (n_samples, n_channels) of int16."""
     cnt = np.empty((eeg.shape[1] * sfreq // _RATE, len(eeg)), np.int16, order="F")
     for channel, row in enumerate(eeg):
         cnt[:, channel] = np.rint(_upsample(row, sfreq) / STEP_MICROVOLTS)
     return cnt
 
 
-def _uncued(classes: tuple[str, str], seconds: float, rng: np.random.Generator) -> list[Task]:
-    tasks, now = [], 10.0
+def _evaluation_tasks(
+    classes: tuple[str, str], seconds: float, rng: np.random.Generator
+) -> list[SimulatedTask]:
+    """Return periods of imagery and rest of 1.5 to 8 s each, with a break after every 30."""
+    tasks: list[SimulatedTask] = []
+    now = 10.0
     while now < seconds - 20:
         length = round(rng.uniform(1.5, 8), 2)
-        tasks.append(Task(now, now + length, classes[rng.integers(2)]))
+        tasks.append(SimulatedTask(now, now + length, classes[rng.integers(2)]))
         now += length + round(rng.uniform(1.5, 8), 2) + 15 * (len(tasks) % 30 == 0)
     return tasks
 
 
-def _target(tasks: list[Task], classes: tuple[str, str], n_samples: int) -> np.ndarray:
+def _target(tasks: list[SimulatedTask], classes: tuple[str, str], n_samples: int) -> np.ndarray:
+    """Return the official target: −1 or +1 in imagery, 0 at rest, and NaN where not scored."""
     target = np.zeros(n_samples)
     for task in tasks:
-        start, stop = round(task.start * TARGET_RATE), round(task.stop * TARGET_RATE)
+        start = round(task.start * TARGET_RATE)
+        stop = round(task.stop * TARGET_RATE)
         target[start:stop] = 2 * classes.index(task.name) - 1
-        target[start : start + TRANSIENT] = target[stop : stop + TRANSIENT] = np.nan
-    target[: 5 * TARGET_RATE] = target[-5 * TARGET_RATE :] = np.nan
+        target[start : start + TRANSIENT] = np.nan
+        target[stop : stop + TRANSIENT] = np.nan
+    target[: 5 * TARGET_RATE] = np.nan
+    target[-5 * TARGET_RATE :] = np.nan
     return target
 
 
 def _write_continuous(
     stem: Path, cnt: np.ndarray, nfo: dict, markers: np.ndarray | None, text: bool
 ) -> Path:
+    """Write one MAT file, or the three text files of signal, markers and information."""
     if not text:
         cells = {key: np.array(nfo[key], object) for key in ("classes", "clab")}
         columns = {key: np.array(nfo[key])[:, None] for key in ("xpos", "ypos")}
@@ -93,14 +103,17 @@ def write_iv_1(
     number = np.arange(n_trials)
     cues = 2090 + 800 * number + 2150 * (number // 15)
     labels = rng.permutation(number % 2)
-    tasks = [Task(c / _RATE, c / _RATE + 4, classes[y]) for c, y in zip(cues, labels, strict=True)]
+    tasks = [
+        SimulatedTask(c / _RATE, c / _RATE + 4, classes[y])
+        for c, y in zip(cues, labels, strict=True)
+    ]
     cnt = _counts(simulate(brain, tasks, cues[-1] + 1400, _RATE, rng), sfreq)
     markers = np.column_stack([cues * (sfreq // _RATE) + 1.0, 2 * labels - 1])
     paths = [_write_continuous(folder / f"BCICIV_calib_{name}", cnt, nfo, markers, text)]
     if not evaluation_seconds:
         return paths
 
-    tasks = _uncued(classes, evaluation_seconds, rng)
+    tasks = _evaluation_tasks(classes, evaluation_seconds, rng)
     later = replace(brain, rhythm=brain.rhythm * rng.uniform(0.9, 1.1), drift=0.1)
     cnt = _counts(simulate(later, tasks, evaluation_seconds * _RATE, _RATE, rng), sfreq)
     paths.append(_write_continuous(folder / f"BCICIV_eval_{name}", cnt, nfo, None, text))
@@ -117,17 +130,23 @@ def write_ii_4(
     folder: Path, *, seed: int = 0, difficulty: float = 0.5, sfreq: int = _RATE, text: bool = False
 ) -> list[Path]:
     """Write 316 training and 100 test trials, and the test labels."""
-    rng, n_train, n_trials = np.random.default_rng([seed, 24]), 316, 416
+    rng = np.random.default_rng([seed, 24])
+    n_train = 316
+    n_trials = 416
     head = make_head(standard_sites(ii_4.CHANNELS), rng)
     brain = Brain(head, rng.uniform(10, 12), difficulty, rhythm=4.0, noise=22.0, cued=False)
-    presses, labels = 3 * np.arange(1, n_trials + 1), rng.permutation(np.arange(n_trials) % 2)
+    presses = 3 * np.arange(1, n_trials + 1)
+    labels = rng.permutation(np.arange(n_trials) % 2)
     tasks = [
-        Task(t, t, ("left", "right")[y]) for t, y in zip(presses.tolist(), labels, strict=True)
+        SimulatedTask(t, t, ("left", "right")[y])
+        for t, y in zip(presses.tolist(), labels, strict=True)
     ]
     eeg = _upsample(simulate(brain, tasks, (presses[-1] + 3) * _RATE, _RATE, rng), sfreq)
+    # A trial is the half second that ends 130 ms before the key press.
     samples = presses[:, None] * sfreq - round(0.13 * sfreq) + np.arange(1 - sfreq // 2, 1)
     trials = np.round(eeg[:, samples].astype(float).swapaxes(0, 1), 1)
-    train, test, rate = trials[:n_train], trials[n_train:], _rate_suffix(sfreq)
+    train, test = np.split(trials, [n_train])
+    rate = _rate_suffix(sfreq)
     if text:
         tables = {
             "train": np.column_stack([labels[:n_train], train.reshape(n_train, -1)]),

@@ -8,11 +8,11 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
-from bcidash._errors import unusable
-from bcidash._files import StrPath, cache_folder
-from bcidash.datasets.discovery import Entry, discover, discover_own
+from bcidash.core.errors import DataError, unusable
+from bcidash.core.files import StrPath, cache_folder
+from bcidash.core.recording import Recording
 from bcidash.datasets.reading import dataset_named
-from bcidash.recording import Recording
+from bcidash.library.discovery import Entry, discover, discover_own
 
 _SIZES = ".sizes"
 
@@ -20,13 +20,14 @@ _SIZES = ".sizes"
 def write_demo(
     folder: StrPath, *, seed: int = 0, full: bool = False, sfreq: int = 100, text: bool = False
 ) -> list[Path]:
-    """Write every set. `full` gives iv-1 and iii-3b their official lengths."""
-    from bcidash.demo import berlin, graz, physionet
+    """Write every simulated data set. `full` gives the recordings their official lengths."""
+    from bcidash.demo import berlin, graz, iv_2a, physionet
 
-    root, paths = Path(folder).expanduser(), []
+    root = Path(folder).expanduser()
+    paths = []
     for entry in discover(root).entries if root.is_dir() else []:
         if not entry.simulated:
-            cause = f"it holds a real recording, {entry.source}, and was left alone"
+            cause = f"it holds a real recording, {entry.source}, so it was left alone"
             raise unusable(root, cause, "Choose an empty folder")
     for subject, difficulty in (("a", 0.4), ("b", 0.55)):
         paths += berlin.write_iv_1(
@@ -43,22 +44,25 @@ def write_demo(
     paths += graz.write_iii_3b(root / "iii-3b", "O3", seed=seed, drift=0.12)
     paths += graz.write_iii_3b(root / "iii-3b", "S4", seed=seed, n_trials=1080 if full else 400)
     paths += berlin.write_ii_4(root / "ii-4", seed=seed, sfreq=sfreq, text=text)
-    return paths + physionet.write_eegmmidb(root / "eegmmidb", seed=seed)
+    paths += physionet.write_eegmmidb(root / "eegmmidb", seed=seed)
+    paths += iv_2a.write_iv_2a(root / "iv-2a", seed=seed, n_runs=6 if full else 2)
+    return paths
 
 
 @cache
 def _version() -> str:
-    """A digest of the simulator's source, so that a changed one never meets an old demo."""
+    """Return a digest of the simulator's source, so that a changed simulator gets a new cache."""
     sources = sorted((file.name, file) for file in files(__package__).iterdir() if file.is_file())
     return hashlib.sha256(b"".join(file.read_bytes() for _, file in sources)).hexdigest()[:8]
 
 
 def _sizes(folder: Path) -> bytes:
+    """Return the names and sizes of the demo's files, to detect a damaged cache."""
     paths = sorted(path for path in folder.glob("*/**/*") if path.is_file())
     return repr([(path.name, path.stat().st_size) for path in paths]).encode()
 
 
-def _is_whole(folder: Path) -> bool:
+def _is_complete(folder: Path) -> bool:
     try:
         return (folder / _SIZES).read_bytes() == _sizes(folder)
     except OSError:
@@ -66,20 +70,20 @@ def _is_whole(folder: Path) -> bool:
 
 
 def demo_folder() -> Path:
-    """The cached demo, built if it is missing or damaged. Safe for kernels that race."""
+    """Return the cached demo, built if missing or damaged. Several processes may call at once."""
     folder = cache_folder() / f"demo-{_version()}"
-    if _is_whole(folder):
+    if _is_complete(folder):
         return folder
     scratch = folder.with_name(f".{uuid.uuid4().hex}")
     try:
         scratch.mkdir(parents=True)
         write_demo(scratch)
         (scratch / _SIZES).write_bytes(_sizes(scratch))
-        if not _is_whole(folder):
+        if not _is_complete(folder):
             shutil.rmtree(folder, ignore_errors=True)
             scratch.rename(folder)
     except OSError as error:
-        if not _is_whole(folder):
+        if not _is_complete(folder):
             cause = f"the demo cannot be stored there ({error.strerror})"
             raise unusable(folder, cause, "Set BCIDASH_CACHE to a writable folder") from error
     finally:
@@ -90,7 +94,7 @@ def demo_folder() -> Path:
 def _best(
     entries: list[Entry], dataset: str, part: str | None, subject: str | None
 ) -> Entry | None:
-    """Of a set's entries: real before simulated, its main task first, and then `subject`."""
+    """Return a data set's preferred entry: real first, then its main task, then `subject`."""
     tasks = ("", *dataset_named(dataset).tasks)
     return min(
         (e for e in entries if e.dataset == dataset and part in (None, e.identity.part)),
@@ -141,7 +145,9 @@ def example(
     if entry := _best(discover(demo_folder()).entries, wanted[0], part, subject):
         return entry.read()
     if part is None:
-        cause = "none of its recordings is in the data folder, and it has no simulated one"
-        raise unusable(wanted[0], cause, "Put one there")
-    mend = "Only iv-1 has calibration and evaluation"
-    raise unusable(wanted[0], f"it has no part {part!r}", mend)
+        cause = "none of its recordings is in the data folder, and the demo has no simulated one"
+        raise unusable(wanted[0], cause, "Put one of its recordings in the data folder")
+    raise DataError(
+        f"`part` cannot be {part!r}: {wanted[0]} has no part of that name. Only iv-1 has parts, "
+        "which are 'calibration' and 'evaluation'."
+    )

@@ -9,27 +9,29 @@ from typing import Any
 import numpy as np
 import scipy.io
 
-from bcidash._errors import unusable
-from bcidash._files import whole_or_nothing
-from bcidash.datasets.assemble import SIMULATED_LIST, SIMULATED_TAG, is_simulated
-from bcidash.datasets.formats.source import Source
+from bcidash.core.errors import unusable
+from bcidash.core.files import whole_or_nothing
+from bcidash.formats.source import Source
+from bcidash.importing.simulated import SIMULATED_LIST, SIMULATED_TAG, is_simulated
 
 GDF_RANGE_MICROVOLTS = 100.0
 #: As in PhysioNet's files: steps of 1 µV, and this much room for events in each second.
-_EDF_RANGE_MICROVOLTS, _EDF_EVENT_BYTES = 8092, 160
+_EDF_RANGE_MICROVOLTS = 8092
+_EDF_EVENT_BYTES = 160
 
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[Path]:
-    """Simulated files take official names, so they must never take an official file's place."""
+    """Yield a scratch path for `path`, unless a file that is not simulated has this name."""
     if path.is_file() and not (path.stat().st_size and is_simulated(Source(path))):
-        cause = "a file that the simulator did not write is there, and was left alone"
+        cause = "a file of this name exists that is not simulated, so it was left alone"
         raise unusable(path, cause, "Choose an empty folder")
     with whole_or_nothing(path) as scratch:
         yield scratch
 
 
 def write_mat(path: Path, variables: dict[str, Any], *, compress: bool = False) -> Path:
+    """Write a MAT file whose header says that it is simulated."""
     with _replacing(path) as scratch, scratch.open("wb") as file:
         scipy.io.savemat(file, variables, do_compression=compress)
         file.seek(0)
@@ -66,8 +68,10 @@ def write_gdf(
     """Write GDF 1.25, with NaN as full scale. `events` holds a 0-based sample and a code a row."""
     n, n_samples = microvolts.shape
     scaled = np.nan_to_num((microvolts / GDF_RANGE_MICROVOLTS + 1) * 32767.5 - 32768, nan=-32768)
+    # The fixed header: version, patient, recording, date, header size, records, rate, channels.
     fixed = b"GDF 1.25" + patient.encode().ljust(80) + SIMULATED_TAG.encode().ljust(80)
     fixed += b"2004010112000000" + struct.pack("<q44xqIII", 256 * (n + 1), n_samples, 1, sfreq, n)
+    # For each channel: transducer, unit, physical and digital range, filter, samples, data type.
     fields = [b" " * 80, b"uV".ljust(8)]
     fields += [struct.pack("<d", sign * GDF_RANGE_MICROVOLTS) for sign in (-1, 1)]
     fields += [struct.pack("<q", -32768), struct.pack("<q", 32767), b" " * 80]
@@ -90,7 +94,9 @@ def write_edf(
     events: Sequence[tuple[float, float, str]],
 ) -> Path:
     """Write EDF+ (Kemp and Olivan 2003) of whole seconds. An event is (onset, duration, name)."""
-    n, seconds, limit = len(labels), microvolts.shape[1] // sfreq, _EDF_RANGE_MICROVOLTS
+    n = len(labels)
+    seconds = microvolts.shape[1] // sfreq
+    limit = _EDF_RANGE_MICROVOLTS
     # Each field as its width and its values; the last signal holds the events.
     header: list[tuple[int, Sequence[object]]] = [
         (8, [0]),

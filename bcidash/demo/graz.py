@@ -5,15 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from bcidash.datasets import ii_3
-from bcidash.datasets.assemble import SIMULATED_TAG
 from bcidash.datasets.iii_3b import O3_LATE_SECONDS, O3_TRIALS
-from bcidash.datasets.positions import standard_sites
-from bcidash.demo.brain import Brain, Task, simulate
+from bcidash.demo.brain import Brain, SimulatedTask, simulate
 from bcidash.demo.formats import GDF_RANGE_MICROVOLTS, write_gdf, write_mat, write_text
 from bcidash.demo.head import make_head
+from bcidash.importing.positions import standard_sites
+from bcidash.importing.simulated import SIMULATED_TAG
 
 _RATE = 125
-_RUN = 40
+_TRIALS_PER_RUN = 40
 _CHANNELS = ("+C3a-C3p", "+C4a-C4p")
 
 
@@ -26,11 +26,11 @@ def _bipolar(
     difficulty: float,
     drift: float,
 ) -> np.ndarray:
-    """Imagery after each cue, band-passed to 0.5–30 Hz as in Graz."""
+    """Return bipolar EEG with imagery after each cue, band-passed to 0.5–30 Hz as in Graz."""
     head = make_head(standard_sites(names), rng, bipolar=True)
     brain = Brain(head, rng.uniform(10, 11.5), difficulty, rhythm=3.0, noise=6.0, drift=drift)
     tasks = [
-        Task(cue / sfreq, cue / sfreq + 4.5, ("left", "right")[y - 1])
+        SimulatedTask(cue / sfreq, cue / sfreq + 4.5, ("left", "right")[y - 1])
         for cue, y in zip(cues, labels, strict=True)
     ]
     eeg = simulate(brain, tasks, cues[-1] + round(9 * sfreq), sfreq, rng)
@@ -41,12 +41,14 @@ def _bipolar(
 
 def write_ii_3(folder: Path, *, seed: int = 0, difficulty: float = 0.5) -> list[Path]:
     """Write 140 training and 140 test trials, and the test labels."""
-    rng, rate = np.random.default_rng([seed, 23]), round(ii_3.SFREQ)
+    rng = np.random.default_rng([seed, 23])
+    rate = round(ii_3.SFREQ)
     labels = np.concatenate([rng.permutation(np.arange(140) % 2 + 1) for _ in range(2)])
     cues = (5 + 12 * np.arange(280)) * rate
     eeg = _bipolar(ii_3.CHANNELS, cues, labels, rate, rng, difficulty, 0.05)
     trials = np.rint(eeg[:, cues[:, None] + np.arange(-3 * rate, 6 * rate)] * 30) / 2048
-    x, y = trials.transpose(2, 0, 1), labels[:, None].astype(float)
+    x = trials.transpose(2, 0, 1)
+    y = labels[:, None].astype(float)
     variables = {"x_train": x[..., :140], "y_train": y[:140], "x_test": x[..., 140:]}
     return [
         write_mat(folder / "dataset_BCIcomp1.mat", variables | {"Copyright": SIMULATED_TAG}),
@@ -65,10 +67,11 @@ def write_iii_3b(
     matlab: bool = False,
 ) -> list[Path]:
     """Write a recording and its labels. "O3" has the real one's copied trials and late markers."""
-    rng, is_o3 = np.random.default_rng([seed, *subject.encode()]), subject == "O3"
+    rng = np.random.default_rng([seed, *subject.encode()])
+    is_o3 = subject == "O3"
     copied = O3_TRIALS // 4 if is_o3 else 0
     n_trials = O3_TRIALS - copied if is_o3 else n_trials
-    opens_run = np.arange(n_trials) % _RUN == 0
+    opens_run = np.arange(n_trials) % _TRIALS_PER_RUN == 0
     cues = np.cumsum(rng.integers(1080, 1330, n_trials) + 300 * opens_run)
     labels = rng.integers(1, 3, n_trials)
     eeg = _bipolar(("C3", "C4"), cues, labels, _RATE, rng, difficulty, drift)
@@ -79,7 +82,7 @@ def write_iii_3b(
         eeg[rng.integers(2), at : at + rng.integers(3, 20)] = np.nan
     eeg[np.abs(eeg) >= GDF_RANGE_MICROVOLTS] = np.nan
     if is_o3:
-        length = breaks[copied // _RUN]
+        length = breaks[copied // _TRIALS_PER_RUN]
         eeg = np.hstack([eeg[:, :length], eeg])
         cues = np.concatenate([cues[:copied], cues + length]) + round(O3_LATE_SECONDS * _RATE)
         labels = np.concatenate([labels[:copied], labels])
@@ -91,6 +94,7 @@ def write_iii_3b(
         header["Classlabel"] = np.where(is_test, np.nan, labels)[:, None]
         path = write_mat(folder / f"{name}.mat", {"s": eeg.T, "HDR": header})
     else:
+        # Graz's codes for the start of the trial, the beep, the cue and the feedback.
         codes = np.broadcast_arrays(768, 785, np.where(is_test, 783, 768 + labels), 781)
         events = np.vstack(
             [

@@ -21,16 +21,20 @@ _DEPTH = 0.72
 #: Of a cap's background, the shares of the reference electrode, which all channels have in common,
 #: and of small patches under the skull; and how far such a patch is seen. With these and little
 #: sensor noise, eigenvalues fall as in iv-1's real signal: over half are under 2 % of their mean.
-_COMMON, _PATCHES, _PATCH_REACH = 0.55, 0.12, 0.6
+_COMMON = 0.55
+_PATCHES = 0.12
+_PATCH_REACH = 0.6
 
 
 @dataclass(frozen=True)
 class Head:
+    """The spatial patterns of a simulated subject's sources."""
+
     #: By source, its (n_channels,) pattern, with a peak of 1.
     patterns: dict[str, np.ndarray]
     #: (n_channels, n_sources), giving a channel a variance of 1 on average.
     background: np.ndarray
-    #: The size of each channel's own noise, beside that.
+    #: The amplitude of each channel's own noise, relative to the background.
     sensor_noise: float
 
 
@@ -38,16 +42,16 @@ class Head:
 def _sphere() -> Any:
     import mne
 
-    from bcidash._mne import HEAD_RADIUS
+    from bcidash.core.to_mne import HEAD_RADIUS
 
     return mne.make_sphere_model((0, 0, 0), HEAD_RADIUS, verbose="error")
 
 
 def make_head(sites: np.ndarray, rng: np.random.Generator, *, bipolar: bool = False) -> Head:
-    """A head with electrodes at `sites`, or with a pair 2.5 cm before and behind each."""
+    """Return a head with electrodes at `sites`, or with a pair 2.5 cm before and behind each."""
     import mne
 
-    from bcidash._mne import HEAD_RADIUS, on_sphere
+    from bcidash.core.to_mne import HEAD_RADIUS, on_sphere
 
     step = np.array([0, 0.14])
     electrodes = np.vstack([sites + step, sites - step]) if bipolar else sites
@@ -58,20 +62,25 @@ def make_head(sites: np.ndarray, rng: np.random.Generator, *, bipolar: bool = Fa
 
     planted = on_sphere(np.array(list(SITES.values())) + rng.normal(0, 0.015, (len(SITES), 2)))
     # A pair that straddles a radial dipole sees nothing; the wall of a sulcus is tangential.
-    aim = planted + rng.normal(0, 0.12, planted.shape) + np.array([0, 3.0, 0]) * bipolar
+    tangential = np.array([0, 3.0, 0]) * bipolar
+    orientations = planted + rng.normal(0, 0.12, planted.shape) + tangential
     scattered = rng.normal(size=(_BACKGROUND_SOURCES, 3))
     scattered[:, 2] = np.abs(scattered[:, 2])
     scattered *= rng.uniform(0.3, 0.78, (len(scattered), 1)) / _lengths(scattered)
-    aim = np.vstack([aim, rng.normal(size=scattered.shape)])
-    aim /= _lengths(aim)
-    where = HEAD_RADIUS * np.vstack([_DEPTH * planted, scattered])
+    orientations = np.vstack([orientations, rng.normal(size=scattered.shape)])
+    orientations /= _lengths(orientations)
+    locations = HEAD_RADIUS * np.vstack([_DEPTH * planted, scattered])
 
-    space = mne.setup_volume_source_space(pos={"rr": where, "nn": aim}, verbose="error")
+    space = mne.setup_volume_source_space(
+        pos={"rr": locations, "nn": orientations}, verbose="error"
+    )
     forward = mne.make_forward_solution(info, None, space, _sphere(), meg=False, verbose="error")
-    gain = np.einsum("csk,sk->cs", forward["sol"]["data"].reshape(len(names), -1, 3), aim)
+    lead_field = forward["sol"]["data"].reshape(len(names), -1, 3)
+    gain = np.einsum("csk,sk->cs", lead_field, orientations)
     if bipolar:
         gain = gain[: len(sites)] - gain[len(sites) :]
-    own, rest = gain[:, : len(SITES)], gain[:, len(SITES) :]
+    own = gain[:, : len(SITES)]
+    rest = gain[:, len(SITES) :]
     peaks = own[np.abs(own).argmax(axis=0), np.arange(len(SITES))]
     patterns = dict(zip(SITES, (own / peaks).T, strict=True))
     if bipolar:  # far from every pair, so scaling their peak to 1 would overstate them

@@ -11,16 +11,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bcidash._errors import unusable
-from bcidash._files import StrPath, data_folder
-from bcidash.datasets.discovery import discover
+from bcidash.core.errors import unusable
+from bcidash.core.files import StrPath, data_folder
 from bcidash.demo.cache import demo_folder
+from bcidash.library.discovery import discover
 
 _PORTS_TRIED = 50
 
 
 def notebooks() -> list[Path]:
-    """Inside the installed package, or else beside it in a checkout."""
+    """Return the notebooks inside the installed package, or else those of the checkout."""
     package = Path(__file__).parents[1]
     found = (sorted((root / "notebooks").glob("*.ipynb")) for root in (package, package.parent))
     return next(filter(None, found))
@@ -35,14 +35,15 @@ def choose_data(folder: StrPath | None) -> None:
         print(problem, file=sys.stderr)
     if not found.entries:
         print(
-            f"No recordings in {root}: using simulated ones. `bcidash fetch` gets the real.",
+            f"There are no recordings in {root}, so simulated ones are shown. "
+            "`bcidash fetch` downloads real ones.",
             flush=True,
         )
         demo_folder()
 
 
 def free_port(host: str, port: int | None, default: int) -> int:
-    """`port` if it is free; without one, the first free port from `default`."""
+    """Return `port` if it is free. Without a port, return the first free one from `default`."""
     for candidate in [port] if port is not None else range(default, default + _PORTS_TRIED):
         try:
             family, *_, address = socket.getaddrinfo(host, candidate, type=socket.SOCK_STREAM)[0]
@@ -51,7 +52,7 @@ def free_port(host: str, port: int | None, default: int) -> int:
         except OSError as error:
             reserved = port is None and error.errno == errno.EACCES  # Windows keeps some back
             if error.errno != errno.EADDRINUSE and not reserved:
-                cause = f"nothing can listen there ({error.strerror})"
+                cause = f"the server cannot listen on this address ({error.strerror})"
                 raise unusable(f"{host}:{candidate}", cause, "Check --host and --port") from error
     raise unusable(f"Port {port or default}", "it is in use", "Choose another with --port")
 
@@ -64,7 +65,8 @@ def jupyter_home() -> Iterator[Path]:
     """
     with tempfile.TemporaryDirectory(prefix="bcidash-", ignore_cleanup_errors=True) as name:
         home = Path(name)
-        kernel, template = home / "kernels" / "python3", home / "voila" / "templates" / "bcidash"
+        kernel = home / "kernels" / "python3"
+        template = home / "voila" / "templates" / "bcidash"
         for folder in (kernel, template, home / "tmp"):
             folder.mkdir(parents=True)
         quiet = "--IPKernelApp.log_level=CRITICAL"  # Ctrl-C in mid-cell logs a traceback

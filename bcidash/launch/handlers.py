@@ -24,7 +24,7 @@ addEventListener("pagehide", () => navigator.sendBeacon({url}));
 </script>"""
 
 
-class Page(TornadoVoilaHandler):
+class PageHandler(TornadoVoilaHandler):
     """The dashboard, for a visitor who gets a place."""
 
     place: Place | None = None
@@ -52,7 +52,8 @@ class Page(TornadoVoilaHandler):
             if not place.kernel_id and (named := re.search(r'"kernelId": "([\w-]+)"', snippet)):
                 place.kernel_id = named[1]
             if script and "<head>" in snippet:
-                snippet, script = snippet.replace("<head>", script, 1), ""
+                snippet = snippet.replace("<head>", script, 1)
+                script = ""
             yield snippet
 
     def on_connection_close(self) -> None:
@@ -87,9 +88,9 @@ class SignsOfLife(JupyterHandler):
         self._place(key).left = True
 
 
-def routes(voilas: list[tuple], base_url: str) -> list[tuple]:
+def routes(voila_routes: list[tuple], base_url: str) -> list[tuple]:
     """Voila's routes with our page, and without two that the dashboard has no use for."""
-    kept = [route for route in voilas if not re.search("/voila/(files|query)/", route[0])]
+    kept = [route for route in voila_routes if not re.search("/voila/(files|query)/", route[0])]
     ours: list[tuple] = [(f"{re.escape(base_url)}place/(\\w+)", SignsOfLife)]
     if base_url != "/":
         moved = {"url": base_url, "permanent": False}
@@ -97,7 +98,7 @@ def routes(voilas: list[tuple], base_url: str) -> list[tuple]:
     for pattern, handler, *options in kept:
         if pattern in ("/login", "/logout"):  # Voila forgets their prefix
             pattern = base_url + pattern[1:]
-        ours.append((pattern, Page if handler is TornadoVoilaHandler else handler, *options))
+        ours.append((pattern, PageHandler if handler is TornadoVoilaHandler else handler, *options))
     return ours
 
 

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from bcidash._files import StrPath, whole_or_nothing
+from bcidash.core.files import StrPath, whole_or_nothing
 from bcidash.launch.environment import choose_data, free_port, jupyter_home, notebooks
 
 
@@ -17,7 +17,9 @@ def copy_notebooks(folder: Path) -> list[Path]:
 
 
 def lab(folder: StrPath | None, workspace: StrPath, port: int | None, *, browser: bool) -> None:
-    port, root = free_port("127.0.0.1", port, 8888), Path(workspace).expanduser().absolute()
+    """Run JupyterLab on the user's copies of the notebooks, until Ctrl-C."""
+    port = free_port("127.0.0.1", port, 8888)
+    root = Path(workspace).expanduser().absolute()
     choose_data(folder)
     first = copy_notebooks(root)[0]
     print(f"Your copies of the notebooks are in {root}", flush=True)

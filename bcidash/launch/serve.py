@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from bcidash._errors import unusable
-from bcidash._files import StrPath
+from bcidash.core.errors import unusable
+from bcidash.core.files import StrPath
 from bcidash.launch.environment import choose_data, free_port, jupyter_home, notebooks
 from bcidash.launch.visitors import Places, room_for
 
@@ -48,20 +48,21 @@ def split_base_url(base_url: str) -> tuple[str, str]:
         r"(?ai)(https?://[\w.-]+(?::\d+)?(?![^/]))?((?:/?[\w~-][\w.~-]*+)*)/?", base_url
     )
     if not parts:
-        mend = "Give a path such as /eeg/, or an address such as https://example.org/eeg/"
-        raise unusable(f"--base-url {base_url}", "it cannot be served", mend)
+        remedy = "Give a path such as /eeg/, or an address such as https://example.org/eeg/"
+        raise unusable(f"--base-url {base_url}", "it is neither a path nor an address", remedy)
     origin = (parts[1] or "").lower()
     usual_port = ":443" if origin.startswith("https") else ":80"  # browsers leave it out
     return origin.removesuffix(usual_port), "/".join(["", *filter(None, parts[2].split("/")), ""])
 
 
 def own_origin(host: str, port: int) -> str:
+    """Return the address at which this server is reached when there is no proxy."""
     if host in ("0.0.0.0", "::"):
         host = socket.gethostname()
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def for_users(record: logging.LogRecord) -> bool:
+def without_traceback(record: logging.LogRecord) -> bool:
     """Log without tracebacks. Jupyter's idle check trips over starting kernels, to no harm."""
     if os.environ.get("BCIDASH_DEBUG"):
         return True
@@ -112,7 +113,7 @@ def _run(config: Any, notebook: Path, url: str, *, browser: bool, max_visitors: 
     with contextlib.chdir(notebook.parent), contextlib.suppress(KeyboardInterrupt):
         server = Server(config=config)
         server.initialize([str(notebook)])
-        server.log.addFilter(for_users)
+        server.log.addFilter(without_traceback)
         server.start()
 
 

@@ -11,13 +11,16 @@ from typing import Any
 
 import psutil
 
-#: A kernel that has been through every tab, and what the server and the system need besides.
-_VISITOR_BYTES, _RESERVED_BYTES = 500 * 2**20, 2**30
+#: The memory of a kernel that has shown every tab.
+_VISITOR_BYTES = 500 * 2**20
+#: The memory that the server and the system need besides.
+_RESERVED_BYTES = 2**30
 #: A container's memory limit, under cgroups 2 and 1.
 _LIMIT_FILES = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 #: From the end of the page's HTML, the seconds until its first script must have run, which link
 #: previews and crawlers never do. They get less while someone is waiting for a place.
-SCRIPT_SECONDS, CROWDED_SCRIPT_SECONDS = 30.0, 5.0
+SCRIPT_SECONDS = 30.0
+CROWDED_SCRIPT_SECONDS = 5.0
 #: The seconds until a page that runs scripts must have loaded the rest, and connected.
 CONNECT_SECONDS = 180.0
 #: A page that reloads asks for a place just as it gives up its own.
@@ -25,7 +28,7 @@ _RELOAD_SECONDS = 2.0
 
 
 def room_for() -> int:
-    """The number of visitors that this machine's memory holds."""
+    """Return the number of visitors that this machine's memory holds."""
     memory = psutil.virtual_memory().total
     for name in _LIMIT_FILES:
         with suppress(OSError, ValueError):  # no such file, or "max"
@@ -35,6 +38,8 @@ def room_for() -> int:
 
 @dataclass
 class Place:
+    """One visitor's claim to a kernel."""
+
     #: Empty while the kernel is starting.
     kernel_id: str = ""
     #: When the last of the page's HTML was sent.
@@ -57,12 +62,13 @@ class Places:
     """At most `most` places, each under a key that only its page knows."""
 
     def __init__(self, kernels: Any, most: int) -> None:
-        self.kernels, self.most = kernels, most
+        self.kernels = kernels
+        self.most = most
         self.taken: dict[str, Place] = {}
         self._stopping: set[asyncio.Task[None]] = set()
 
     async def take(self) -> str | None:
-        """The key of a new place, or None if there is none."""
+        """Return the key of a new place, or None if the server is full."""
         deadline = time.monotonic() + _RELOAD_SECONDS
         self.sweep()
         while len(self.taken) >= self.most:
@@ -89,6 +95,8 @@ class Places:
                 self.stop(place.kernel_id)
 
     def stop(self, kernel_id: str) -> None:
+        """Shut a kernel down, without waiting for that."""
+
         async def shut_down() -> None:
             while (
                 self._is_running(kernel_id) and not self.kernels.get_kernel(kernel_id).ready.done()

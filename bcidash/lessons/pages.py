@@ -18,7 +18,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from bcidash._files import cache_folder, data_folder, whole_or_nothing
+from bcidash.core.files import cache_folder, data_folder, whole_or_nothing
 from bcidash.lessons.running import PANELS, SETTINGS, lessons, run
 from bcidash.widgets._wire import PANEL, packed_plotly, static
 
@@ -68,7 +68,8 @@ def lesson_of(notebook: Any, file: str) -> Lesson:
 
 
 def page(title: str, body: str, simulated: bool) -> str:
-    own, scripts = files(__package__), ""
+    own = files(__package__)
+    scripts = ""
     if 'type="application/json"' in body:  # the data of a plotly figure
         plotly = base64.b64encode(packed_plotly()).decode()
         code = static(*PANEL, "report.js") + (own / "page.js").read_text("utf-8")

@@ -8,7 +8,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 
-from bcidash._errors import unusable
+from bcidash.core.errors import unusable
 from bcidash.launch.environment import jupyter_home, notebooks
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -22,7 +22,7 @@ from bcidash.lessons.running import freeze_views
 freeze_views()
 """
 _CELL_SECONDS = 900
-_MEND = "Open it with `bcidash lab`, or name another data folder"
+_REMEDY = "Open it with `bcidash lab`, or name another data folder"
 
 
 def lessons() -> list[Path]:
@@ -41,10 +41,10 @@ def run(notebook: Any, name: str, *, frozen: bool = True) -> None:
         with jupyter_home() as home:
             client.execute(cwd=home / "tmp")
     except (CellTimeoutError, DeadKernelError) as error:
-        raise unusable(name, "it ran out of time or memory", _MEND) from error
+        raise unusable(name, "it ran out of time or memory", _REMEDY) from error
     except CellExecutionError as error:
         cause = f"it stopped with {error.ename}: {error.evalue}".rstrip(".: ")
-        raise unusable(name, cause, _MEND) from error
+        raise unusable(name, cause, _REMEDY) from error
     del notebook.cells[0]
     for cell in notebook.cells:
         if cell.cell_type == "code":
