@@ -2,6 +2,7 @@
 
 import os
 import socket
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from bcidash.decoding.scoring.chance import RefittedChance
 from bcidash.demo.cache import demo_folder
 
 _REAL = Path(os.environ.get("BCIDASH_DATA") or "no-data-folder").expanduser().absolute()
+_NO_RECORDINGS = "needs real recordings"
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -39,10 +41,27 @@ def _own_folders(tmp_path_factory):
         yield
 
 
+def pytest_terminal_summary(terminalreporter):
+    """Print one line for all tests that lacked real recordings, and one for each other reason."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    n_without_data = 0
+    for reason, count in reasons.items():
+        if "BCIDASH_DATA" in reason or reason.startswith(_NO_RECORDINGS):
+            n_without_data += count
+        else:
+            terminalreporter.line(f"{count} skipped: {reason}")
+    if n_without_data:
+        terminalreporter.line(
+            f"{n_without_data} skipped: they need real recordings in BCIDASH_DATA "
+            "(see docs/contributing.md)"
+        )
+
+
 def _finder(folder, what):
     def find(name=""):
         if not (folder / name).exists():
-            pytest.skip(f"needs {what} {name}: set BCIDASH_DATA (see docs/contributing.md)")
+            pytest.skip(f"{_NO_RECORDINGS}: {what} {name}")
         return folder / name
 
     return find
@@ -61,6 +80,12 @@ def reference():
 
 
 @pytest.fixture(scope="session")
+def own():
+    """Finds a real recording of the kind that users make themselves, or skips."""
+    return _finder(_REAL.parent / "own", "the headset recordings")
+
+
+@pytest.fixture(scope="session")
 def demo(_own_folders):
     return demo_folder()
 
@@ -73,8 +98,11 @@ def _simulated(*which):
     return fixture
 
 
-calibration, evaluation = _simulated("iv-1"), _simulated("iv-1", "evaluation")
-ii_3, iii_3b, ii_4 = _simulated("ii-3"), _simulated("iii-3b"), _simulated("ii-4")
+calibration = _simulated("iv-1")
+evaluation = _simulated("iv-1", "evaluation")
+ii_3 = _simulated("ii-3")
+iii_3b = _simulated("iii-3b")
+ii_4 = _simulated("ii-4")
 
 
 @pytest.fixture(scope="session")

@@ -33,7 +33,8 @@ def site(answers, certificate=None):
 
     Yields the address, and the list of the requests so far.
     """
-    asked, closing = [], threading.Event()
+    asked = []
+    closing = threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -50,12 +51,15 @@ def site(answers, certificate=None):
                 self.answer(Answer(answer) if isinstance(answer, bytes) else answer, start)
 
         def answer(self, answer, start):
-            status, headers, body = answer.status, dict(answer.headers), answer.body
+            status = answer.status
+            headers = dict(answer.headers)
+            body = answer.body
             if answer.ranges and status == 200:
                 headers["Accept-Ranges"] = "bytes"
                 if start and self.headers.get("If-Range") == headers.get("ETag"):
                     headers["Content-Range"] = f"bytes {start}-{len(body) - 1}/{len(body)}"
-                    status, body = 206 if start < len(body) else 416, body[start:]
+                    status = 206 if start < len(body) else 416
+                    body = body[start:]
             self.send_response(status)
             for name, value in (headers | {"Content-Length": len(body)}).items():
                 self.send_header(name, str(value))

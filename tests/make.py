@@ -9,8 +9,9 @@ import pytest
 import scipy.io
 
 import bcidash
-from bcidash.datasets.positions import berlin_cap
+from bcidash.core.trials import labels_of
 from bcidash.demo.formats import write_gdf
+from bcidash.importing.positions import berlin_cap
 
 NAMES = ["F3", "F4", "C3", "Cz", "C4", "P3", "P4", "O1"]
 CUES = 301 + 800 * np.arange(12)
@@ -70,22 +71,40 @@ def raw(data, sfreq=100, names=NAMES, classes=("left", "right"), period=8):
     return made.set_annotations(mne.Annotations(onsets, 4, np.resize(classes, len(onsets))))
 
 
+def noise_raw(names=NAMES, **options):
+    """A Raw of white noise, which at 100 Hz has 20 cues."""
+    data = np.random.default_rng(0).normal(0, 10, (len(names), 16_400))
+    return raw(data, names=list(names), **options)
+
+
+def cut(raw, tmin=-2, tmax=4.99, **options):
+    """The Epochs of a Raw, loaded and without baseline correction."""
+    epochs = mne.Epochs(raw, tmin=tmin, tmax=tmax, baseline=None, verbose=False, **options)
+    return epochs.load_data()
+
+
+def said(rec, words):
+    """Whether the recording's notes hold these words."""
+    return words in " ".join(rec.notes)
+
+
 def noise(seed=0, n_trials=40, sfreq=100, **options):
+    """A recording of white noise, with labels that mean nothing."""
     data = np.random.default_rng(seed).normal(0, 10, (len(NAMES), (8 * n_trials + 4) * sfreq))
     return bcidash.from_mne(raw(data, sfreq, **options))
 
 
-def with_labels(rec, label):
-    return replace(rec, trials=replace(rec.trials, label=label))
+def with_labels(rec, signs):
+    return replace(rec, trials=replace(rec.trials, label=labels_of(signs)))
 
 
 def refused(path, *words, name=None, **options):
-    """Reading raises a DataError that names the file, gives these words, and ends in a mend."""
+    """Reading raises a DataError that names the file, gives these words, and ends in a remedy."""
     with pytest.raises(bcidash.DataError) as caught:
         bcidash.read(path, **options)
     message = str(caught.value)
     for word in (name or path.name, *words):
-        assert word in message
+        assert word in message, message
     assert ". " in message and message.endswith(".")
 
 

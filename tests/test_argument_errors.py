@@ -1,4 +1,4 @@
-"""Slips that a newcomer makes get a DataError with the mend, or a warning at the score."""
+"""A newcomer's mistakes get a DataError with the remedy, or a warning at the score."""
 
 import shutil
 
@@ -18,37 +18,43 @@ def out(ii_3):
 
 
 @pytest.mark.parametrize(
-    ("slip", "mend"),
+    ("mistake", "remedy"),
     [
         (lambda rec, out: bcidash.erds(rec.raw), "from_mne"),
         (lambda rec, out: bcidash.erds(rec, reference="average"), "spatial="),
         (lambda rec, out: bcidash.decode("O3VR.gdf"), "bcidash.read"),
         (lambda rec, out: bcidash.decode(rec, "baseline"), "decoder="),
-        (lambda rec, out: bcidash.decode(rec, band=(8, 13)), "Leave out band"),
+        (lambda rec, out: bcidash.decode(rec, band=(8, 13)), "`band` cannot be set"),
         (lambda rec, out: bcidash.classify(rec.raw), "from_mne"),
         (lambda rec, out: bcidash.classify(rec, "csp-lda"), "pipeline="),
         (lambda rec, out: bcidash.classify(rec, pipeline="csp"), "csp-lda"),
         (lambda rec, out: bcidash.classify(rec, pipeline=LinearSVC), "scikit-learn classifier"),
-        (lambda rec, out: bcidash.classify(rec, window=(500, 2500)), "seconds between -3 and 6"),
-        (lambda rec, out: bcidash.classify(rec, window=2), "not two numbers"),
-        (lambda rec, out: bcidash.classify(rec, window=(1, 1.01)), "a longer one"),
+        (
+            lambda rec, out: bcidash.classify(rec, window=(500, 2500)),
+            "the trial's -3 to 6 s",
+        ),
+        (lambda rec, out: bcidash.classify(rec, window=2), "`window` must be"),
+        (lambda rec, out: bcidash.classify(rec, window=(1, 1.01)), "at least 5 samples"),
         (lambda rec, out: bcidash.classify(rec, band="mu"), "in Hz"),
         (lambda rec, out: bcidash.classify(rec, others="S002R04.edf"), "bcidash.read"),
         (lambda rec, out: bcidash.classify(rec, rec.blinded(), folds=5), "Leave out one"),
-        (lambda rec, out: bcidash.classify(rec, folds=5, seed=-1), "whole number"),
-        (lambda rec, out: bcidash.accuracy_grid(rec, windows=(1, 3)), "not two numbers"),
+        (
+            lambda rec, out: bcidash.classify(rec, folds=5, seed=-1),
+            "`seed` must be a non-negative integer",
+        ),
+        (lambda rec, out: bcidash.accuracy_grid(rec, windows=(1, 3)), "from, to"),
         (lambda rec, out: bcidash.decode(rec, decoder="uncued"), "needs a continuous signal"),
         (lambda rec, out: bcidash.score_predictions(rec, [0, 1]), "bcidash.read"),
         (lambda rec, out: bcidash.read(rec.path, np.ones(140)), "path of a file"),
-        (lambda rec, out: bcidash.write_result("r.txt", out), "output of bcidash.decode"),
+        (lambda rec, out: bcidash.write_result("r.txt", out), "`out` must be"),
         (lambda rec, out: plots.output(rec), "output of bcidash.decode"),
         (lambda rec, out: plots.topography(out), "bcidash.read"),
         (lambda rec, out: widgets.erds("O3VR.gdf"), "bcidash.read"),
     ],
 )
-def test_wrong_arguments(ii_3, out, slip, mend):
-    with pytest.raises(bcidash.DataError, match=mend):
-        slip(ii_3, out)
+def test_wrong_arguments(ii_3, out, mistake, remedy):
+    with pytest.raises(bcidash.DataError, match=remedy):
+        mistake(ii_3, out)
 
 
 def test_mnes_and_the_competitions_spellings(ii_3):

@@ -1,3 +1,5 @@
+"""The commands, on single files and on folders."""
+
 import csv
 import json
 import logging
@@ -10,10 +12,10 @@ import numpy as np
 import pytest
 
 import bcidash
-from bcidash.cli import classifying, main
+from bcidash.cli import main, score_table
 from bcidash.decoding.scoring import wording
 from bcidash.launch.lab import copy_notebooks
-from bcidash.launch.serve import choose_token, for_users
+from bcidash.launch.serve import choose_token, without_traceback
 from tests import make
 from tests.decoding.people import imagery_raw
 
@@ -48,6 +50,7 @@ def test_decode_writes_a_result_that_it_scores_the_same(cli, demo, tmp_path):
     assert cli("decode", *files, "--result", tmp_path / "r.txt").splitlines()[3] in written
 
 
+@pytest.mark.slow
 def test_without_labels_the_score_is_cross_validated(cli, demo, tmp_path):
     path = shutil.copy(demo / "ii-4/sp1s_aa.mat", tmp_path)
     assert "cross-validated on 316" in cli("decode", path, "--out", tmp_path / "r.txt")
@@ -66,13 +69,15 @@ def test_a_folder_leaves_artificial_subjects_out_of_the_mean(cli, tmp_path):
     assert mean == pytest.approx((a + b) / 2, abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["decode", "classify"])
 def test_scores_of_own_files_come_with_what_was_assumed(cli, tmp_path, command):
     for seed, classes in enumerate(["ab", "BA", ("x", "y", "z")]):
         data = np.random.default_rng(seed).normal(0, 10, (8, 10_000))
         make.raw(data, classes=list(classes)).save(tmp_path / f"p{seed}_raw.fif", verbose="error")
     options = "--folds", 2, *(["--pipeline", "mdm"] if command == "classify" else [])
-    note, folder = "- p2: It has 3 classes (x, y, z)", cli(command, tmp_path, *options)
+    note = "- p2: The recording has 3 classes (x, y, z)"
+    folder = cli(command, tmp_path, *options)
     assert note in folder and note in cli(command, tmp_path / "p2_raw.fif", *options)
     assert "custom a and b, mean of 2" in folder
 
@@ -84,7 +89,9 @@ def test_classify_prints_what_the_function_gives(cli, demo, ii_3):
     assert all(wording.figure(res, key) in printed for key in ("accuracy", "kappa", "auc"))
     assert ["left", *map(str, res.confusion[0])] in map(str.split, printed.splitlines())
     assert "not competition results" in printed and "paired" in printed
-    assert "needs three channels" in cli("classify", demo / "iii-3b/O3VR.gdf", *options, status=1)
+    assert "at least three channels" in cli(
+        "classify", demo / "iii-3b/O3VR.gdf", *options, status=1
+    )
 
 
 @pytest.fixture(scope="module")
@@ -108,19 +115,21 @@ def test_classify_makes_a_table_of_a_folder(cli, people, tmp_path):
     )
     mean = 100 * np.mean([float(row["accuracy"]) for row in table[::2]])
     assert len(table) == 6 and re.search(rf"mean of 3 +{mean:.1f}", printed)
-    assert "Over 3 subjects" in printed and "0*" in printed
+    assert "over 3 subjects" in printed and "0*" in printed
     (folder / "broken.edf").write_bytes(b"0       " + bytes(99))
     assert "broken.edf" in cli("classify", folder, *options, "--out", tmp_path / "u.csv", status=1)
     assert len((tmp_path / "u.csv").read_text("utf-8").splitlines()) == 7
 
 
 def test_no_text_in_the_table_can_run_as_a_formula(tmp_path):
-    classifying._write(tmp_path / "t.csv", [{"recording": "=1+1", "kappa": -0.5}])
+    score_table.write_csv(tmp_path / "t.csv", [{"recording": "=1+1", "kappa": -0.5}])
     assert (tmp_path / "t.csv").read_text("utf-8").splitlines()[1] == "'=1+1,-0.5"
 
 
+@pytest.mark.slow
 def test_both_commands_take_a_second_recording(cli, people):
-    train, test = people / "b_raw.fif", ("--test", people / "c_raw.fif")
+    train = people / "b_raw.fif"
+    test = ("--test", people / "c_raw.fif")
     assert "scored on 12 test trials" in cli("classify", train, *test)
     assert "2 other recordings" in cli("classify", train, "--others", people, "--folds", 2)
     uncued = cli("decode", train, *test, "--decoder", "uncued")
@@ -144,6 +153,7 @@ def test_output_never_replaces_another_subjects_labels(cli, demo, tmp_path):
     assert "left alone" in cli("decode", demo / "ii-4/sp1s_aa.mat", "--out", labels, status=1)
 
 
+@pytest.mark.slow
 def test_another_subjects_calibration_is_named(cli, demo):
     files = demo / "iv-1/BCICIV_calib_ds1b.mat", demo / "iv-1/BCICIV_eval_ds1b.mat"
     assert "was trained on" not in cli("decode", files[0], "--test", files[1])
@@ -168,7 +178,7 @@ def test_any_host_but_loopback_gets_a_token():
 
 def test_the_servers_log_has_no_tracebacks(caplog, monkeypatch):
     log = logging.getLogger("server under test")
-    monkeypatch.setattr(log, "filters", [for_users])
+    monkeypatch.setattr(log, "filters", [without_traceback])
     log.error("idle check: %s", "The 'last_activity' trait is None", exc_info=ValueError())
     log.error("the disk is full", exc_info=OSError())
     assert [(r.message, r.exc_info) for r in caplog.records] == [("the disk is full", None)]

@@ -40,6 +40,7 @@ def test_background_falls_with_frequency_and_has_a_mu_peak(calibration):
     assert max(power[f] for f in (10, 11, 12)) > 1.5 * power[7]
 
 
+@pytest.mark.slow
 def test_cue_response_and_late_markers(calibration, iii_3b):
     assert timing(calibration).peak == pytest.approx(CUE_PEAK, abs=0.05)
     assert timing(iii_3b).verdict == "agrees"
@@ -53,6 +54,7 @@ def test_readiness_potential_is_contralateral(ii_4):
     assert end["left"][1] < min(end["left"][0], 0) and end["right"][0] < min(end["right"][1], 0)
 
 
+@pytest.mark.slow
 def test_seeded(tmp_path):
     first, again, other = (graz.write_ii_3(tmp_path, seed=s)[0].read_bytes() for s in (1, 1, 2))
     assert first == again != other
@@ -97,7 +99,7 @@ def test_eigenvalues_fall_like_those_of_the_real_iv_1(calibration):
 def test_simulated_physionet_runs_are_marked_and_mne_reads_them(demo):
     rec = bcidash.example("eegmmidb")
     assert rec.simulated and "(simulated)" in rec.name and rec.task == "imagined-left-right"
-    assert np.bincount(rec.trials.run[~rec.touches_gap]).tolist() == [15, 15, 15]
+    assert np.bincount(rec.trials.run[~rec.unusable]).tolist() == [15, 15, 15]
     raw = mne.io.read_raw_edf(demo / "eegmmidb/S001/S001R04.edf", verbose=False)
     assert raw.ch_names[:2] == ["Fc5.", "Fc3."] and raw.get_data().shape == (64, 20_000)
     assert set(raw.annotations.description) == {"T0", "T1", "T2"}
@@ -120,3 +122,17 @@ def test_example_prefers_real_data_the_main_task_and_the_subject(real, tmp_path,
     for wrong in ([], ["ii-3", "v-9"], None):
         with pytest.raises(bcidash.DataError):
             bcidash.example(wrong)
+
+
+def test_the_four_class_subject_has_a_training_and_an_evaluation_session(demo):
+    train, test = (
+        bcidash.read(demo / f"iv-2a/A01{session}.gdf", classes=("foot", "tongue"))
+        for session in "TE"
+    )
+    for rec in (train, test):
+        assert rec.simulated and rec.all_classes == ("left", "right", "foot", "tongue")
+        assert (len(rec.ch_names), rec.sfreq, len(rec.gaps)) == (22, 250, 0)
+        assert np.bincount(rec.trials.label).tolist() == [24, 24]
+        assert np.bincount(rec.trials.run).tolist() == [24, 24]
+    assert test.trials.is_test.all() and not train.trials.is_test.any()
+    assert bcidash.classify(train, test, "csp-lda").score["accuracy"] > 0.7

@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import json
 import re
 import shlex
 from pathlib import Path
@@ -11,13 +12,14 @@ import pytest
 
 import bcidash
 from bcidash import cli, plots, widgets
-from bcidash.datasets.reading import DATASETS
+from bcidash.formats import registry
+from bcidash.library import discovery
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 REFERENCE = (ROOT / "docs/reference.md").read_text("utf-8")
 COMMANDS = ["serve", "lab", "demo", "fetch", "info", "decode", "classify", "report", "lessons"]
-OF_ANY_FILE = {"--labels", "--classes", "--trial"}
+OF_ANY_FILE = {"--labels", "--classes", "--trial", "--rate", "--channels"}
 PUBLIC = [getattr(module, name) for module in (bcidash, plots, widgets) for name in module.__all__]
 FUNCTIONS = [one for one in PUBLIC if not isinstance(one, type)] + [bcidash.Recording.epochs]
 
@@ -34,6 +36,7 @@ def commands(page):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "python") or commands(p)], ids=lambda p: p.stem
 )
+@pytest.mark.slow
 def test_examples_run(page, demo, few_refits, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("demo").symlink_to(demo)
@@ -50,7 +53,9 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings
+            ]
 
 
 def test_the_reference_has_every_public_name():
@@ -64,11 +69,14 @@ def test_the_reference_has_every_option(command, capsys):
         cli.main([command, "--help"])
     usage = capsys.readouterr().out.partition("\n\n")[0]
     (row,) = re.findall(rf"^\| `bcidash {command} .*", REFERENCE, re.M)
-    assert set(re.findall(r"--[\w-]+", usage)) - OF_ANY_FILE == set(re.findall(r"--[\w-]+", row))
+    described_below = OF_ANY_FILE if "[RUN ...]" in usage else set()
+    options = set(re.findall(r"--[\w-]+", usage)) - described_below
+    assert options == set(re.findall(r"--[\w-]+", row))
     assert all(option in REFERENCE for option in OF_ANY_FILE)
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f"{f.__module__}.{f.__name__}")
+@pytest.mark.slow
 def test_a_docstring_is_whole_and_its_example_runs(function, demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     words = inspect.getdoc(function)
@@ -82,12 +90,15 @@ def test_a_docstring_is_whole_and_its_example_runs(function, demo, tmp_path, mon
     assert "Returns\n---" in words and result.attempted and not result.failed
 
 
-def test_the_guides_toy_data_set_works(tmp_path, monkeypatch):
+def test_the_guides_toy_format_works(tmp_path, monkeypatch):
     exec(blocks(ROOT / "docs/contributing.md", "python")[0], scope := {})
-    monkeypatch.setitem(DATASETS, "toy", scope["DATASET"])
-    signal = np.random.default_rng(0).normal(0, 10, (3, 10_000))
-    with (tmp_path / "ann.toy").open("wb") as file:
-        np.savez(file, microvolts=signal, cues=range(300, 9500, 800), names=["up", "down"] * 6)
+    monkeypatch.setattr(registry, "FORMATS", (scope["FORMAT"], *registry.FORMATS))
+    monkeypatch.setattr(discovery, "SUFFIXES", (".toy", *registry.SUFFIXES))
+    signal = np.random.default_rng(0).normal(0, 10, (3, 10_000)).astype("<f4")
+    cues = list(zip(range(300, 9500, 800), ["up", "down"] * 6, strict=True))
+    header = {"toy": 1, "rate": 100, "channels": ["C3", "Cz", "C4"], "cues": cues}
+    (tmp_path / "first.toy").write_bytes(f"{json.dumps(header)}\n".encode() + signal.tobytes())
     view = widgets.dashboard(tmp_path, tab="Signals")
-    assert (view.recording.name, view.classes) == ("toy ann", ("down", "up"))
-    assert bcidash.cross_validate(view.recording, folds=2).output.shape == (12, 600)
+    assert (view.recording.subject, view.classes) == ("first", ("down", "up"))
+    np.testing.assert_allclose(view.recording.raw.get_data(units="uV"), signal, rtol=1e-6)
+    assert bcidash.cross_validate(view.recording, folds=2).output.shape == (12, 700)

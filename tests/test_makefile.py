@@ -64,7 +64,8 @@ def test_a_newer_python_replaces_what_an_old_one_left(machine, tmp_path):
     for venv in (".venv", "mine"):
         subprocess.run([install("python3", (3, 10)), "-m", "venv", tmp_path / venv], check=True)
     install("python3.12", (3, 12))
-    first, second = make("run").stdout, make("run").stdout
+    first = make("run").stdout
+    second = make("run").stdout
     assert "pip install" in first and "serve under (3, 12)" in first
     assert "pip install" not in second and "serve under (3, 12)" in second
     assert "Delete it" in make("run", "VENV=mine").stderr and (tmp_path / "mine/bin").exists()

@@ -68,7 +68,8 @@ def test_within_session_evaluation_on_o3(dataset, paradigms, real, o3, use, tmp_
     from sklearn.pipeline import make_pipeline
 
     use(real("iii-3b"))
-    graz, paradigm = dataset("iii-3b"), paradigms.LeftRightImagery(fmin=8, fmax=13, tmin=1)
+    graz = dataset("iii-3b")
+    paradigm = paradigms.LeftRightImagery(fmin=8, fmax=13, tmin=1)
     assert (graz.code, graz.subject_names[1]) == ("Bcidash-iii-3b", "O3")
     assert "Leeb" in graz.citation and any("2 s late" in note for note in graz.notes[1])
     assert [path.name for path in graz.data_path(1)] == ["O3VR.gdf", "true_labels_O3VR.txt"]
@@ -85,7 +86,7 @@ def test_within_session_evaluation_on_o3(dataset, paradigms, real, o3, use, tmp_
         np.testing.assert_allclose(X[about.run == run], epochs.get_data(units="uV"), atol=1e-9)
         np.testing.assert_array_equal(y[about.run == run], names)
     assert len(np.unique(X, axis=0)) == len(X), "no copied trial"
-    assert len(y) - o3.touches_gap.sum() <= len(paradigm.get_data(graz)[1]) < len(y)
+    assert len(y) - o3.unusable.sum() <= len(paradigm.get_data(graz)[1]) < len(y)
 
 
 @needs_moabb
@@ -119,7 +120,7 @@ def test_physionet_has_a_run_for_each_file(dataset, paradigms, real, s007, use):
     assert about.run.value_counts().to_dict() == {"0train": 15, "1train": 15, "2train": 15}
     back = bcidash.from_mne(epochs)
     np.testing.assert_array_equal(back.trials.run, s007.trials.run)
-    np.testing.assert_array_equal(back.trials.label, s007.trials.label)
+    np.testing.assert_array_equal(back.signs, s007.signs)
     assert back.positions is not None and not back.simulated
     assert dataset("eegmmidb", task="executed-left-right").code.endswith("executed-left-right")
 
@@ -140,7 +141,7 @@ def test_simulated_files_never_pass_for_the_real_set(dataset, demo, real, use, t
 
 @needs_moabb
 def test_the_organisers_artificial_subjects_must_be_asked_for(dataset, use, tmp_path, monkeypatch):
-    monkeypatch.setattr("bcidash.datasets.assemble.is_simulated", lambda source: False)
+    monkeypatch.setattr("bcidash.importing.assemble.is_simulated", lambda source: False)
     write_iv_1(tmp_path, "c", n_trials=10, evaluation_seconds=30)
     use(tmp_path)
     with pytest.raises(bcidash.DataError, match="artificial=True"):
@@ -174,7 +175,7 @@ def test_moabbs_own_objects_go_into_from_mne(paradigms, stim, annotations, monke
     fake = FakeDataset(classes, 2, 2, 1, n_events=12, seed=0, stim=stim, annotations=annotations)
     rec = bcidash.from_mne(fake.get_data()[1]["0"]["0"])
     assert (rec.classes, rec.ch_names) == (classes, ["C3", "Cz", "C4"])
-    assert rec.trials.label.tolist() == [-1, 1] * 6
+    assert rec.signs.tolist() == [-1, 1] * 6
 
     epochs, y, _ = paradigms.LeftRightImagery().get_data(fake, return_epochs=True)
     assert bcidash.from_mne(epochs).classes == ("1", "2"), "MOABB's Epochs have only the codes"
@@ -188,7 +189,7 @@ def test_our_raw_comes_back_with_its_cues_boundaries_and_mark(dataset, ii_3):
     raw = dataset("ii-3", simulated=True).get_data()[1]["0"]["0train"]
     back = bcidash.from_mne(raw, tmin=-3, tmax=6)
     assert back.simulated and back.classes == ("left_hand", "right_hand")
-    assert len(back.segments) == 140 and not back.touches_gap.any()
+    assert len(back.segments) == 140 and not back.unusable.any()
     np.testing.assert_allclose(back.epochs().get_data(), ii_3.epochs().get_data(), atol=1e-12)
 
 

@@ -25,17 +25,24 @@ left, right = (change(name, "average", (0.5, 1.5)) for name in ("left", "right")
 over_left, over_right = (cdist(sites, [[x, -0.1]])[:, 0] < 0.25 for x in (-0.42, 0.42))
 assert left[over_right].mean() < -15 and right[over_left].mean() < -15
 assert (right - left)[over_left].mean() < 0 < (right - left)[over_right].mean()
+assert np.corrcoef(with_own, with_common - before_cue)[0, 1] > 0.9
 """,
     "3": """
 left, right = (erds(trials[name], MU, REST)[:, task].mean(axis=1) for name in ("left", "right"))
 assert right[0] < min(left[0], 0) and left[1] < min(right[1], 0)
 assert abs(averaged_first[task].mean()) < 4 and divided_first[task].mean() > 10
+moved = [
+    abs(method(with_artefact(300), MU, REST) - method(with_artefact(0), MU, REST))[task].mean()
+    for method in (erds, geometric_erds)
+]
+assert moved[0] > 2 * moved[1], moved
 assert tried == [(10, 14)] == [view.result.band]
 """,
     "4": """
 error = score(decode(1))[0]
 assert abs(error[(times > -1) & (times < 0)].mean() - 0.5) < 0.12 and error[task].min() < 0.3
 assert np.diff(decode(0.2)[:, task]).std() > 3 * np.diff(decode(3)[:, task]).std()
+assert np.ptp([frame.data[0].x[0] for frame in figure.frames]) > 0.1, "the bar moves"
 """,
     "5": "assert min(inside.score['auc'], outside.score['auc']) > 0.6",
     "6": """
@@ -45,20 +52,19 @@ assert np.mean((ours > 0) == y) > 0.65
     "7": """
 assert rec.simulated or by_gaze > 0.8
 assert len(verdicts) == 5 and result.cv_score["accuracy"] < 0.65
-for trick, (fooled, mended) in verdicts.items():
-    assert fooled > 0.7 and abs(mended - 0.5) < 0.08, (trick, fooled, mended)
+for trick, (fooled, fixed) in verdicts.items():
+    assert fooled > 0.7 and abs(fixed - 0.5) < 0.08, (trick, fooled, fixed)
 """,
 }
-QUICK = "2346"
 
 
 def cases():
     for path in lessons():
         number = path.name[0]
-        yield pytest.param(path, "demo", marks=[] if number in QUICK else pytest.mark.slow)
-        yield pytest.param(path, "eegmmidb/S007", marks=pytest.mark.slow)
+        yield path, "demo"
+        yield path, "eegmmidb/S007"
         if number in "1345":
-            yield pytest.param(path, "iii-3b", marks=pytest.mark.slow)
+            yield path, "iii-3b"
 
 
 @pytest.fixture(autouse=True)
@@ -78,6 +84,7 @@ def test_is_stored_without_outputs_and_links_to_its_fellows(path):
     assert "$" not in text, "TeX would need MathJax, which the pages do not have"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("path", "data"), [*cases()], ids=lambda one: getattr(one, "stem", one))
 def test_runs_cleanly_and_its_text_holds(path, data, demo, real, monkeypatch):
     if data != "demo":
@@ -109,7 +116,9 @@ def test_the_positions_are_those_of_nfo(real):
 
 
 def test_a_slider_redraws_and_shows_an_error_in_place_of_the_old_picture(monkeypatch):
-    shown, seen, slider = [], [], ipywidgets.IntSlider(2)
+    shown = []
+    seen = []
+    slider = ipywidgets.IntSlider(2)
     monkeypatch.setattr("bcidash.lessons.sliders.display", shown.append)
     interact(x=slider)(lambda x: seen.append(4 / x))
     slider.value = 4
