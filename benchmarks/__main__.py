@@ -1,7 +1,7 @@
 """`python -m benchmarks [JOB …]` prints medians and ratios.
 
-`python -m benchmarks calibration` measures the statistical claims instead, and
-`python -m benchmarks scores` the decoders.
+In place of a job, `scores`, `multiclass`, `across`, `reliability`, `cleaning`, `streaming` or
+`calibration` measures the quality of a method. Each of those has its own `--help`.
 """
 
 import argparse
@@ -13,7 +13,21 @@ from pathlib import Path
 
 import mne
 
-from benchmarks import calibration, classifying, compute, memory, page, scaling, scores, visitors
+from benchmarks import (
+    calibration,
+    classifying,
+    cleaning,
+    compute,
+    cross_subject,
+    memory,
+    multiclass,
+    page,
+    reliability,
+    scaling,
+    scores,
+    streaming,
+    visitors,
+)
 from benchmarks.files import Files
 from benchmarks.rows import HEADING
 
@@ -31,10 +45,20 @@ JOBS = {
     "decoder": compute.decoder,
     "scaling": scaling.ten_times,
     "subjects": memory.many_subjects,
+    "moabb": cross_subject.beside_moabb,
+    "growth": cross_subject.growth,
     "visitors": visitors.twenty,
 }
 #: These measure something other than speed, and have options of their own.
-OTHERS = {"calibration": calibration, "scores": scores}
+OTHERS = {
+    "scores": scores,
+    "multiclass": multiclass,
+    "across": cross_subject,
+    "reliability": reliability,
+    "cleaning": cleaning,
+    "streaming": streaming,
+    "calibration": calibration,
+}
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ import mne
 import numpy as np
 
 import bcidash
-from bcidash._paradigm import Interval
+from bcidash.core.paradigm import Interval
 from bcidash.decoding import grid
 from benchmarks.calibration.data import real_files
 from benchmarks.files import Files
@@ -17,7 +17,7 @@ _FOLDS = 10
 
 
 def _runs() -> list[Path]:
-    """The imagined left and right runs of the first subject in BCIDASH_DATA."""
+    """Return the imagined left and right runs of the first subject in BCIDASH_DATA."""
     first = real_files("eegmmidb/S???/S???R04.edf")[0]
     return [first.with_name(first.name.replace("R04", run)) for run in ("R04", "R08", "R12")]
 
@@ -27,6 +27,7 @@ def plain_read(paths: list[Path]) -> mne.io.BaseRaw:
 
 
 def plain_accuracy(raw: mne.io.BaseRaw, window: Interval, band: Interval) -> float:
+    """Cross-validate CSP and LDA as MNE's own example does."""
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
     from sklearn.model_selection import StratifiedKFold, cross_val_score
     from sklearn.pipeline import make_pipeline
@@ -39,7 +40,7 @@ def plain_accuracy(raw: mne.io.BaseRaw, window: Interval, band: Interval) -> flo
 
 
 def accuracy(files: Files, repeats: int) -> Iterator[Row]:
-    """Both start from the files."""
+    """Time one cross-validation. Both sides start from the files."""
     paths = _runs()
 
     def classify() -> object:
@@ -54,8 +55,9 @@ def accuracy(files: Files, repeats: int) -> Iterator[Row]:
 
 
 def accuracy_grid(files: Files, repeats: int) -> Iterator[Row]:
-    """Both start from data in memory. The baseline takes a minute or two, so it runs once."""
-    paths, raw = _runs(), plain_read(_runs())
+    """Time the grid, from data in memory. The baseline takes a minute or two, so it runs once."""
+    paths = _runs()
+    raw = plain_read(paths)
 
     def whole_grid() -> float:
         rec = bcidash.read(paths)

@@ -6,6 +6,7 @@ import numpy as np
 
 import bcidash
 from bcidash.analysis import subjects
+from bcidash.analysis.options import ErdOptions, recommended_options
 from benchmarks import plain
 from benchmarks.calibration.data import real_files
 from benchmarks.files import Files
@@ -13,24 +14,31 @@ from benchmarks.rows import Row, medians, seconds
 
 
 def erds_map(files: Files, repeats: int) -> Iterator[Row]:
-    path, freqs = files.calibration(), np.arange(4.0, 41)
+    """Time the map of all channels with its defaults, and with the dashboard's settings."""
+    path = files.calibration()
+    freqs = np.arange(4.0, 41)
+    start = recommended_options(bcidash.read(path)).keywords()
     epochs = bcidash.read(path).epochs().load_data()
     options = {"n_cycles": freqs / 2, "decim": 5, "average": True}
-    ours, theirs = medians(
+    ours, ours_at_start, theirs = medians(
         repeats,
         lambda: seconds(lambda: bcidash.erds_map(bcidash.read(path), freqs)),
+        lambda: seconds(lambda: bcidash.erds_map(bcidash.read(path), freqs, **start)),
         lambda: seconds(lambda: epochs.compute_tfr("morlet", freqs, **options)),
     )
     yield Row("ERD/ERS map", ours, theirs, faster=True)
+    yield Row("ERD/ERS map, geometric mean and CSD", ours_at_start, theirs, faster=True)
 
 
 def grand_average(files: Files, repeats: int) -> Iterator[Row]:
-    """Of the first ten PhysioNet subjects in BCIDASH_DATA. Here both start from the files."""
+    """Time the grand average of ten PhysioNet subjects. Here both start from the files."""
     folders = real_files("eegmmidb/S???")[:10]
     runs = [[one / f"{one.name}R{run:02}.edf" for run in (4, 8, 12)] for one in folders]
 
+    options = ErdOptions(spatial="average")
+
     def average() -> None:
-        summaries = [subjects.summarise(bcidash.read(paths), spatial="average") for paths in runs]
+        summaries = [subjects.summarise(bcidash.read(paths), options=options) for paths in runs]
         found = subjects.grand_average(summaries)
         found.curves(found.motor)
         found.scalp()
@@ -42,6 +50,7 @@ def grand_average(files: Files, repeats: int) -> Iterator[Row]:
 
 
 def decoder(files: Files, repeats: int) -> Iterator[Row]:
+    """Time the default decoder of an uncued recording against CSP and LDA."""
     paths = files.calibration(), files.evaluation()
     train, test = (bcidash.read(path).raw.load_data() for path in paths)
     ours, theirs = medians(

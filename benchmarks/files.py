@@ -17,7 +17,7 @@ class Files:
     root: Path
 
     def folder(self, subjects: str = "b", sfreq: int = 100, n_trials: int = 200) -> Path:
-        """At 200 trials, a calibration lasts 32 minutes and an evaluation 40."""
+        """Return a folder with these subjects. A calibration of 200 trials lasts 32 minutes."""
         folder = self.root / f"{subjects}-{sfreq}-{n_trials}"
         for subject in subjects:
             if not list(folder.glob(f"*ds1{subject}*true_y.mat")):
@@ -34,8 +34,9 @@ class Files:
         return self.folder() / "BCICIV_eval_ds1b.mat"
 
     def copies(self, count: int) -> Path:
-        """A folder with one PhysioNet subject's imagined left and right, under `count` names."""
-        folder, first = self.root / f"copies-{count}", example("eegmmidb").path
+        """Return a folder with one PhysioNet subject's imagery runs, under `count` names."""
+        folder = self.root / f"copies-{count}"
+        first = example("eegmmidb").path
         assert first is not None
         folder.mkdir(parents=True, exist_ok=True)
         for number in range(1, count + 1):
@@ -45,11 +46,13 @@ class Files:
         return folder
 
     def tenfold(self, with_cues: bool) -> Path:
-        """The calibration ten times over, with or without cues in the added part."""
+        """Return the calibration ten times over, with or without cues in the added part."""
         path = self.root / f"tenfold-{with_cues}" / "BCICIV_calib_ds1b.mat"
         if not path.exists():
             file = loadmat(self.calibration(), simplify_cells=True)
-            cnt, mrk, count = file["cnt"], file["mrk"], 10 if with_cues else 1
+            cnt = file["cnt"]
+            mrk = file["mrk"]
+            count = 10 if with_cues else 1
             pos = mrk["pos"] + len(cnt) * np.arange(count)[:, None]
             mrk = {"pos": pos.ravel(), "y": np.tile(mrk["y"], count)}
             write_mat(path, {"cnt": np.tile(cnt, (10, 1)), "mrk": mrk, "nfo": file["nfo"]})

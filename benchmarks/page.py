@@ -14,7 +14,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 import bcidash
-from bcidash._files import data_folder
+from bcidash.core.files import data_folder
 from bcidash.launch.environment import free_port, notebooks
 from benchmarks import plain
 from benchmarks.files import Files
@@ -94,7 +94,9 @@ def _visit(browser: Any, url: str, key: str = "", source: str = "") -> float:
 
 
 def load(files: Files, repeats: int) -> Iterator[Row]:
-    button, env = files.root / "button.ipynb", {"BCIDASH_DATA": files.folder()}
+    """Time a page to its first plot, against a Voila page with a single button."""
+    button = files.root / "button.ipynb"
+    env = {"BCIDASH_DATA": files.folder()}
     cell = nbformat.v4.new_code_cell("import ipywidgets\nipywidgets.Button(description='Go')")
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), button)
 
@@ -131,13 +133,16 @@ def classifier_link(files: Files, repeats: int) -> Iterator[Row]:
 
 
 def _timed(visitor: Any, action: str, key: str, values: Iterator[Any]) -> list[float]:
+    """Do an action with the next value. Return the seconds until `key`, and all, are redrawn."""
     visitor.page.wait_for_timeout(400)
     return visitor.page.evaluate(_TIMED.replace("ACTION", action), [key, list(next(values))])
 
 
 def new_band(files: Files, repeats: int) -> Iterator[Row]:
-    raw, bands = bcidash.read(files.calibration()).raw.load_data(), itertools.cycle(_BANDS)
-    for tab, key in (("Topography", "maps"), ("ERD/ERS", "curves")):
+    """Time the redrawing after a change of band, against computing one map with MNE."""
+    raw = bcidash.read(files.calibration()).raw.load_data()
+    bands = itertools.cycle(_BANDS)
+    for tab, key in (("Topography", "mean"), ("ERD/ERS", "curves")):
         with chromium() as browser, visiting(browser, files.folder(), f"?tab={tab}") as (_, page):
             (first, every), baseline = medians(
                 3 * repeats,
@@ -149,19 +154,23 @@ def new_band(files: Files, repeats: int) -> Iterator[Row]:
 
 
 def scrub(files: Files, repeats: int) -> Iterator[Row]:
-    info, rng = bcidash.read(files.calibration()).raw.info, np.random.default_rng(0)
+    """Count the scalp maps drawn in a second, against MNE's `plot_topomap`."""
+    info = bcidash.read(files.calibration()).raw.info
+    rng = np.random.default_rng(0)
     with (
         chromium("--disable-frame-rate-limit") as browser,  # or 60 a second would be the most
         visiting(browser, files.folder(), "?tab=Topography") as (_, visitor),
     ):
-        slider, sent = visitor.panel("maps").get_by_role("slider"), len(visitor.sent)
+        visitor.reveal("maps")
+        slider = visitor.panel("maps").get_by_role("slider")
+        sent = len(visitor.sent)
 
-        def theirs() -> float:
+        def with_mne() -> float:
             visitor.settle()
             frames = rng.normal(size=(20, len(info.ch_names)))
             return len(frames) / sum(seconds(partial(plain.topomap, v, info)) for v in frames)
 
-        ours, baseline = medians(repeats, lambda: slider.evaluate(_SCRUB), theirs)
+        ours, baseline = medians(repeats, lambda: slider.evaluate(_SCRUB), with_mne)
         sent = len(visitor.sent) - sent
     yield Row(f"Scrubbing maps ({sent} kernel messages)", ours, baseline, "frames/s")
 
@@ -171,6 +180,7 @@ def _windows(length: int) -> Iterator[tuple[int, int]]:
 
 
 def pan_and_zoom(files: Files, repeats: int) -> Iterator[Row]:
+    """Time moving along a full recording, against one that is a tenth as long."""
     with (
         chromium() as browser,
         visiting(browser, files.folder()) as (_, whole),

@@ -42,6 +42,7 @@ def ten_times(files: Files, repeats: int) -> Iterator[Row]:
 
 if __name__ == "__main__":
     # Imports cost the same at any size, and would hide the growth.
+    import bcidash.decoding.decode_runs
     import bcidash.decoding.decoders.uncued
     import bcidash.decoding.decoders.windowed
 

@@ -38,7 +38,8 @@ def _arrive(browser: Any, files: Files, count: int) -> tuple[list[float], float,
         for visitor in visitors:
             visitor.page.add_init_script(_STOPWATCH)
         _rest(server, 1)
-        start, before = time.time(), cpu_seconds(server)
+        start = time.time()
+        before = cpu_seconds(server)
         for visitor in visitors:
             visitor.page.evaluate("url => void setTimeout(() => (location = url))", server.url)
         drawn = [

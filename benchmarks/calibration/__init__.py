@@ -1,6 +1,7 @@
 """`python -m benchmarks calibration`: every statistical claim, on data with a known answer.
 
-Each module in `PARTS` has `claims()`, which lists what it measures.
+Each module in `PARTS` has `claims()`, which lists what it measures. The command prints a row for
+each claim, and then a summary by procedure.
 """
 
 import argparse
@@ -9,9 +10,9 @@ from importlib import import_module
 
 import mne
 
-from benchmarks.calibration.claims import HEADING, measure
+from benchmarks.calibration.claims import HEADING, SUMMARY_HEADING, measure, summary
 
-PARTS = ("maps", "curves", "checks", "scores")
+PARTS = ("maps", "curves", "checks", "scores", "multiclass")
 
 
 def main(arguments: list[str]) -> None:
@@ -25,10 +26,10 @@ def main(arguments: list[str]) -> None:
     mne.set_log_level("ERROR")
     modules = [import_module(f"{__name__}.{part}") for part in args.parts or PARTS]
     claims = [claim for module in modules for claim in module.claims() if args.only in claim.name]
-    rows = {}
-    for claim, row in measure(claims, args.sets):
-        rows[claim.name] = row
-        print(row, file=sys.stderr, flush=True)  # as progress
+    results = []
+    for result in measure(claims, args.sets):
+        results.append(result)
+        print(result, file=sys.stderr, flush=True)  # as progress
     procedures = list(dict.fromkeys(claim.procedure for claim in claims))
-    claims.sort(key=lambda claim: procedures.index(claim.procedure))
-    print(HEADING, *(rows[claim.name] for claim in claims), sep="\n")
+    results.sort(key=lambda one: (procedures.index(one.claim.procedure), claims.index(one.claim)))
+    print(HEADING, *results, "", SUMMARY_HEADING, *summary(results), sep="\n")

@@ -9,11 +9,11 @@ import numpy as np
 from bcidash.analysis.evoked import timing
 from bcidash.analysis.measure import Measure
 from bcidash.analysis.suggest import suggestion
-from bcidash.recording import Recording
+from bcidash.core.recording import Recording
 from benchmarks.calibration.claims import Claim
 from benchmarks.calibration.data import SLOT, SOURCES, Data, Shuffled
 
-#: The timing check accuses a file, so it works at 1 %.
+#: The timing check says that a file is faulty, so it works at 1 %.
 _RARE = (0.0, 0.02)
 
 
@@ -27,8 +27,9 @@ def mu_suggested(rec: Recording) -> bool:
     return band_suggested(rec) and 8 <= (low + high) / 2 <= 13 and suggestion(rec).channel != "Cz"
 
 
-def r2_beats_chance(rec: Recording) -> bool:
-    measure, picks = Measure(rec, "r2"), rec.pick(["C3", "C4"]).tolist()
+def r2_exceeds_chance(rec: Recording) -> bool:
+    measure = Measure(rec, "r2")
+    picks = rec.pick(["C3", "C4"]).tolist()
     (r2,) = measure.courses(picks).values()
     return bool(np.abs(r2).max() > measure.chance(picks))
 
@@ -58,14 +59,15 @@ def claims() -> Iterator[Claim]:
     crops = Data("random cues", 10, "crops")
     for data in (Data("white noise", 10), Data("shuffled labels", 20), crops, Shuffled()):
         yield Claim("A band is suggested", data, "false alarms", band_suggested)
-        yield Claim("r² passes its chance line", data, "false alarms", r2_beats_chance)
+        yield Claim("r² passes its chance line", data, "false alarms", r2_exceeds_chance)
     planted = Data("random cues", 20, effect=0.5)
     yield Claim("The right band is suggested", planted, "power", mu_suggested)
-    yield Claim("r² passes its chance line", planted, "power", r2_beats_chance)
+    yield Claim("r² passes its chance line", planted, "power", r2_exceeds_chance)
 
     any_verdict = partial(verdict_is, ("agrees", "disagrees"))
     for data in (*(Data(source, 10) for source in SOURCES), Data("random cues", 200, "Epochs")):
         yield Claim("Timing check finds a response", data, "false alarms", any_verdict, _RARE)
-    warns, base = partial(verdict_is, ("disagrees",)), Data("random cues", 20)
+    warns = partial(verdict_is, ("disagrees",))
+    base = Data("random cues", 20)
     yield Claim("Timing check warns", Evoked(base, 0.3), "false alarms", warns, _RARE)
     yield Claim("Timing check warns", Evoked(base, -1.7), "power", warns)

@@ -1,8 +1,10 @@
 """Do the scores' chance levels, intervals and comparisons hold, for `classify` and `decode`?
 
 With meaningless labels, the true accuracy is a half and the true information 0. With a planted
-ERD, the truth is what the fitted model scores on 1,000 further trials. To save time a chance level
-takes 19 shuffles here, which is as exact as the 39 or 99 in use, and cross-validation 5 folds.
+ERD, the truth is what the fitted model scores on 1,000 further trials.
+
+To save time, cross-validation has 5 folds here, and a chance level takes 19 permutations, which is
+as exact as the usual 39 or 99.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,23 +15,38 @@ from typing import Any
 import numpy as np
 
 import bcidash
-from bcidash._progress import report
+from bcidash.core.progress import report
+from bcidash.core.recording import Recording
 from bcidash.decoding import data as cutting
 from bcidash.decoding.classification import Classification
 from bcidash.decoding.decoders import choose
 from bcidash.decoding.result import Decoding
 from bcidash.decoding.scoring import comparison, scores, uncertainty
 from bcidash.decoding.scoring.decisions import decision_scores
-from bcidash.recording import Recording
 from benchmarks.calibration.claims import Claim
 from benchmarks.calibration.data import Data, Shuffled, real_files
 
 Scored = Decoding | Classification
-FOLDS, SHUFFLES = 5, 19
-BY_TRIAL: tuple[str, ...] = ("accuracy", "kappa", "auc")
+FOLDS = 5
+SHUFFLES = 19
+BY_TRIAL: tuple[str, ...] = ("accuracy", "kappa", "auc", "balanced_accuracy")
 OVER_TIME: tuple[str, ...] = ("steepness", "max_mi", "min_error")
-NOTHING = {"accuracy": 0.5, "kappa": 0, "auc": 0.5, "steepness": 0, "max_mi": 0, "min_error": 0.5}
-_NAMES = {"max_mi": "maximum information", "min_error": "minimum error", "auc": "AUC"}
+#: The true figures of a model that has learned nothing.
+GUESSING = {
+    "accuracy": 0.5,
+    "balanced_accuracy": 0.5,
+    "kappa": 0,
+    "auc": 0.5,
+    "steepness": 0,
+    "max_mi": 0,
+    "min_error": 0.5,
+}
+_NAMES = {
+    "balanced_accuracy": "balanced accuracy",
+    "max_mi": "maximum information",
+    "min_error": "minimum error",
+    "auc": "AUC",
+}
 
 
 @dataclass(frozen=True)
@@ -47,18 +64,25 @@ class Study:
         out = self.run(rec)
         if out.refitted:
             out = replace(out, refitted=replace(out.refitted, shuffles=SHUFFLES))
-        if getattr(self.data, "effect", 0):
-            return out, cache(partial(_true_figures, self.data, rec, out))
-        return out, NOTHING.copy
+        return out, cache(partial(self.truth, rec, out))
+
+    def truth(self, rec: Recording, out: Scored) -> dict[str, Any]:
+        """Return the true value of each figure of `out`."""
+        return _true_figures(self.data, rec, out) if getattr(self.data, "effect", 0) else GUESSING
 
 
 def covers(key: str, found: tuple[Scored, Callable[[], dict[str, Any]]]) -> bool:
-    low, high = found[0].intervals[key]
-    return low - 1e-9 <= found[1]()[key] <= high + 1e-9
+    """Return whether the interval of a figure holds its true value. `found` is from a `Study`."""
+    out, truth = found
+    low, high = out.intervals[key]
+    return low - 1e-9 <= truth()[key] <= high + 1e-9
 
 
 def beats_chance(key: str, found: tuple[Scored, Any]) -> bool:
-    figure, chance = (found[0].figures or {})[key], found[0].find_chance(report)[key]
+    """Return whether a figure is better than its chance level. `found` is from a `Study`."""
+    out = found[0]
+    figure = (out.figures or {})[key]
+    chance = out.find_chance(report)[key]
     return figure < chance if key == "min_error" else figure > chance
 
 
@@ -80,7 +104,9 @@ def decoded_test(rec: Recording) -> Decoding:
 
 
 def nested(rec: Recording) -> Any:
-    windows, bands = [(0, 2), (2, 4)], [(8, 13), (13, 30)]
+    """Return the nested estimate of a small accuracy grid."""
+    windows = [(0, 2), (2, 4)]
+    bands = [(8, 13), (13, 30)]
     return bcidash.accuracy_grid(rec, windows=windows, bands=bands, folds=FOLDS).nested
 
 
@@ -90,7 +116,7 @@ def _further(data: Data, step: str) -> tuple[np.ndarray, np.ndarray]:
     rec = replace(data, per_class=500)(10**6)
     trials = cutting.trial_data(rec, rec.rows("all"), dtype=np.float32)
     if step == "decode":
-        return choose(rec, "default").make(rec).prepare(trials), rec.trials.label
+        return choose(rec, "default").make(rec).prepare(trials), rec.signs
     return classified(data(0)).model[0].transform(trials), rec.trials.label
 
 
@@ -98,10 +124,11 @@ def _true_figures(data: Data, rec: Recording, out: Scored) -> dict[str, Any]:
     """What the model that was fitted to all training trials scores on further ones."""
     if isinstance(out, Classification):
         features, labels = _further(data, "classify")
-        return decision_scores(out.model[1:].decision_function(features), labels)
+        return decision_scores(out.model[1:].decision_function(features), labels, 2)
     prepared, labels = _further(data, "decode")
-    model, rows = choose(rec, "default").make(rec), rec.rows("all")
-    model.fit(model.prepare(cutting.trial_data(rec, rows)), rec.trials.label, rec.trials.cue)
+    model = choose(rec, "default").make(rec)
+    rows = rec.rows("all")
+    model.fit(model.prepare(cutting.trial_data(rec, rows)), rec.signs, rec.trials.cue)
     output = model.output(prepared, np.zeros(len(labels), int))[:, ::3]
     return scores.trial_scores(output, labels, rec.times[::3], rec.paradigm)
 
@@ -109,7 +136,7 @@ def _true_figures(data: Data, rec: Recording, out: Scored) -> dict[str, Any]:
 @cache
 def _o3() -> Decoding:
     out = bcidash.decode(bcidash.read(real_files("iii-3b/O3VR.gdf")[0]))
-    return replace(out, output=out.output[:, ::4], times=out.times[::4], bundles=None)
+    return replace(out, output=out.output[:, ::4], times=out.times[::4], groups=None)
 
 
 @dataclass(frozen=True)
@@ -128,8 +155,8 @@ class Redrawn:
 
 
 @dataclass(frozen=True)
-class Wandering:
-    """Called with a seed, it gives an output whose error wanders for seconds, and its target."""
+class CorrelatedErrors:
+    """Called with a seed, it gives an output with errors that last for seconds, and its target."""
 
     minutes: int
 
@@ -139,7 +166,8 @@ class Wandering:
     def __call__(self, seed: int) -> tuple[np.ndarray, np.ndarray]:
         from scipy.signal import lfilter
 
-        rng, keep = np.random.default_rng(seed), np.exp(-1 / 20)  # ten samples a second
+        rng = np.random.default_rng(seed)
+        keep = np.exp(-1 / 20)  # a time constant of 2 s, at ten samples a second
         noise = rng.standard_normal(600 * self.minutes + 200) * np.sqrt(1 - keep**2)
         error = lfilter([0.5], [1, -keep], noise)[200:]
         return error, np.zeros(len(error))
@@ -186,7 +214,8 @@ def subjects_differ(accuracies: np.ndarray) -> bool:
     return comparison.paired_test(*accuracies).p < 0.05
 
 
-def _rows(words: str, study: Any, keys: tuple[str, ...], *kinds: Any) -> Iterator[Claim]:
+def claims_about(words: str, study: Any, keys: tuple[str, ...], *kinds: Any) -> Iterator[Claim]:
+    """Yield a claim of each kind about each figure in `keys`. `words` name the procedure."""
     for kind in kinds:
         what, outcome = ("Interval", covers) if kind == "coverage" else ("Chance", beats_chance)
         for key in keys[:1] if kind == "power" else keys:
@@ -195,8 +224,10 @@ def _rows(words: str, study: Any, keys: tuple[str, ...], *kinds: Any) -> Iterato
 
 
 def claims() -> Iterator[Claim]:
-    few, real = Data("white noise", 10), Data("shuffled labels", 22)
-    more, crops = Data("shuffled labels", 44), Data("random cues", 20, "crops")
+    few = Data("white noise", 10)
+    real = Data("shuffled labels", 22)
+    more = Data("shuffled labels", 44)
+    crops = Data("random cues", 20, "crops")
     planted = Data("white noise", 30, effect=0.35)
     both: tuple[str, ...] = ("false alarms", "coverage")
     for words, run, keys, data, kinds in (
@@ -207,9 +238,9 @@ def claims() -> Iterator[Claim]:
         ("`classify` on test trials", classified_test, BY_TRIAL, more, both),
         ("`decode`", decoded_test, OVER_TIME, more, both),
     ):
-        yield from _rows(words, Study(data, run), keys, *kinds)
-    yield from _rows("`decode`", Redrawn(160), OVER_TIME, "coverage")
-    yield Claim("Interval of squared error", Wandering(2), "coverage", covers_squared_error)
+        yield from claims_about(words, Study(data, run), keys, *kinds)
+    yield from claims_about("`decode`", Redrawn(160), OVER_TIME, "coverage")
+    yield Claim("Interval of squared error", CorrelatedErrors(2), "coverage", covers_squared_error)
     yield Claim("Two pipelines across subjects", People(10), "false alarms", subjects_differ)
     yield Claim("Two pipelines across subjects", People(10, 0.08), "power", subjects_differ)
     yield Claim("Two pipelines, cross-validated", more, "false alarms", pipelines_differ)
@@ -221,5 +252,5 @@ def claims() -> Iterator[Claim]:
         ("nested", nested, BY_TRIAL[:1], real, ("coverage",)),
         ("`classify` cross-validated", classified, BY_TRIAL, Shuffled(), both),
     ):
-        yield from _rows(words, Study(source, run), keys, *kinds)
+        yield from claims_about(words, Study(source, run), keys, *kinds)
     yield Claim("Two decoders, cross-validated", real, "false alarms", decoders_differ)
