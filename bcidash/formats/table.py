@@ -16,6 +16,7 @@ from bcidash.formats.content import Content, events_within
 from bcidash.formats.errors import MissingInformationError
 from bcidash.formats.format import Format
 from bcidash.formats.options import ReadOptions, choose_channels
+from bcidash.formats.people import is_person_column, pooling_warnings
 from bcidash.formats.probe import Probe
 from bcidash.formats.source import Source
 from bcidash.formats.table_cells import Table, read_columns
@@ -105,7 +106,17 @@ def _read(probe: Probe, options: ReadOptions, notes: list[str]) -> Content:
     timestamps.mark_pauses(content, pauses)
     table_events.add_events(source, content, table, roles, clock, pauses, is_sample)
     content.events = events_within(content.events, samples.shape[1], notes)
+    for warning in pooling_warnings(_people(table)):
+        content.warn(warning)
     return content
+
+
+def _people(table: Table) -> list[str]:
+    """Return the people whom the table names, if it has a column for that."""
+    for column in table.columns:
+        if is_person_column(column.name):
+            return [name for name in dict.fromkeys(column.labels()) if name]
+    return []
 
 
 def _with_channel_names(

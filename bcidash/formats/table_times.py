@@ -68,7 +68,8 @@ def find_clock(source: Source, table: Table, roles: Roles, is_sample: np.ndarray
         pauses = timestamps.find_pauses(seconds)
         rate = timestamps.measure_rate(seconds, pauses)
         # A time that was rounded to minutes, or to a few digits, says nothing about the rate.
-        if np.isfinite(rate) and len(np.unique(seconds)) > max(10 * len(pauses), 5):
+        n_ticks = 1 + np.count_nonzero(np.diff(seconds))
+        if np.isfinite(rate) and n_ticks > max(10 * len(pauses), 5):
             return Clock(f"column {column.name or index + 1}", seconds, pauses, rate)
     return None
 

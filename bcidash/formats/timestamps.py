@@ -28,7 +28,8 @@ def find_pauses(times: np.ndarray) -> np.ndarray:
     if not len(ordinary):
         return np.empty(0, int)
     typical = np.median(ordinary)
-    is_even = 0 < ordinary.mean() / 2 < typical and np.quantile(ordinary, 0.99) < 3 * typical
+    # The mean step can be 0 or less, if the time starts anew with each short trial.
+    is_even = max(ordinary.mean() / 2, 0) < typical and np.quantile(ordinary, 0.99) < 3 * typical
     if is_even:
         shortest = _SHORTEST_PAUSE_IF_EVEN
         period = ordinary[(typical / 3 < ordinary) & (ordinary < 3 * typical)].mean()

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bcidash.core import lags
-from bcidash.core.errors import some
 from bcidash.core.paradigm import Paradigm
 from bcidash.core.recording import Recording
 from bcidash.core.trials import Trials
 from bcidash.formats.content import Content
+from bcidash.formats.people import pooling_warnings
 from bcidash.formats.source import Source
 from bcidash.importing import classes, timing
 from bcidash.importing.assemble import Description, Design, assemble, with_warnings
@@ -83,15 +83,7 @@ def from_epochs(
     trials = replace(design.trials, cut_at=cut_at, run=run_numbers(runs))
     design = replace(design, trials=trials, all_classes=selection.all_classes)
     rec = assemble(origin, replace(content, samples=end_to_end(data)), design, description)
-    if len(content.people) < 2:
-        return rec
-    warning = (
-        f"The epochs are from {len(content.people)} people (subjects {some(content.people, 10)}), "
-        "who are pooled as if they were one. Scores then hold neither for one person nor for a "
-        "new one. Make a recording of each subject, and pass the list to bcidash.subjects or "
-        "bcidash.cross_subject."
-    )
-    return with_warnings(rec, warning)
+    return with_warnings(rec, *pooling_warnings(content.people))
 
 
 def _believed_positions(content: EpochsContent, rows: np.ndarray, data: np.ndarray) -> np.ndarray:

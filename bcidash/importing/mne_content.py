@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
@@ -15,6 +14,7 @@ from bcidash.core.paradigm import REJECTED
 from bcidash.formats import channels
 from bcidash.formats.content import Content, Event, named
 from bcidash.formats.limits import check_sfreq
+from bcidash.formats.people import is_person_column
 from bcidash.importing import events
 from bcidash.importing.epoched import EpochsContent
 from bcidash.importing.positions import montage_sites
@@ -23,8 +23,6 @@ if TYPE_CHECKING:
     import mne
 
 _MICROVOLTS_PER_VOLT = 1e6
-#: Names of the metadata column that says whose an epoch is.
-_PERSON_COLUMN = re.compile(r"(sub|subj|subject|participant|person|patient)[ _-]?(id|no|number)?")
 
 
 def content_of(
@@ -163,7 +161,7 @@ def _with_epochs(content: Content, epochs: mne.BaseEpochs) -> EpochsContent:
     """Add what the events and the metadata, such as MOABB's, say about the epochs."""
     table = epochs.metadata
     columns = {} if table is None else {str(name).lower(): table[name] for name in table}
-    people = next((columns[name] for name in columns if _PERSON_COLUMN.fullmatch(name)), None)
+    people = next((columns[name] for name in columns if is_person_column(name)), None)
     nobody = [""] * len(epochs.events)
     run_columns = [nobody if people is None else people]
     run_columns += [columns.get(name, nobody) for name in ("session", "run")]

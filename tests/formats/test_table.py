@@ -4,7 +4,6 @@ import pickle
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-import mne
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -204,12 +203,23 @@ def test_a_class_column_is_never_taken_for_a_channel(tmp_path):
     assert len(content_of(bare, sfreq=250).samples) == 2
 
 
-def test_epochs_as_mne_exports_them(tmp_path):
-    epochs = mne.Epochs(make.raw(noise(8, 9000)), tmin=-1, tmax=3, baseline=None, verbose="error")
+@pytest.mark.parametrize(
+    ("n_samples", "tmin", "tmax"),
+    [(9000, -1, 3), (9000, -0.2, 0.8), (9000, -0.1, 0.3), (48_000, -1, 3)],
+    ids=["few", "short", "very short", "many"],
+)
+def test_epochs_as_mne_exports_them(tmp_path, n_samples, tmin, tmax):
+    epochs = make.cut(make.raw(noise(8, n_samples)), tmin, tmax)
     epochs.to_data_frame(verbose="error").to_csv(tmp_path / "x.csv")
     rec = bcidash.read(tmp_path / "x.csv")
     assert_allclose(rec.epochs().get_data(), epochs.get_data(), atol=1e-12)
     assert_allclose(rec.epochs().times, epochs.times, atol=1e-9)
+
+
+def test_a_table_of_several_people_is_warned_of(tmp_path):
+    assert not bcidash.read(plain(tmp_path, Subject=ZEROS + 4)).warnings
+    rec = bcidash.read(plain(tmp_path, Subject=np.where(INDEX < N / 2, 4, 7)))
+    assert "2 people (subjects 4, 7)" in rec.warnings[0]
 
 
 @pytest.mark.parametrize(
