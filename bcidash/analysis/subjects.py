@@ -119,6 +119,8 @@ class GrandAverage:
     subjects: list[Summary]
     #: The artificial subjects, who are not in the average.
     left_out: list[Summary]
+    #: The subjects who are not in it either, because they share no electrode with the majority.
+    other_caps: list[Summary]
     electrodes: list[str]
     sites: np.ndarray
     times: np.ndarray
@@ -169,12 +171,14 @@ def grand_average(summaries: Sequence[Summary], pair: Pair | None = None) -> Gra
     """Average subjects, whose rates, channels and classes may differ.
 
     The classes are followed by the difference of `pair`; by default, of the most common pair among
-    subjects with two classes. Artificial subjects are left out, unless there are no others.
+    subjects with two classes. Artificial subjects are left out, unless there are no others. So is
+    a minority whose channels are entirely different.
     """
     if not summaries:
         raise unusable("The grand average", "it has no subjects", "Add a recording with cues")
     counted = [one for one in summaries if not one.artificial] or list(summaries)
     left_out = [one for one in summaries if one.artificial and not counted[0].artificial]
+    counted, other_caps = _split_by_cap(counted)
     first = counted[0]
     shared = [name for name in first.electrodes if all(name in one.electrodes for one in counted)]
     start = max(one.times[0] for one in counted)
@@ -182,7 +186,8 @@ def grand_average(summaries: Sequence[Summary], pair: Pair | None = None) -> Gra
     times = first.times[during(first.times, (start, stop))]
     if not shared or not times.size:
         cause = f"its subjects share no {'time of the trial' if shared else 'good electrode'}"
-        raise unusable("The grand average", cause, "Keep each experiment in a folder of its own")
+        remedy = "Open a folder that holds only recordings of one experiment"
+        raise unusable("The grand average", cause, remedy)
 
     curves = [_aligned(one, shared, times) for one in counted]
     names = list(dict.fromkeys(name for one in curves for name in one))
@@ -193,7 +198,18 @@ def grand_average(summaries: Sequence[Summary], pair: Pair | None = None) -> Gra
     by_name = {name: [one[name] for one in curves if name in one] for name in names}
     percent = {name: np.array(values) for name, values in by_name.items() if values}
     sites = first.sites[[first.electrodes.index(name) for name in shared]]
-    return GrandAverage(counted, left_out, shared, sites, times, percent)
+    return GrandAverage(counted, left_out, other_caps, shared, sites, times, percent)
+
+
+def _split_by_cap(summaries: list[Summary]) -> tuple[list[Summary], list[Summary]]:
+    """Return the subjects who have any electrode that most subjects have, and the others."""
+    counts = Counter(name for one in summaries for name in one.electrodes)
+    usual = {name for name, count in counts.items() if 2 * count > len(summaries)}
+    if not usual:
+        return summaries, []
+    majority = [one for one in summaries if usual.intersection(one.electrodes)]
+    others = [one for one in summaries if usual.isdisjoint(one.electrodes)]
+    return majority, others
 
 
 def _most_common_pair(curves: list[ByClass]) -> Pair | None:

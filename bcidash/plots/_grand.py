@@ -46,6 +46,9 @@ def _who_is_averaged(subjects: Sequence[Subject], grand: GrandAverage) -> list[s
     references = dict.fromkeys(seconds(summary.reference) for summary in grand.subjects)
     if len(references) > 1:
         notes.append(f"The subjects' reference intervals differ: {some(list(references))}.")
+    if grand.other_caps:
+        names = group.subject_names(grand.other_caps)
+        notes.append(f"Not included, because they share no electrode with the others: {names}.")
     if grand.left_out:
         notes.append(
             f"Artificial subjects are not included: {group.subject_names(grand.left_out)}."
@@ -106,7 +109,7 @@ def grand_topography(
     summaries, source = group.erd_summaries(subjects)
     grand = grand_average(summaries, pair)
     interval = group.shared_interval(grand.subjects, interval)
-    cap = group.shared_cap(grand.electrodes, grand.sites, summaries)
+    cap = group.shared_cap(grand.electrodes, grand.sites, grand.subjects)
     picks = [grand.electrodes.index(name) for name in cap.names]
     maps = grand.scalp(interval)
     means = np.array([estimate.mean[picks] for estimate in maps.values()])  # (n_maps, n_electrodes)
@@ -176,7 +179,7 @@ def grand_time_course(subjects: Sequence[Subject], channels: Channels = None) ->
     """
     summaries, source = group.erd_summaries(subjects)
     grand = grand_average(summaries)
-    first = summaries[0]
+    first = grand.subjects[0]
     names = [channels] if isinstance(channels, str) else list(channels or grand.motor)
     classes = group.class_names(grand.subjects)
     curves = {name: curve for name, curve in grand.curves(names).items() if name in classes}

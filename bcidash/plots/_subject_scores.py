@@ -1,5 +1,6 @@
 """Each subject's score against chance, and the comparison of pipelines across subjects."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -37,12 +38,15 @@ def _scoreboard(subjects: Sequence[Subject], score: str) -> Scoreboard:
         raise none_has(subjects, "a competition's score", "Only competition data sets have one.")
     if not scored:
         raise none_has(subjects, "an accuracy", "Summarise them with at least one pipeline.")
+    # Guessing scores differently with each number of classes, so only the usual number is shown.
+    ((n_classes, _),) = Counter(len(subject.classes) for subject in scored).most_common(1)
+    scored = [subject for subject in scored if len(subject.classes) == n_classes]
     ratings = [getattr(subject, score) for subject in scored]
     keys = {rating.key for by_method in ratings for rating in by_method.values()}
     if len(keys) > 1:
         raise DataError(
-            "These subjects have different kinds of score, because their competitions or their "
-            "numbers of classes differ. Draw each data set in a plot of its own."
+            "These subjects have different kinds of score, because their competitions differ. "
+            "Draw each data set in a plot of its own."
         )
     winners = [_winning_score(subject) if score == "official" else np.nan for subject in scored]
     return Scoreboard(scored, ratings, keys.pop(), np.array(winners))
@@ -230,6 +234,10 @@ def subject_scores(subjects: Sequence[Subject], score: str = "accuracy") -> Plot
     board = _scoreboard(subjects, score)
     heading = "Pipeline" if score == "accuracy" else "Decoder"
     notes = _comparisons(board) + _caveats(board, score)
+    n_classes = len(board.subjects[0].classes)
+    if others := [one for one in subjects if one.classes and len(one.classes) != n_classes]:
+        names = subject_names(others)
+        notes.append(f"Not included, because they do not have {n_classes} classes: {names}.")
     notes += dict.fromkeys(problem for subject in subjects for problem in subject.problems)
     if len(subjects) == 1 and score == "accuracy":
         notes.append(_ONE_SUBJECT)

@@ -74,3 +74,6 @@ def test_subjects_without_a_shared_electrode(summaries):
     stranger = replace(summaries[0], electrodes=list("abcdefgh"))
     with pytest.raises(bcidash.DataError, match="share no good electrode"):
         grand_average([stranger, summaries[1]])
+    average = grand_average([stranger, *summaries[1:]])
+    assert [one is stranger for one in average.other_caps] == [True]
+    assert_allclose(average.percent["left"], grand_average(summaries[1:]).percent["left"])

@@ -173,3 +173,17 @@ def test_scores_across_subjects_say_what_they_were_trained_on():
     plot = plots.subject_scores.build(found)
     assert plot.title == "Accuracy of each subject, trained on the other subjects"
     assert_allclose(plot.data[0]["y"], [100 * one.accuracy["tangent"].value for one in found])
+
+
+def test_a_recording_of_another_experiment_is_named_and_left_out():
+    three = [
+        bcidash.from_mne(make.noise_raw(classes=("a", "b", "c")), "all", name=name)
+        for name in ("first", "second")
+    ]
+    odd = bcidash.from_mne(make.noise_raw(["Ch1", "Ch2", "Ch3"]), name="odd")
+    found = subjects([odd, *three], pipelines=["bandpower-lda"], chance=False)
+    for draw in (plots.grand_topography, plots.grand_time_course):
+        assert "share no electrode with the others: odd." in " ".join(draw.build(found).notes)
+    scores = plots.subject_scores.build(found)
+    assert scores.title.startswith("Balanced accuracy")
+    assert "do not have 3 classes: odd." in " ".join(scores.notes)
