@@ -1,8 +1,8 @@
 """Rows of heads, each with a scalp map or with values at its electrodes.
 
 All heads of a figure share one heatmap, one scatter trace and a few paths, which keeps redrawing
-quick. The paths are the contour lines, a mask that hides the heatmap outside the maps, and the
-outlines. widgets/static/motion.js relies on their order.
+quick. The paths are the contour lines, a mask that hides the heatmap outside the maps, grey for the
+rest of each head, and the outlines. widgets/static/motion.js relies on their order.
 """
 
 import textwrap
@@ -15,7 +15,15 @@ from bcidash.core.recording import Recording
 from bcidash.plots._canvas import Canvas
 from bcidash.plots._electrode_marks import DOTS_FROM_PIXELS, ON_MAP
 from bcidash.plots._plot import Spec
-from bcidash.plots._style import COLOUR_BAR_PIXELS, INK, MUTED, PAPER, colour_axis, round_values
+from bcidash.plots._style import (
+    COLOUR_BAR_PIXELS,
+    GRID,
+    INK,
+    MUTED,
+    PAPER,
+    colour_axis,
+    round_values,
+)
 
 #: The distance between the centres of neighbouring heads, whose radius is 1.
 _SPACING = 2 * HALF_TILE
@@ -166,6 +174,7 @@ def add_maps(canvas: Canvas, cap: Cap, centres: np.ndarray, maps: np.ndarray, pi
     n_grid = _grid_size(pixels)
     step = _SPACING / n_grid
     has_contours = pixels >= _CONTOURS_FROM_PIXELS
+    thinning = 1 if pixels > DOTS_FROM_PIXELS else 2
     corners = np.rint((centres - centres.min(axis=0)) / step).astype(int)  # (n_heads, 2)
     width, height = corners.max(axis=0) + n_grid
     z = np.zeros((height, width), np.float32)
@@ -178,7 +187,6 @@ def add_maps(canvas: Canvas, cap: Cap, centres: np.ndarray, maps: np.ndarray, pi
         spline = _spline(cap, has_value, pixels)
         surface = spline(values[has_value])
         z[row : row + n_grid, column : column + n_grid] = surface
-        thinning = 1 if pixels > DOTS_FROM_PIXELS else 2
         outlines += [curve[::thinning] + centre for curve in spline.outlines]
         if has_contours:
             axis = spline.axis
@@ -195,6 +203,7 @@ def add_maps(canvas: Canvas, cap: Cap, centres: np.ndarray, maps: np.ndarray, pi
     shapes = [
         _path_shape(_svg_path(contours), ON_MAP, contour_width, opacity=0.45),
         _mask(centres, outlines),
+        _unmapped_area([CIRCLE[::thinning] + centre for centre in centres], outlines),
     ]
     if has_contours:  # without this, a pale map would have no edge
         shapes.append(_path_shape(_svg_path(outlines, closed=True), MUTED, 0.5, opacity=0.5))
@@ -208,6 +217,12 @@ def _mask(centres: np.ndarray, outlines: list[np.ndarray]) -> Spec:
     frame = np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
     path = _svg_path([frame, *outlines], closed=True)
     return _path_shape(path, PAPER, 0, fillcolor=PAPER, fillrule="evenodd")
+
+
+def _unmapped_area(skulls: list[np.ndarray], outlines: list[np.ndarray]) -> Spec:
+    """Return a grey shape for the parts of the heads without a map. White would look like 0."""
+    path = _svg_path([*skulls, *outlines], closed=True)
+    return _path_shape(path, GRID, 0, fillcolor=GRID, fillrule="evenodd")
 
 
 def motion_tracks(canvas: Canvas, cap: Cap, values: np.ndarray, pixels: int) -> list[Spec]:

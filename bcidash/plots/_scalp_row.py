@@ -30,8 +30,8 @@ _HINTS = {
 _DIFFERENCE_HINT = "In “a − b”, blue means that a is lower."
 _ABOUT_MAPS = (
     "The head is seen from above, with the nose up. Colours between the electrodes are "
-    "interpolated with a multiquadric spline. They are shown only within 5 to 7 cm of an "
-    "electrode, and never exceed the values at the electrodes."
+    "interpolated with a multiquadric spline, and never exceed the values at the electrodes. "
+    "Grey parts of the head are too far from the electrodes to be estimated."
 )
 _ABOUT_DISCS = (
     "The head is seen from above, with the nose up. These channels are bipolar or too few for a "

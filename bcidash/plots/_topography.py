@@ -290,11 +290,14 @@ def topography_mean(
 
 
 def _time_steps(window: Interval) -> list[Interval]:
-    """Split a trial into steps: of about a second if that gives under ten, else five or eight."""
-    length = window[1] - window[0]
-    count = 5 if length < 1 else 8
+    """Split a trial at whole seconds if it lasts 4 to 10 s, and else into five or eight steps."""
+    start, stop = window
+    length = stop - start
     if 4 < length < 10:
-        count = round(length)
+        # The first and the last step are at least half a second long.
+        whole_seconds = np.arange(np.ceil(start + 0.5), stop - 0.499) + 0.0  # no -0.0
+        return list(pairwise([round(start, 2), *whole_seconds.tolist(), round(stop, 2)]))
+    count = 5 if length < 1 else 8
     return list(pairwise(np.linspace(*window, count + 1).round(2).tolist()))
 
 

@@ -12,7 +12,8 @@ from bcidash import plots
 from bcidash.analysis.scalp import FURTHEST, SOFTNESS, Cap, on_head, scalp
 from bcidash.importing.positions import berlin_cap, standard_sites
 from bcidash.plots._scalp_row import ScalpRow
-from bcidash.plots._style import colour_axis
+from bcidash.plots._style import GRID, colour_axis
+from tests import make
 
 CAPS = {
     "berlin": " ".join(berlin_cap()),
@@ -72,6 +73,26 @@ def test_contour_lines_stand_at_round_values(calibration):
     x = lines[np.hypot(*lines.T) < 0.7, 0]
     assert set(np.round(x, 1)) == {-0.6, -0.4, -0.2, 0.2, 0.4, 0.6}
     assert_allclose(x, np.round(x, 1), atol=0.01)
+
+
+def test_the_part_of_the_head_without_a_map_is_grey():
+    cap = Cap(CAPS["ring"].split(), standard_sites(CAPS["ring"].split()), mappable=True)
+    shapes = ScalpRow.draw(cap, np.zeros((1, 14)), ["a"], "", 100).canvas.layout["shapes"]
+    (grey,) = [shape for shape in shapes if shape.get("fillcolor") == GRID]
+    curves = [Path(points_of("M" + part)) for part in grey["path"].split("M")[1:]]
+    points = np.vstack([[0, 0], [1.1, 0], on_head(cap.sites)])  # Cz, an ear, the electrodes
+    is_grey = sum(curve.contains_points(points) for curve in curves) % 2 == 1
+    assert is_grey.tolist() == [True] + [False] * 15
+
+
+@pytest.mark.parametrize(
+    ("window", "edges"),
+    [((-2, 3.75), [-2, -1, 0, 1, 2, 3, 3.75]), ((-1.25, 3.25), [-1.25, 0, 1, 2, 3.25])],
+)
+def test_the_steps_of_a_strip_are_whole_seconds_from_the_cue(window, edges):
+    rec = bcidash.from_mne(make.noise_raw(), tmin=window[0], tmax=window[1])
+    starts = plots.topography_strip.build(rec).table()["from_s"]
+    assert np.unique(starts).tolist() == edges[:-1]
 
 
 def test_a_channel_without_a_value_does_not_count_as_zero(calibration):
