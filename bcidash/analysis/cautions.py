@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bcidash.analysis.averaging import has_reference, reference_interval
 from bcidash.analysis.filters import check_band, outside_passband
 from bcidash.analysis.options import ErdOptions
 from bcidash.analysis.power import AveragePower, average_band_power
@@ -12,10 +13,13 @@ from bcidash.analysis.trials import recorded_in_blocks, trials_by_class, usable_
 from bcidash.core.errors import listed
 from bcidash.core.paradigm import Interval
 from bcidash.core.recording import Recording
+from bcidash.importing.events import is_rest
 
 #: One or two trials dominate a class if they change its average power by this factor. In clean
 #: recordings they move the geometric mean far less than the mean, so its limit can be lower.
 DOMINANCE = {"mean": 2.5, "geometric": 1.5}
+#: A task's stated duration may run this far past the cue of the rest that follows it.
+_LATE_END_SECONDS = 1.0
 _BLOCKS = (
     "The classes were recorded in blocks, so they may already differ before the cue. With a common "
     "baseline, such a difference appears as ERD/ERS. Use each class's own baseline "
@@ -113,13 +117,47 @@ def dominant_trials(
     return [Caution(_dominance_message(indices, classes), tuple(indices))] if indices else []
 
 
-def recording_cautions(rec: Recording, band: Interval | None, baseline: str) -> list[Caution]:
-    """Return the warnings that follow from how the recording was made, without reading it."""
+def _rest_after_a_task(rec: Recording, options: ErdOptions) -> str:
+    """Return a warning if rest is a class whose reference interval mostly lies in a task."""
+    trials = rec.trials
+    rest_labels = [label for label, name in enumerate(rec.classes) if is_rest(name)]
+    resting = np.isin(trials.label, rest_labels)
+    if not (resting.any() and rec.continuous and has_reference(rec, options)):
+        return ""
+    task_ends = (trials.cue + trials.duration * rec.sfreq)[~resting]
+    task_ends = np.sort(np.concatenate([task_ends, rec.other_cues[:, 1]]))
+    cues = trials.cue[resting]
+    reference_starts = cues + reference_interval(rec, options)[0] * rec.sfreq
+    # A task reaches into the reference interval if it ends after that has begun.
+    latest_end = cues + _LATE_END_SECONDS * rec.sfreq
+    overlaps = np.searchsorted(task_ends, latest_end) > np.searchsorted(task_ends, reference_starts)
+    if overlaps.mean() <= 0.5:
+        return ""
+    cause = (
+        f"The reference interval of class {rec.classes[rest_labels[0]]} lies in the task before it"
+    )
+    if options.baseline == "class":
+        return f"{cause}, so its ERD/ERS is relative to that task."
+    return (
+        f"{cause}, and is part of the common baseline. This shifts the ERD/ERS of every class. To "
+        "measure ERD/ERS against true rest, leave that class out."
+    )
+
+
+def recording_cautions(
+    rec: Recording, band: Interval | None, erd_options: ErdOptions | None = None
+) -> list[Caution]:
+    """Return the warnings that follow from how the recording was made, without reading it.
+
+    `erd_options` is given for ERD/ERS, and adds the warnings about its baseline.
+    """
     messages = list(rec.current_warnings())
     if band is not None:
         messages.append(outside_passband(rec, check_band(rec, band)))
-    if baseline == "common" and recorded_in_blocks(rec):
-        messages.append(_BLOCKS)
+    if erd_options is not None:
+        messages.append(_rest_after_a_task(rec, erd_options))
+        if erd_options.baseline == "common" and recorded_in_blocks(rec):
+            messages.append(_BLOCKS)
     return [Caution(message) for message in messages if message]
 
 
@@ -128,4 +166,4 @@ def erd_cautions(
 ) -> list[Caution]:
     """Return all warnings about ERD/ERS in `band`, on `picks` or on all good channels."""
     dominant = dominant_trials(rec, band, options, picks)
-    return dominant + recording_cautions(rec, band, options.baseline)
+    return dominant + recording_cautions(rec, band, options)

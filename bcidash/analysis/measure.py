@@ -252,13 +252,13 @@ class Measure:
             # An artefact is recognised by its faster components: slow ones vary too much anyway.
             options = ErdOptions(part=self.part, spatial=self.options.spatial)
             dominant = dominant_trials(self.rec, recommended_band(self.rec), options, picks)
-            return dominant + recording_cautions(self.rec, None, "class")
+            return dominant + recording_cautions(self.rec, None)
         # r² is computed on log power, like the geometric mean.
         average = "geometric" if self.quantity == "r2" else self.options.average
-        baseline = self.options.baseline if self.quantity == "erd" else "class"
+        erd_options = self.options if self.quantity == "erd" else None
         options = replace(self.options, average=average)
         dominant = dominant_trials(self.rec, self.band, options, picks)
-        return dominant + recording_cautions(self.rec, self.band, baseline)
+        return dominant + recording_cautions(self.rec, self.band, erd_options)
 
 
 @cached

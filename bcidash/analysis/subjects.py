@@ -81,7 +81,7 @@ def summarise(
     if influence_options(options) != options:
         power = average_band_power(rec, band, influence_options(options), use_cache=False)
     cautions = dominant_trials(rec, band, options, power=power)
-    cautions += recording_cautions(rec, band, options.baseline)
+    cautions += recording_cautions(rec, band, options)
     return Summary(
         subject=rec.subject,
         name=rec.name,

@@ -96,7 +96,7 @@ def spectra(
             else:
                 canvas.add(line(freqs, values[cell], class_label(name), colours[name]), cell)
     cautions = dominant_trials(rec, recommended_band(rec), options, picks.tolist())
-    cautions += recording_cautions(rec, None, options.baseline)
+    cautions += recording_cautions(rec, None)
     axes = {"channel": names, "frequency_hz": freqs}
     return canvas.plot(
         "Spectra by class",

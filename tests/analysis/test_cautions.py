@@ -62,6 +62,18 @@ def test_trials_keep_their_numbers_when_others_are_left_out():
     assert dominant_trials(rec, (8, 13), ErdOptions())[0].trials == (6,)
 
 
+@pytest.mark.parametrize("pair", [None, ("left", "rest")])
+def test_rest_that_follows_a_task_at_once_has_no_true_reference(pair):
+    def warnings(period, **options):
+        raw = make.noise_raw(classes=("left", "rest", "right", "rest"), period=period)
+        rec = bcidash.from_mne(raw, "all", tmin=-2, tmax=4)
+        return " ".join(bcidash.erds(rec.pair(*pair) if pair else rec, **options).warnings)
+
+    assert "relative to that task" in warnings(period=4)
+    assert "shifts the ERD/ERS of every class" in warnings(period=4, baseline="common")
+    assert not warnings(period=8)
+
+
 def test_physionet_is_silent_and_a_headset_glitch_is_not(s007, own):
     assert not bcidash.erds(s007).warnings
     assert not dominant_trials(s007, recommended_band(s007), recommended_options(s007))
