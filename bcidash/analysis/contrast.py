@@ -1,7 +1,7 @@
 """Maps of ERD/ERS and of the difference between classes, with their significant clusters.
 
-The power of single trials is too skewed to be permuted as it is, so clusters are found in its cube
-root. For the geometric mean, two classes are compared by its logarithm. The values that are drawn
+The power of single trials is too skewed to be permuted as it is, so clusters are found in a root
+of it. For the geometric mean, two classes are compared by its logarithm. The values that are drawn
 must then also differ from 0 over the cluster, by a t-test. Of such a cluster, the cells drawn with
 its sign are marked.
 """
@@ -121,10 +121,11 @@ def _compressed(power: np.ndarray, average: str) -> np.ndarray:
 def _changes_from_rest(power: np.ndarray, at_rest: np.ndarray, average: str) -> np.ndarray:
     """Return each trial's change from its own rest, as values whose signs can be flipped.
 
-    Sign flips need a symmetric distribution. The cube root of power has one, but its logarithm
-    does not. For the geometric mean, each trial is divided by its own level instead.
+    Sign flips need a symmetric distribution. In real EEG the fourth root of power has one, whereas
+    the cube root gives false ERD and the logarithm false ERS. For the geometric mean, each trial
+    is divided by its own level instead.
     """
-    roots = np.cbrt(power)
+    roots = np.sqrt(np.sqrt(power))
     if average == "geometric":
         roots /= roots.mean(axis=-1, keepdims=True) + TINY_POWER
     return roots - roots[..., at_rest].mean(axis=-1, keepdims=True)

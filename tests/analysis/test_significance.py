@@ -116,6 +116,17 @@ def test_too_few_trials_are_not_called_insignificant():
     assert "needs 3 independent" in plots.time_course.build(Data(per_class=2)(0)).about
 
 
+@pytest.mark.parametrize("average", ["mean", "geometric"])
+def test_the_values_whose_signs_are_flipped_are_nearly_symmetric_in_real_eeg(s007, average):
+    """Skewed values would show ERD on noise. Before the cue there is no effect."""
+    options = ErdOptions(average=average, spatial="average")
+    left, right, _ = contrast.time_frequency_maps(s007, s007.pick(["C3", "C4"]), options).values()
+    values = np.concatenate([left.observations.values, right.observations.values])
+    at_rest = values[..., during(frame_times(s007), s007.paradigm.reference)]
+    standardised = at_rest / at_rest.std(axis=(0, -1), keepdims=True)
+    assert abs(stats.skew(standardised, axis=None)) < 0.25
+
+
 def test_o3_keeps_its_erd(o3):
     _, marks = marked(o3, "C4")["left"]
     assert marks[4:10, during(frame_times(o3), (1, 4))].all()
