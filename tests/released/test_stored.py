@@ -98,6 +98,8 @@ def test_copied_notebooks_run(path, demo, monkeypatch):
     cells = [c for c in json.loads(path.read_text("utf-8"))["cells"] if c["cell_type"] == "code"]
     scope = {}
     exec("\n".join("".join(cell["source"]) for cell in cells), scope)
+    if "scratch" in scope:  # left to the garbage collector, it would warn during some later test
+        scope["scratch"].cleanup()
     if path.stem == "7-how-to-fool-yourself":  # the only one without a widget
         assert scope["verdicts"]
     else:
